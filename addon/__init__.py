@@ -1,0 +1,1 @@
+"""Blender data to and from core. Private: the public names are exported by the package root."""

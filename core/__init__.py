@@ -1,0 +1,1 @@
+"""All the maths and data tables. NumPy only; private to the package."""

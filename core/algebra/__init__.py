@@ -1,0 +1,1 @@
+"""Vectors, rotations and signals, on arrays with any leading axes."""

@@ -1,0 +1,1 @@
+"""Species, and the skeletons built from them."""

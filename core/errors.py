@@ -1,0 +1,21 @@
+"""The one error type for what a user can mend."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class GaitwrightError(Exception):
+    """Bad input. The message is one line that names the cause and the remedy."""
+
+    def __init__(self, message: str) -> None:
+        super().__init__(" ".join(message.splitlines()))
+
+
+def unknown(kind: str, name: object, known: Iterable[str]) -> GaitwrightError:
+    """The error for a name that is not among `known`, with the likeliest correction."""
+    names = list(known)
+    close = get_close_matches(str(name), names, n=1)
+    if close:
+        return GaitwrightError(f"Unknown {kind} {name!r}. Did you mean {close[0]!r}?")
+    listed = ", ".join(names[:30]) + (", ..." if len(names) > 30 else "")
+    return GaitwrightError(f"Unknown {kind} {name!r}. " + (f"Choose from: {listed}" if names else "There is none"))

@@ -1,0 +1,1 @@
+"""Gaits: from settings to a footfall plan to a Motion."""

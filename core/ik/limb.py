@@ -1,0 +1,147 @@
+"""The analytic leg.
+
+The foot's orientation and the bend of any hock or wrist are chosen first. What remains is a triangle of the upper
+bone, the rest of the leg and the line to the ankle, which the law of cosines solves at the knee or elbow.
+"""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from ..algebra import rotations
+from ..algebra.rotations import about, apply, frame, inverse
+from ..algebra.signals import soft_ceiling, soft_floor
+from ..algebra.vectors import LEFT, UP, Array, cross, dot, norm, signed_angle, unit
+from ..body import Body, Leg
+from ..motion import Pose
+
+# Bends are measured from straight. Between "easy" and the limit, a goal is approached ever more slowly.
+_LEAST_BEND, _EASY_BEND, _STANDING_BEND = np.radians([5.0, 11.0, 15.0])
+_MOST_BEND, _EASY_FOLD = np.radians([172.0, 164.0])
+_LEAST_HOCK_BEND, _MOST_HOCK_BEND = np.radians([5.0, 168.0])
+
+
+@dataclass(frozen=True, eq=False)
+class Limb:
+    """A leg's rest geometry."""
+
+    leg: Leg
+    segments: Array  # (bones, 3), from each joint to the next
+    hinges: Array  # a unit axis for each joint between the bones above the foot; a positive turn folds it
+    bends: Array  # how far each of those joints is folded at rest
+    reference: Array  # the direction in the trunk that fixes the leg's turn about its own line
+
+    @property
+    def free_bones(self) -> int:
+        """How many bones lie between the hip and the foot."""
+        return len(self.hinges) + 1
+
+    @property
+    def rest_chord(self) -> Array:
+        """From hip to ankle, the top of the foot."""
+        return self.segments[: self.free_bones].sum(0)
+
+    @property
+    def full_length(self) -> float:
+        return float(norm(self.segments[: self.free_bones]).sum())
+
+    def ankle(self, contact: Array, foot_turns: list[Array]) -> Array:
+        """Where the top of the foot is when its bones are turned so and it ends at `contact`."""
+        spans = (apply(turn, span) for turn, span in zip(foot_turns, self.segments[self.free_bones :], strict=True))
+        return contact - sum(spans, np.zeros(3))
+
+    def slackness(self, length: Array) -> Array:
+        """How much more than at rest each joint of an evenly folding leg bends at this hip-to-ankle length."""
+
+        def bend(chord: Array) -> Array:
+            return 2 * np.arccos(soft_ceiling(chord / self.full_length, 0.94, 0.995))
+
+        return bend(length) - bend(norm(self.rest_chord))
+
+    def shaped(self, hock_fold: Array) -> "ShapedLimb":
+        """The limb with its hock or wrist folded by `hock_fold` from rest, within what the joint allows."""
+        turns, below = [], np.broadcast_to(self.segments[1], (len(hock_fold), 3))
+        for joint in range(1, len(self.hinges)):
+            # Joints past the hock take a small part, so that long chains curl instead of kinking.
+            bend = self.bends[joint] + hock_fold * (1.0 if joint == 1 else 0.25)
+            if joint == 1 and (self.leg.sprawled or not self.leg.fore):
+                bend = soft_floor(bend, 3 * _LEAST_HOCK_BEND, _LEAST_HOCK_BEND)
+            bend = soft_ceiling(bend, _MOST_HOCK_BEND - 0.15, _MOST_HOCK_BEND)
+            turn = about(self.hinges[joint], bend - self.bends[joint])
+            turns.append(turns[-1] @ turn if turns else turn)
+            below = below + apply(turns[-1], self.segments[joint + 1])
+        return ShapedLimb(self, turns, below)
+
+
+class ShapedLimb:
+    """A limb with only its knee left to solve."""
+
+    def __init__(self, limb: Limb, lower_turns: list[Array], below: Array) -> None:
+        self.limb, self._lower_turns, self._below = limb, lower_turns, below
+        upper, hinge = limb.segments[0], limb.hinges[0]
+        # The chord's square is _constant + _amplitude * cos(bend of the triangle).
+        along = dot(upper, hinge) * dot(below, hinge)
+        self._constant = dot(upper, upper) + dot(below, below) + 2 * along
+        self._amplitude = 2 * norm(cross(upper, hinge)) * norm(cross(below, hinge))
+        self._rest_bend = signed_angle(upper, below, hinge)
+        # Where the hock bends the knee's way, the knee straightens before the triangle does.
+        self._knee_lead = limb.bends[0] - self._rest_bend
+
+    def _length(self, bend: Array) -> Array:
+        return np.sqrt(np.maximum(self._constant + self._amplitude * np.cos(bend), 1e-18))
+
+    def _longest(self, bend: float) -> Array:
+        return self._length(bend + np.maximum(-self._knee_lead, 0.0))
+
+    def _shortest(self, bend: float) -> Array:
+        return self._length(bend - np.maximum(self._knee_lead, 0.0))
+
+    @property
+    def standing_reach(self) -> Array:
+        """The longest hip-to-ankle distance that a planted leg should take."""
+        return self._longest(_STANDING_BEND)
+
+    def solve(self, chord: Array, reference: Array) -> list[Array]:
+        """The rotation of each bone above the foot that spans `chord`, or gets as near as the knee allows."""
+        length = soft_ceiling(norm(chord), self._longest(_EASY_BEND), self._longest(_LEAST_BEND))
+        length = soft_floor(length, self._shortest(_EASY_FOLD), self._shortest(_MOST_BEND))
+        bend = np.arccos(np.clip((length**2 - self._constant) / self._amplitude, -1.0, 1.0))
+        knee = about(self.limb.hinges[0], bend - self._rest_bend)
+        bent_chord = self.limb.segments[0] + apply(knee, self._below)
+        upper = frame(chord, reference) @ inverse(frame(bent_chord, self.limb.reference))
+        lower = upper @ knee
+        return [upper, lower, *(lower @ turn for turn in self._lower_turns)]
+
+
+@lru_cache(maxsize=8)
+def limbs_of(body: Body) -> tuple[Limb, ...]:
+    return tuple(_limb(body, leg) for leg in body.legs)
+
+
+def _limb(body: Body, leg: Leg) -> Limb:
+    segments = np.diff(body.joints(leg), axis=0)
+    free = segments[: len(leg.bones) - leg.foot_bones]
+    if leg.sprawled:
+        normals = cross(unit(free[:-1]), unit(free[1:]))
+        # A straight joint shows no axis of its own, so it folds downward in the leg's upright plane.
+        hinges = unit(np.where(norm(normals)[:, None] > 0.1, normals, cross(UP, free.sum(0))))
+        reference = UP
+    else:
+        # By anatomy, not by the rest pose, which may be dead straight or bent the wrong way.
+        zigzag = np.array([1.0, -1.0, 1.0, 1.0, 1.0, 1.0])[: len(free) - 1]
+        hinges = np.outer(-zigzag if leg.fore else zigzag, LEFT)
+        reference = LEFT
+    return Limb(leg, segments, hinges, signed_angle(free[:-1], free[1:], hinges), reference)
+
+
+def place_leg(pose: Pose, limb: Limb, turns: list[Array]) -> None:
+    """Hang the leg from its parent with one rotation for each bone."""
+    for bone, turn in zip(limb.leg.bones, turns, strict=True):
+        pose.attach(bone, turn)
+
+
+def trunk_turn(pose: Pose, leg: Leg) -> Array:
+    """The rotation of the bone that the leg hangs from."""
+    parent = pose.skeleton.parents[leg.top]
+    return pose.rotations[:, parent] if parent >= 0 else rotations.IDENTITY

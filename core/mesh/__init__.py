@@ -1,0 +1,1 @@
+"""Skinned meshes for built creatures."""

@@ -1,0 +1,94 @@
+"""Poses over time, and the baked clip that a generator returns."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from .algebra.rotations import IDENTITY, apply
+from .algebra.vectors import Array
+from .body import Body, Skeleton
+
+MAX_FRAMES = 100_000
+
+
+@dataclass(frozen=True)
+class World:
+    """What a generator needs from the scene."""
+
+    fps: float = 24.0
+    gravity: float = 9.81  # m/s²
+
+
+@dataclass(frozen=True, eq=False)
+class Pose:
+    """Every bone at every sample, in body space. Rotations are turns away from rest, so rolls never matter."""
+
+    skeleton: Skeleton
+    rotations: Array  # (samples, bones, 3, 3)
+    heads: Array  # (samples, bones, 3)
+
+    @classmethod
+    def at_rest(cls, skeleton: Skeleton, samples: int) -> "Pose":
+        return cls(skeleton, np.tile(IDENTITY, (samples, len(skeleton), 1, 1)), np.tile(skeleton.heads, (samples, 1, 1)))
+
+    def __len__(self) -> int:
+        return len(self.heads)
+
+    def __getitem__(self, samples: slice | Array) -> "Pose":
+        return replace(self, rotations=self.rotations[samples], heads=self.heads[samples])
+
+    def carried(self, bone: int, rest_point: Array) -> Array:
+        """Where a point that is fixed to `bone` goes."""
+        return self.heads[:, bone] + apply(self.rotations[:, bone], rest_point - self.skeleton.heads[bone])
+
+    def attach(self, bone: int, rotation: Array | None = None) -> None:
+        """Join `bone` to its parent, turned to `rotation` or else following it."""
+        parent = self.skeleton.parents[bone]
+        if parent >= 0:
+            self.heads[:, bone] = self.carried(parent, self.skeleton.heads[bone])
+            self.rotations[:, bone] = self.rotations[:, parent] if rotation is None else rotation
+        elif rotation is not None:
+            self.rotations[:, bone] = rotation
+
+    def attach_others(self, posed: set[int]) -> None:
+        """Let every bone outside `posed` follow its parent."""
+        for bone in self.skeleton.order:
+            if bone not in posed:
+                self.attach(bone)
+
+    def tails(self) -> Array:
+        return self.heads + apply(self.rotations, self.skeleton.tails - self.skeleton.heads)
+
+    def contact_points(self, body: Body) -> Array:
+        """(samples, legs, 3)"""
+        return np.stack([self.carried(leg.bones[-1], leg.contact) for leg in body.legs], axis=1)
+
+    def moved(self, rotation: Array, shift: Array) -> "Pose":
+        """The whole pose turned about the origin and then shifted, by one amount or one for each sample."""
+        turn = rotation[..., None, :, :]
+        return replace(self, rotations=turn @ self.rotations, heads=apply(turn, self.heads) + shift[..., None, :])
+
+
+@dataclass(frozen=True, eq=False)
+class Motion:
+    """A clip, ready to be keyed."""
+
+    frames: Array  # of each sample, from 0; may be fractions
+    pose: Pose
+    contacts: list[Array]  # for each leg, rows of touch-down and lift-off frame
+    loops: bool = False  # the last sample is the first again, apart from travel
+    repeats: int = 1  # how many times the samples are keyed, each time from where the last ended
+    treadmill: float = 0.0  # m/s at which the ground passes under a clip in place
+    summary: dict[str, Any] = field(default_factory=dict)  # what was baked, in users' units
+    warnings: tuple[str, ...] = ()
+
+
+def planted(contacts: list[Array], frames: Array, slack: float = 1e-4) -> Array:
+    """(frames, legs) flags: which feet are down. A negative `slack` leaves out the ends of each contact."""
+    flags = np.zeros((len(frames), len(contacts)), dtype=bool)
+    for leg, spans in enumerate(contacts):
+        if len(spans):
+            latest = np.searchsorted(spans[:, 0] - slack, frames, side="right") - 1
+            flags[:, leg] = (latest >= 0) & (frames <= spans[latest, 1] + slack)
+    return flags

@@ -1,0 +1,132 @@
+"""Settings are declared once; Blender properties, job keys, validation and the reference page come from that."""
+
+import math
+import os
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any, Literal
+
+from .errors import GaitwrightError, unknown
+
+Values = dict[str, Any]
+Kind = Literal["number", "whole", "switch", "choice", "text", "numbers", "object"]
+
+_SWITCH_WORDS = {"true": True, "yes": True, "on": True, "1": True, "false": False, "no": False, "off": False, "0": False}
+
+
+@dataclass(frozen=True)
+class Setting:
+    """One control. A `default` of None means that it is worked out from the animal unless given."""
+
+    name: str
+    help: str
+    default: Any = None
+    kind: Kind = "number"
+    unit: str = ""
+    low: float = -math.inf
+    high: float = math.inf
+    choices: Callable[[], Sequence[str]] = tuple
+    accepts_file: bool = False  # a choice that may instead be the path of a .toml file
+    group: str = ""  # its sub-panel
+    initial: Any = None  # what the sidebar offers when the default is None
+
+    @property
+    def label(self) -> str:
+        return self.name.replace("_", " ").title()
+
+    def read(self, value: object) -> Any:
+        """`value` checked and in its canonical form."""
+        if self.kind in ("number", "whole"):
+            return self._number(value)
+        if self.kind == "numbers":
+            items = re.split(r"[,;\s]+", value.strip(" []()")) if isinstance(value, str) else value
+            if not hasattr(items, "__len__") or isinstance(items, Mapping):
+                raise self._refusal("a list of numbers", value)
+            return [self._number(item) for item in items]  # type: ignore[attr-defined]
+        if self.kind == "switch":
+            if canonical(str(value)) not in _SWITCH_WORDS:
+                raise self._refusal("true or false", value)
+            return _SWITCH_WORDS[canonical(str(value))]
+        text = os.fspath(value) if isinstance(value, os.PathLike) else value
+        if self.kind == "object":
+            text = getattr(value, "name", value)
+        if not isinstance(text, str) or not text.strip():
+            raise self._refusal("a name", value)
+        if self.kind != "choice" or (self.accepts_file and is_data_file(text)):
+            return text
+        if canonical(text) not in self.choices():
+            raise unknown(self.name.replace("_", " "), text, self.choices())
+        return canonical(text)
+
+    def _number(self, value: object) -> float:
+        if isinstance(value, bool) or not isinstance(value, Real | str):
+            raise self._refusal("a number", value)
+        try:
+            number = float(value)
+        except (ValueError, OverflowError):
+            raise self._refusal("a number", value) from None
+        # Blender's properties are single precision, so a value at a limit can read just past it.
+        slack = 1e-6 * abs(number)
+        if not (math.isfinite(number) and self.low - slack <= number <= self.high + slack):
+            bounded = math.isfinite(self.low)
+            raise self._refusal(f"from {self.low:g} to {self.high:g} {self.unit}" if bounded else "finite", value)
+        if self.kind == "whole" and number != int(number):
+            raise self._refusal("a whole number", value)
+        return int(number) if self.kind == "whole" else number
+
+    def _refusal(self, wanted: str, value: object) -> GaitwrightError:
+        return GaitwrightError(f"'{self.name}' must be {wanted.strip()}, not {value!r:.80}")
+
+
+def canonical(name: str) -> str:
+    """A key or choice as the code spells it: "Rotary Gallop" gives "rotary_gallop"."""
+    return re.sub(r"[\s-]+", "_", name.strip().lower())
+
+
+def is_data_file(name: str) -> bool:
+    return name.lower().endswith(".toml")
+
+
+def canonical_keys(table: object, what: str) -> Values:
+    """A table with its keys in canonical spelling."""
+    if not isinstance(table, Mapping):
+        raise GaitwrightError(f"'{what}' must be a table of keys and values, not {table!r:.80}")
+    values: Values = {}
+    for key, value in table.items():
+        if canonical(key) in values:
+            raise GaitwrightError(f"'{canonical(key)}' is given twice; remove one")
+        values[canonical(key)] = value
+    return values
+
+
+def read_given(settings: Sequence[Setting], given: object, what: str = "settings") -> Values:
+    """The given values, checked. None counts as not given."""
+    declared = {setting.name: setting for setting in settings}
+    values = {}
+    for name, value in canonical_keys(given, what).items():
+        if name not in declared:
+            raise unknown("key", name, declared)
+        if value is not None:
+            values[name] = declared[name].read(value)
+    return values
+
+
+def read_all(settings: Sequence[Setting], given: object, what: str = "settings") -> Values:
+    """The given values, checked, and the default of every other setting."""
+    return {setting.name: setting.default for setting in settings} | read_given(settings, given, what)
+
+
+def in_radians(settings: Sequence[Setting], values: Values) -> Values:
+    """`values` with every angle turned from degrees to radians."""
+    angles = {setting.name for setting in settings if setting.unit == "°"}
+    return {
+        name: math.radians(value) if name in angles and value is not None else value for name, value in values.items()
+    }
+
+
+def at_most_one(values: Values, *names: str) -> None:
+    given = [name for name in names if values.get(name) is not None]
+    if len(given) > 1:
+        raise GaitwrightError(f"Give either '{given[0]}' or '{given[1]}', not both")

@@ -1,0 +1,1 @@
+"""Operators: read settings, call the API, report."""
