@@ -127,6 +127,18 @@ class Body:
     def hip_height(self) -> float:
         return float(self.skeleton.heads[[self.legs[leg].bones[0] for leg in self.pairs[0]], 2].mean())
 
+    @cached_property
+    def axis(self) -> tuple[int, ...]:
+        """Trunk, neck, head and tails."""
+        head = () if self.head is None else (self.head,)
+        return self.trunk + self.neck + head + sum(self.tails, ())
+
+    @cached_property
+    def moving(self) -> set[int]:
+        """Every bone that has a role."""
+        legs = {bone for leg in self.legs for bone in (leg.top, *leg.bones)}
+        return {*self.axis, *legs} | ({self.root} if self.root is not None else set())
+
     def joints(self, leg: Leg) -> Array:
         """The leg's rest joints from the hip down, then its contact point."""
         return np.vstack([self.skeleton.heads[list(leg.bones)], leg.contact])

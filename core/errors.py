@@ -11,6 +11,19 @@ class GaitwrightError(Exception):
         super().__init__(" ".join(message.splitlines()))
 
 
+class NoGroundError(GaitwrightError):
+    """Raised where only the time is known; whoever knows the frames words it for the user."""
+
+    def __init__(self, seconds: float, what: str) -> None:
+        super().__init__(f"There is no ground under {what} after {seconds:.2f} s")
+        self.seconds, self.what = seconds, what
+
+    def at_frame(self, frame: float) -> GaitwrightError:
+        return GaitwrightError(
+            f"There is no ground under {self.what} at frame {frame:.0f}. Extend the ground or move the path"
+        )
+
+
 def unknown(kind: str, name: object, known: Iterable[str]) -> GaitwrightError:
     """The error for a name that is not among `known`, with the likeliest correction."""
     names = list(known)

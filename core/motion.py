@@ -1,11 +1,14 @@
 """Poses over time, and the baked clip that a generator returns."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, field, replace
+from itertools import takewhile
 from typing import Any
 
 import numpy as np
 
 from .algebra.rotations import IDENTITY, apply
+from .algebra.signals import runs
 from .algebra.vectors import Array
 from .body import Body, Skeleton
 
@@ -18,6 +21,15 @@ class World:
 
     fps: float = 24.0
     gravity: float = 9.81  # m/s²
+    first_frame: float = 1.0  # for messages
+
+    def frame_at(self, seconds: float) -> float:
+        return self.first_frame + seconds * self.fps
+
+    def frames_text(self, times: Array, flags: Array) -> str:
+        """The flagged times as "frames 3-9, 40-52"."""
+        spans = [f"{self.frame_at(times[a]):.0f}-{self.frame_at(times[b]):.0f}" for a, b in runs(flags)]
+        return "frames " + ", ".join(spans[:8]) + (", ..." if len(spans) > 8 else "")
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +63,13 @@ class Pose:
         elif rotation is not None:
             self.rotations[:, bone] = rotation
 
+    def attach_lineage(self, bone: int, rotation: Array | None, posed: Collection[int]) -> None:
+        """`attach`, after any bones between this one and the nearest of `posed` have followed their parents."""
+        between = list(takewhile(lambda above: above not in posed, self.skeleton.lineage(bone)[1:]))
+        for above in reversed(between):
+            self.attach(above)
+        self.attach(bone, rotation)
+
     def attach_others(self, posed: set[int]) -> None:
         """Let every bone outside `posed` follow its parent."""
         for bone in self.skeleton.order:
@@ -79,7 +98,8 @@ class Motion:
     contacts: list[Array]  # for each leg, rows of touch-down and lift-off frame
     loops: bool = False  # the last sample is the first again, apart from travel
     repeats: int = 1  # how many times the samples are keyed, each time from where the last ended
-    treadmill: float = 0.0  # m/s at which the ground passes under a clip in place
+    advance: tuple[Array, Array] | None = None  # the rotation and shift from one repeat to the next
+    treadmill: tuple[float, float] = (0.0, 0.0)  # the speed and turn rate that a clip in place leaves out
     summary: dict[str, Any] = field(default_factory=dict)  # what was baked, in users' units
     warnings: tuple[str, ...] = ()
 

@@ -48,3 +48,49 @@ def runs(flags: Array) -> Array:
     """The first and last index of each run of true flags, as rows."""
     edges = np.diff(np.concatenate([[0], flags.astype(np.int8), [0]]))
     return np.stack([np.flatnonzero(edges > 0), np.flatnonzero(edges < 0) - 1], axis=1)
+
+
+def hermite(
+    x: Array, start: Array | float, end: Array | float, start_slope: Array | float, end_slope: Array | float
+) -> Array:
+    """The cubic from `start` at x = 0 to `end` at x = 1 with those slopes; held outside."""
+    x = np.minimum(np.maximum(x, 0.0), 1.0)
+    return start + (end - start) * x * x * (3 - 2 * x) + x * (1 - x) * (start_slope * (1 - x) - end_slope * x)
+
+
+def soft_clip(x: Array, limit: Array | float) -> Array:
+    """Close to `x` while that is small, and never beyond plus or minus `limit`."""
+    return x / (1 + (x / np.maximum(limit, 1e-12)) ** 4) ** 0.25
+
+
+def extrapolate(at: Array, times: Array, values: Array) -> Array:
+    """Like `resample`, but carrying on in a straight line past both ends."""
+    before = np.clip(np.searchsorted(times, at) - 1, 0, len(times) - 2)
+    share = (at - times[before]) / (times[before + 1] - times[before])
+    return values[before] + (values[before + 1] - values[before]) * share.reshape(share.shape + (1,) * (values.ndim - 1))
+
+
+def moving_mean(values: Array, along: Array, width: float) -> Array:
+    """The mean over a window of `width` in the rising coordinate `along`. Straight trends pass unchanged."""
+    # Mirroring through each end point keeps a ramp a ramp there.
+    head, tail = (np.searchsorted(along, [along[0] + width, along[-1] - width]) + [1, -1]).clip(0, len(along) - 1)
+    before, after = slice(head, 0, -1), slice(-2, tail - 1 if tail else None, -1)
+    places = np.concatenate([2 * along[0] - along[before], along, 2 * along[-1] - along[after]])
+    padded = np.concatenate([2 * values[0] - values[before], values, 2 * values[-1] - values[after]])
+    steps = np.diff(places).reshape((-1,) + (1,) * (values.ndim - 1))
+    areas = np.concatenate([np.zeros_like(padded[:1]), np.cumsum((padded[1:] + padded[:-1]) / 2 * steps, axis=0)])
+    return (extrapolate(along + width / 2, places, areas) - extrapolate(along - width / 2, places, areas)) / width
+
+
+def smoothed(values: Array, along: Array, width: float) -> Array:
+    """A moving mean with a triangular window whose base is `width`."""
+    return moving_mean(moving_mean(values, along, width / 2), along, width / 2)
+
+
+def envelope(values: Array, along: Array, width: float) -> Array:
+    """A smooth curve that is nowhere below `values`, and feels a peak from `width` away."""
+    bins = ((along - along[0]) / width * 8).astype(int)
+    peaks = np.full((bins[-1] + 11, *values.shape[1:]), values.min())
+    np.maximum.at(peaks, bins + 5, values)
+    held = np.lib.stride_tricks.sliding_window_view(peaks, 11, axis=0).max(-1)
+    return smoothed(held[bins], along, width)

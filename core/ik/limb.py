@@ -16,8 +16,8 @@ from ..algebra.vectors import LEFT, UP, Array, cross, dot, norm, signed_angle, u
 from ..body import Body, Leg
 from ..motion import Pose
 
-# Bends are measured from straight. Between "easy" and the limit, a goal is approached ever more slowly.
-_LEAST_BEND, _EASY_BEND, _STANDING_BEND = np.radians([5.0, 11.0, 15.0])
+# Bends are measured from straight.
+_LEAST_BEND, _STANDING_BEND = np.radians([4.0, 14.0])
 _MOST_BEND, _EASY_FOLD = np.radians([172.0, 164.0])
 _LEAST_HOCK_BEND, _MOST_HOCK_BEND = np.radians([5.0, 168.0])
 
@@ -45,6 +45,11 @@ class Limb:
     @property
     def full_length(self) -> float:
         return float(norm(self.segments[: self.free_bones]).sum())
+
+    @property
+    def standing_bend(self) -> float:
+        """The straightest that its knee should be under load."""
+        return float(np.clip(0.5 * self.bends[0], _STANDING_BEND, 2 * _STANDING_BEND))
 
     def ankle(self, contact: Array, foot_turns: list[Array]) -> Array:
         """Where the top of the foot is when its bones are turned so and it ends at `contact`."""
@@ -91,22 +96,25 @@ class ShapedLimb:
     def _length(self, bend: Array) -> Array:
         return np.sqrt(np.maximum(self._constant + self._amplitude * np.cos(bend), 1e-18))
 
-    def _longest(self, bend: float) -> Array:
-        return self._length(bend + np.maximum(-self._knee_lead, 0.0))
+    def _triangle_bend(self, bend: Array | float) -> Array:
+        """The triangle's bend at which neither it nor the knee is straighter than `bend`."""
+        return bend + (np.hypot(self._knee_lead, 0.05) - self._knee_lead) / 2
 
-    def _shortest(self, bend: float) -> Array:
-        return self._length(bend - np.maximum(self._knee_lead, 0.0))
+    def reach(self, easy_bend: Array | float) -> Array:
+        """The longest hip-to-ankle distance that `solve` meets exactly."""
+        return self._length(self._triangle_bend(easy_bend))
 
-    @property
-    def standing_reach(self) -> Array:
-        """The longest hip-to-ankle distance that a planted leg should take."""
-        return self._longest(_STANDING_BEND)
+    def solve(self, chord: Array, reference: Array, easy_bend: Array | float) -> list[Array]:
+        """The rotation of each bone above the foot that spans `chord`, or gets as near as the knee allows.
 
-    def solve(self, chord: Array, reference: Array) -> list[Array]:
-        """The rotation of each bone above the foot that spans `chord`, or gets as near as the knee allows."""
-        length = soft_ceiling(norm(chord), self._longest(_EASY_BEND), self._longest(_LEAST_BEND))
-        length = soft_floor(length, self._shortest(_EASY_FOLD), self._shortest(_MOST_BEND))
-        bend = np.arccos(np.clip((length**2 - self._constant) / self._amplitude, -1.0, 1.0))
+        Past `easy_bend` the knee straightens ever more slowly, where the law of cosines would snap it straight.
+        """
+        folded = np.maximum(self._knee_lead, 0.0)
+        length = soft_floor(norm(chord), self._length(_EASY_FOLD - folded), self._length(_MOST_BEND - folded))
+        easy = self._triangle_bend(easy_bend)
+        reach, room = self._length(easy), easy_bend - _LEAST_BEND
+        bend = np.arccos(np.clip((np.minimum(length, reach) ** 2 - self._constant) / self._amplitude, -1.0, 1.0))
+        bend -= room * np.tanh(np.maximum(length - reach, 0.0) * 2 * reach / (self._amplitude * np.sin(easy) * room))
         knee = about(self.limb.hinges[0], bend - self._rest_bend)
         bent_chord = self.limb.segments[0] + apply(knee, self._below)
         upper = frame(chord, reference) @ inverse(frame(bent_chord, self.limb.reference))

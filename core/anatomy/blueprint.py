@@ -1,0 +1,80 @@
+"""A creature ready to be built: bones, their roles, and the shapes of its meshes."""
+
+from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from ..algebra.vectors import Array, mirrored, norm
+from ..body import Body, Skeleton
+from ..errors import GaitwrightError
+from ..mesh.shapes import Shape
+
+SIDES = ((1, ".L"), (-1, ".R"))
+
+
+@dataclass(frozen=True, eq=False)
+class Bone:
+    name: str
+    parent: str | None
+    head: Array
+    tail: Array
+    group: str  # its bone collection
+
+
+@dataclass(eq=False)
+class Blueprint:
+    """Filled in by a body plan, in metres."""
+
+    bones: dict[str, Bone] = field(default_factory=dict)
+    roles: dict[str, Any] = field(default_factory=lambda: {"root": "root", "neck": [], "tails": [], "legs": []})
+    flesh: list[Shape] = field(default_factory=list)
+    bone_shapes: list[Shape] = field(default_factory=list)
+
+    def add_root(self, length: float) -> None:
+        # Along +Y with no roll, its axes are the world's, which is what engines expect of root motion.
+        self.bones["root"] = Bone("root", None, np.zeros(3), np.array([0.0, length, 0.0]), "Root")
+
+    def add_chain(self, names: list[str], points: Array | list[Array], parent: str, group: str) -> list[str]:
+        """One bone between each point and the next."""
+        for name, (head, tail) in zip(names, pairwise(points), strict=True):
+            if norm(tail - head) < 1e-4 * norm(self.bones["root"].tail):
+                raise GaitwrightError(f"Bone {name!r} would have no length. Move its joints apart")
+            self.bones[name] = Bone(name, parent, np.array(head), np.array(tail), group)
+            parent = name
+        return names
+
+    def add_legs(self, names: list[str], left_points: Array | list[Array], parent: str, **role: Any) -> None:
+        """A left leg and its mirror image. With `blade`, the first bone is a shoulder blade."""
+        has_blade = role.pop("blade", False)
+        for side, suffix in SIDES:
+            points = on_side(np.array(left_points), side)
+            chain = self.add_chain([name + suffix for name in names], points, parent, "Legs" + suffix)
+            blade = {"blade": chain.pop(0)} if has_blade else {}
+            self.roles["legs"].append({"side": side, "bones": chain, **blade, **role})
+
+    def skeleton(self) -> Skeleton:
+        names, bones = tuple(self.bones), self.bones.values()
+        indices = {name: index for index, name in enumerate(names)}
+        parents = tuple(-1 if bone.parent is None else indices[bone.parent] for bone in bones)
+        return Skeleton(names, parents, np.array([b.head for b in bones]), np.array([b.tail for b in bones]))
+
+    def body(self) -> Body:
+        return Body.from_roles(self.skeleton(), self.roles)
+
+
+def on_side(left_points: Array, side: int) -> Array:
+    return left_points if side > 0 else mirrored(left_points)
+
+
+def numbered(name: str, count: int) -> list[str]:
+    return [f"{name}_{number}" for number in range(1, count + 1)]
+
+
+def bowed(start: Array, end: Array, bow: float, bones: int) -> Array:
+    """Joints along an arc in the midplane whose middle stands `bow` of its length off the straight line."""
+    share = np.linspace(0.0, 1.0, bones + 1)[:, None]
+    span = end - start
+    sideways = np.array([0.0, span[2], -span[1]])  # up for a line that runs forward
+    return start + share * span + 4 * share * (1 - share) * bow * sideways

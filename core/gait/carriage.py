@@ -1,0 +1,90 @@
+"""The parts that ride on the trunk: the head steadies itself and nods, and tails follow through."""
+
+import numpy as np
+
+from ..algebra.rotations import about, apply, arc, attitude
+from ..algebra.signals import mix, soft_clip, soft_floor
+from ..algebra.vectors import LEFT, Array, cross, norm, unit
+from ..body import Body
+from ..motion import Pose
+from .rhythm import Rhythm
+from .schedule import Schedule
+from .track import Track
+from .trunk import Trunk
+
+_LOOK_AHEAD = 0.45  # strides
+_MOST_NECK_TURN = np.radians(45.0)
+_TAIL_LAG = 0.3  # strides, at the tip
+_TAIL_GIVE = 2.2  # radians of droop for each hip height that the tail's base has just risen
+
+
+def carry_head(
+    body: Body, pose: Pose, track: Track, schedule: Schedule, rhythm: Rhythm, trunk: Trunk, chest_pitch: Array
+) -> None:
+    bones = [*body.neck, *([] if body.head is None else [body.head])]
+    if not bones:
+        return
+    style, skeleton, steady = schedule.style, body.skeleton, schedule.style["head_steadiness"]
+    span = (skeleton.heads if body.neck and body.head is not None else skeleton.tails)[bones[-1]]
+    span = span - skeleton.heads[bones[0]]
+    # The head sinks as a forefoot takes the weight: twice a stride in a walk, once in a gallop.
+    phase = schedule.leg_phase[:, -2:] - 0.4 * schedule.duty[:, -2:]
+    nod = -np.cos(4 * np.pi * phase).mean(1) * (1 - style["bounce"]) * style["activity"] - rhythm.load[:, -1]
+    climb = (style["head_offset"] * style["activity"] + style["head_bounce"] * nod) * body.hip_height
+    climb = climb - 0.7 * steady * rhythm.rise[:, -1]
+    # A short or upright neck cannot change the head's height much, and does not try.
+    lever = max(-span[1], float(norm(span)) * 0.7, 0.35 * body.hip_height)
+    pitch = mix(chest_pitch, 0.6 * track.slope, steady) + soft_clip(climb / lever, _MOST_NECK_TURN) * (span[1] < 0)
+
+    level = track.heading + track.bend(-body.girdles[-1, 1])
+    ahead = soft_clip(schedule.delayed(level, -_LOOK_AHEAD) - trunk.yaw[:, -1], _MOST_NECK_TURN)
+    sway = schedule.stride_mean(ahead)
+    yaw = trunk.yaw[:, -1] + mix(sway, ahead, steady)
+    for number, bone in enumerate(bones, start=1):
+        share = number / len(bones)
+        own_pitch = mix(chest_pitch, pitch, min(0.35 + 1.5 * share, 1.0))
+        if bone == body.head:
+            own_pitch = mix(0.5 * track.slope, pitch, 1 - 0.7 * steady) + style["head_pitch"] * style["activity"]
+        roll = trunk.roll[:, -1] * (1 - steady * share)
+        pose.attach_lineage(bone, attitude(mix(trunk.yaw[:, -1], yaw, share), own_pitch, roll), body.trunk + body.neck)
+
+
+def trail_tails(body: Body, pose: Pose, track: Track, schedule: Schedule, rhythm: Rhythm, trunk: Trunk) -> None:
+    skeleton, style = body.skeleton, schedule.style
+    posed = body.trunk + body.neck + (() if body.head is None else (body.head,))
+    for chain in body.tails:
+        on_head = body.head in skeleton.lineage(chain[0])
+        end = -1 if on_head else 0
+        pose.attach_lineage(chain[0], None, posed)
+        base = pose.rotations[:, chain[0]].copy()
+        base_pitch = np.arcsin(np.clip(-base[:, 2, 1], -1.0, 1.0))
+        signals = np.stack([trunk.yaw[:, end], base_pitch, rhythm.rise[:, end], rhythm.twist[:, end]], axis=1)
+        for number, bone in enumerate(chain, start=1):
+            share, direction = number / len(chain), unit(skeleton.tails[bone] - skeleton.heads[bone])
+            yaw, pitch, rise, twist = schedule.delayed(signals, _TAIL_LAG * share).T
+            earlier = schedule.delayed(rhythm.rise[:, end], _TAIL_LAG * share + 0.1)
+            raised = -_TAIL_GIVE * (rise - earlier) / body.hip_height * (0.4 + share)
+            if not on_head:
+                elevation = np.arctan2(direction[2], direction[1])
+                carriage = style["tail_lift"] - style["tail_stream"] * elevation
+                raised = raised + carriage * style["activity"] * min(0.5 + share, 1.0)
+            wag = about(unit(cross(direction, LEFT)), style["tail_swing"] * (0.4 + 1.2 * share) * twist)
+            yaw = trunk.yaw[:, end] + soft_clip(yaw - trunk.yaw[:, end], 1.2 * share)
+            pose.attach(bone, attitude(yaw, pitch - raised, trunk.roll[:, end] * (1 - share)) @ wag)
+            _keep_off_ground(body, pose, bone, trunk.floor[:, end], trunk.centres[:, end], track)
+            posed += (bone,)
+
+
+def _keep_off_ground(body: Body, pose: Pose, bone: int, floor: Array, girdle: Array, track: Track) -> None:
+    span = apply(pose.rotations[:, bone], body.skeleton.tails[bone] - body.skeleton.heads[bone])
+    tip = pose.heads[:, bone] + span
+    ahead = (tip - girdle)[:, 0] * np.sin(track.heading) - (tip - girdle)[:, 1] * np.cos(track.heading)
+    height = tip[:, 2] - floor - ahead * np.tan(track.slope)
+    margin = min(0.06 * body.hip_height, 0.4 * max(body.skeleton.tails[bone, 2], 0.01 * body.hip_height))
+    margin = margin + 0.35 * body.hip_height * np.abs(np.sin(track.slope))
+    lift = soft_floor(height, 2.2 * margin, margin) - height
+    if lift.any():
+        length = norm(span)
+        rise = np.clip(span[:, 2] + lift, -length, 0.95 * length)
+        level = unit(span * [1.0, 1.0, 0.0]) * np.sqrt(length**2 - rise**2)[:, None]
+        pose.rotations[:, bone] = arc(span, level + rise[:, None] * [0.0, 0.0, 1.0]) @ pose.rotations[:, bone]

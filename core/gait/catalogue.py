@@ -1,0 +1,112 @@
+"""Gait files: those that ship, and users' own."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+from ..algebra.vectors import Array
+from ..datafiles import naming, read_toml, without_version
+from ..errors import GaitwrightError, unknown
+from ..settings import Setting, Values, canonical, canonical_keys, is_data_file, read_all, read_given
+from .style import STYLE
+
+GAIT_VERSION = 1
+_FOLDER = Path(__file__).with_name("gaits")
+_KEYS = (
+    Setting("description", "What it is", "A gait", "text"),
+    Setting("froude", "Its lowest, usual and highest Froude number", [0.1, 0.5, 2.0], "numbers", low=1e-4, high=100),
+    Setting("stride", "Its stride over the species' law", 1.0, low=0.05, high=10),
+    Setting("hind_duty", "a and b in duty factor = a Fr^b", [0.5, 0.0], "numbers", low=-2, high=2),
+    Setting("fore_duty", "The same for the front pair", kind="numbers", low=-2, high=2),
+    Setting("duty_range", "Bounds on those laws", [0.12, 0.85], "numbers", low=0.05, high=0.95),
+    Setting("bounce", "0 vaults over stiff legs; 1 bounces on springy ones", 0.0, low=0, high=1),
+    Setting("lead", "The forefoot that leads as listed", "none", "choice", choices=lambda: ("none", "left", "right")),
+    Setting("lateral", "Each forefoot follows its hind foot by the species' own lag", False, "switch"),
+    Setting("wave_from", "From this many legs up, unlisted counts step in a wave", kind="whole", low=2, high=1000),
+)
+_LENGTHS = {"froude": 3, "hind_duty": 2, "fore_duty": 2, "duty_range": 2}
+
+
+@dataclass(frozen=True, eq=False)
+class Gait:
+    name: str
+    description: str
+    froude: list[float]
+    stride: float
+    hind_duty: list[float]
+    fore_duty: list[float]
+    duty_range: list[float]
+    bounce: float
+    lead: str
+    lateral: bool
+    wave_from: int | None
+    touch_down: dict[int, Array]  # by number of legs; from the rear, left before right
+    scale: Values  # of the species' style controls
+    add: Values
+    curves: dict[str, Array]  # measured shapes that take the place of the model's
+
+    def fits(self, legs: int) -> bool:
+        return legs in self.touch_down or (self.wave_from is not None and legs >= self.wave_from)
+
+
+@cache
+def gait_names() -> tuple[str, ...]:
+    """From slowest to fastest."""
+    gaits = [_shipped(path.stem) for path in _FOLDER.glob("*.toml")]
+    return tuple(gait.name for gait in sorted(gaits, key=lambda gait: (gait.froude[1], gait.name)))
+
+
+def gaits_for(legs: int) -> list[str]:
+    return [name for name in gait_names() if _shipped(name).fits(legs)]
+
+
+def load_gait(name: str) -> Gait:
+    """A gait by its name, or from a .toml file."""
+    if is_data_file(name):
+        return _from_file(Path(name))
+    if canonical(name) not in gait_names():
+        raise unknown("gait", name, gait_names())
+    return _shipped(canonical(name))
+
+
+@cache
+def _shipped(name: str) -> Gait:
+    return _from_file(_FOLDER / f"{name}.toml")
+
+
+def _from_file(path: Path) -> Gait:
+    table = read_toml(path)
+    with naming(path.name):
+        return gait_from_table(table, path.stem)
+
+
+def gait_from_table(stored: object, name: str) -> Gait:
+    table = without_version(stored, GAIT_VERSION, "gait")
+    parts = {key: canonical_keys(table.pop(key, {}), key) for key in ("touch_down", "scale", "add", "curves")}
+    values = read_all(_KEYS, table)
+    values["fore_duty"] = values["fore_duty"] or values["hind_duty"]
+    for key, length in _LENGTHS.items():
+        if len(values[key]) != length:
+            raise GaitwrightError(f"'{key}' must be {length} numbers")
+    if not parts["touch_down"] and values["wave_from"] is None:
+        raise GaitwrightError("A gait needs a [touch_down] table or 'wave_from'")
+    factors = [Setting(setting.name, setting.help, low=-200, high=200) for setting in STYLE]
+    return Gait(
+        name=name,
+        touch_down={len(phases): phases for phases in _arrays(parts["touch_down"], 1).values()},
+        scale=read_given(factors, parts["scale"]),
+        add=read_given(factors, parts["add"]),
+        curves=_arrays(parts["curves"], 1000),
+        **values,
+    )
+
+
+def _arrays(table: Mapping[str, object], limit: float) -> dict[str, Array]:
+    arrays = {key: np.array(Setting(key, key, kind="numbers", low=-limit, high=limit).read(table[key])) for key in table}
+    for key, array in arrays.items():
+        if len(array) < 2:
+            raise GaitwrightError(f"'{key}' must be at least two numbers")
+    return arrays

@@ -1,0 +1,88 @@
+"""The one engine behind every gait: from a track and a schedule to a pose."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..algebra.rotations import attitude
+from ..algebra.vectors import Array, norm
+from ..anatomy.mass import centre_of_mass
+from ..body import Body
+from ..ik.limb import limbs_of
+from ..motion import Pose
+from .carriage import carry_head, trail_tails
+from .feet import move_foot
+from .flight import ballistic_correction, flights
+from .footfalls import Footfalls, plan_footfalls
+from .ground import Ground
+from .legs import SteppingLeg
+from .rhythm import Rhythm, rhythm_of
+from .schedule import Schedule
+from .track import Track
+from .trunk import Trunk, plan_trunk
+
+_DEEPEST_CROUCH = 0.4  # of a girdle's height
+
+
+@dataclass(frozen=True, eq=False)
+class Stepped:
+    pose: Pose
+    footfalls: list[Footfalls]
+    miss: Array  # (samples,), m: how far the worst planted foot is from its foothold
+
+
+def step(body: Body, track: Track, schedule: Schedule, ground: Ground | None, gravity: float) -> Stepped:
+    positions, headings = stations = track.stations(-body.girdles[:, 1], body.hip_height)
+    footfalls = [
+        plan_footfalls(body, leg, schedule, positions[:, leg // 2], headings[:, leg // 2], ground)
+        for leg in range(len(body.legs))
+    ]
+    legs = [
+        SteppingLeg(limb, move_foot(body, limb, falls, schedule, ground), schedule, body.hip_height)
+        for limb, falls in zip(limbs_of(body), footfalls, strict=True)
+    ]
+    rhythm = rhythm_of(body, schedule, gravity)
+    trunk = plan_trunk(body, track, schedule, rhythm, footfalls, stations, gravity)
+
+    pose = Pose.at_rest(body.skeleton, len(track.times))
+    if body.root is not None:
+        pose.rotations[:, body.root] = attitude(track.heading)
+        pose.heads[:, body.root] = track.position + pose.rotations[:, body.root] @ body.skeleton.heads[body.root]
+    chest_pitch = _settle(pose, trunk, legs, schedule, rhythm)
+    carry_head(body, pose, track, schedule, rhythm, trunk, chest_pitch)
+    trail_tails(body, pose, track, schedule, rhythm, trunk)
+    _solve_legs(pose, legs, rhythm)
+    spells = flights([falls.contacts for falls in footfalls], track.times)
+    for _ in range(2 if len(spells) else 0):
+        # Planted legs do not rise with the trunk, so the correction is made twice.
+        lift = ballistic_correction(centre_of_mass(body, pose)[:, 2], track.times, spells, gravity)
+        pose.heads[:, list(body.axis), 2] += lift[:, None]
+        _solve_legs(pose, legs, rhythm)
+    pose.attach_others(body.moving)
+
+    tips = pose.contact_points(body)
+    misses = [norm(tips[:, index] - leg.foot.tip) * leg.foot.footfalls.planted for index, leg in enumerate(legs)]
+    return Stepped(pose, footfalls, np.max(misses, axis=0))
+
+
+def _settle(pose: Pose, trunk: Trunk, legs: list[SteppingLeg], schedule: Schedule, rhythm: Rhythm) -> Array:
+    """Place the trunk so that each girdle stands at its own height, or as much lower as its steps need."""
+    body, samples = trunk.body, len(pose)
+    down = np.stack([leg.foot.footfalls.planted for leg in legs], axis=1).reshape(samples, -1, 2).mean(-1)
+    bouncing = np.reshape(schedule.style["bounce"], (-1, 1))
+    # A running leg is at its standing length as it lands, and gives from there.
+    landing = schedule.stride_mean(rhythm.rise * down) / np.maximum(schedule.stride_mean(down), 0.05)
+    lowering = bouncing * 0.3 * landing
+    for _ in range(3):
+        pitch = trunk.place(pose, lowering)
+        shortfall = np.stack([leg.shortfall(pose) for leg in legs], axis=1).reshape(samples, -1, 2).max(-1)
+        if shortfall[schedule.clip].max() < 5e-4 * body.hip_height:
+            return pitch
+        lowering = lowering + schedule.stride_peak(np.maximum(shortfall, 0.0))
+        lowering = np.minimum(lowering, _DEEPEST_CROUCH * body.girdles[:, 2])
+    return trunk.place(pose, lowering)
+
+
+def _solve_legs(pose: Pose, legs: list[SteppingLeg], rhythm: Rhythm) -> None:
+    for index, leg in enumerate(legs):
+        leg.solve(pose, rhythm.rise[:, index // 2])

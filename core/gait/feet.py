@@ -1,0 +1,107 @@
+"""Each foot through its stances and swings: where its tip is and how its bones are turned."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..algebra.rotations import about
+from ..algebra.signals import ease, hermite, hump
+from ..algebra.vectors import LEFT, UP, Array, cross, dot, norm, unit
+from ..body import Body
+from ..ik.limb import Limb
+from .footfalls import Footfalls
+from .footholds import HEADROOM
+from .ground import Ground
+from .schedule import Schedule
+from .track import forward
+
+_LIFTED = 1 / 3  # of the swing: where the toe is tipped furthest
+_ROLL_OFF_FROM = 0.45  # of the stance
+_FULL_SWING = 0.4  # of the stride: a briefer swing has no time for its whole flourish
+
+
+@dataclass(frozen=True, eq=False)
+class Foot:
+    footfalls: Footfalls
+    tip: Array  # (samples, 3)
+    turns: list[Array]  # for each of the foot's bones
+    hock_fold: Array  # what the step adds to the hock or wrist, beyond taking up slack
+    slack_share: Array | float  # how much of the leg's shortening that joint takes
+
+
+def move_foot(body: Body, limb: Limb, footfalls: Footfalls, schedule: Schedule, ground: Ground | None) -> Foot:
+    leg, index, swing = limb.leg, footfalls.index, footfalls.swing
+    end = "fore" if leg.fore else "hind"
+    swing_share = np.append((footfalls.touch[1:] - footfalls.lift[:-1]) / np.diff(footfalls.touch), 1.0)
+    steps = np.diff(footfalls.points, axis=0, append=footfalls.points[-1:])
+    forwardness = dot(unit(steps), forward(footfalls.headings))
+    flourish = footfalls.vigour * np.minimum(swing_share / _FULL_SWING, 1.0) * (0.7 + 0.3 * forwardness)
+
+    progress = ease(swing)
+    tip = footfalls.points[index] + steps[index] * progress[:, None]
+    lift = schedule.style[f"{end}_step_height"] * _arch(swing, 0.4 if leg.fore else 0.36)
+    tip[:, 2] += lift * body.hip_height * (footfalls.vigour * np.minimum(swing_share / _FULL_SWING, 1.0))[index]
+    if ground is not None:
+        tip[:, 2] += _clearance(tip, steps, footfalls, ground, body.hip_height)
+
+    pitch = _toe_pitch(limb, footfalls, schedule, flourish, norm(steps) / body.leg_length(leg))
+    flat, sole = footfalls.orientation(progress), limb.segments[limb.free_bones :].sum(0)
+    axis = unit(cross(UP, sole) + 1e-6 * norm(sole) * LEFT) if leg.sprawled else LEFT
+    # On a sole of several bones the heel rises first, and the toes follow.
+    shares = np.linspace(0.8, 1.0, leg.foot_bones) if leg.foot_bones > 1 else [1.0]
+    heel_lead = 0.25 * np.maximum(pitch, 0.0) * (1 - ease(swing, 0.0, 0.5))
+    turns = [flat @ about(axis, share * pitch + heel_lead * (share < 1)) for share in shares]
+    return Foot(footfalls, tip, turns, *_hock(limb, footfalls, schedule, flourish[index], pitch))
+
+
+def _arch(swing: Array, peak: float) -> Array:
+    """Rises from 0 to 1 at `peak` and falls back, meeting the ground gently at both ends."""
+    rise, fall = 1.55, 1.55 * (1 - peak) / peak
+    return (swing / peak) ** rise * (np.maximum(1 - swing, 0.0) / (1 - peak)) ** min(fall, 1.9)
+
+
+def _toe_pitch(limb: Limb, footfalls: Footfalls, schedule: Schedule, flourish: Array, strides: Array) -> Array:
+    """Heel up is positive: Houska's contact, release and lifted keys, joined smoothly."""
+    style, index, end = schedule.style, footfalls.index, "fore" if limb.leg.fore else "hind"
+    sole = limb.segments[limb.free_bones :].sum(0)
+    heel_room = 0.0 if limb.leg.foot_bones > 1 else 0.6 * np.arctan2(-sole[2], np.hypot(sole[0], sole[1]))
+    landed, landing = (-np.minimum(style["contact_slope"] * strides[i], heel_room) for i in (index - 1, index))
+    lifted = style[f"{end}_toe_angle"] * flourish[index]
+    release = style[f"{end}_roll_off"] * lifted
+    rolling = (1 - _ROLL_OFF_FROM) * (footfalls.lift - footfalls.touch)[index]
+    tipping = _LIFTED * (footfalls.touch[index + 1] - footfalls.lift[index])
+    rate = np.minimum(2 * release / rolling, 2.5 * (lifted - release) / tipping)
+    stance = hermite((footfalls.stance - _ROLL_OFF_FROM) / (1 - _ROLL_OFF_FROM), 0.0, release, 0.0, rate * rolling)
+    swing = hermite(footfalls.swing / _LIFTED, 0.0, lifted - release, rate * tipping, 0.0)
+    recovery = (landing - lifted) * ease(footfalls.swing, _LIFTED, 0.97)
+    return landed * (1 - ease(footfalls.stance, 0.0, 0.3)) + stance + swing + recovery
+
+
+def _hock(
+    limb: Limb, footfalls: Footfalls, schedule: Schedule, flourish: Array, pitch: Array
+) -> tuple[Array, Array | float]:
+    style, swing, stance = schedule.style, footfalls.swing, footfalls.stance
+    if limb.leg.sprawled:
+        return np.zeros(len(swing)), 1.0
+    pushing = np.maximum(pitch, 0.0) * (1 - ease(swing, 0.0, 0.4))
+    if not limb.leg.fore:
+        return style["hock_fold"] * flourish * hump(swing, 0.0, 0.55, 1.0) - style["hind_ankle_push"] * pushing, 0.8
+    # The foreleg stands as one arc; only in swing does the wrist fold.
+    give = style["carpus_yield"] * flourish * hump(stance, 0.0, 0.5, 1.0)
+    fold = style["carpus_fold"] * flourish * hump(swing, 0.0, 0.42, 0.95)
+    return fold - give + style["fore_ankle_push"] * pushing, 0.0
+
+
+def _clearance(tip: Array, steps: Array, footfalls: Footfalls, ground: Ground, height: float) -> Array:
+    """Extra height in each swing: up early onto a step, down late off one, and over whatever lies between."""
+    swing, index = footfalls.swing, footfalls.index
+    climb = steps[index, 2]
+    early = np.where(climb > 0, ease(swing, 0.0, 0.65), ease(swing, 0.35, 1.0))
+    extra = climb * (early - ease(swing))
+    arch = np.sin(np.pi * swing) ** 1.5
+    airborne = np.flatnonzero((swing > 0.04) & (swing < 0.96) & (footfalls.vigour[index] > 0))
+    under = ground.below(tip[airborne], HEADROOM * height)[0]
+    wanted = np.nan_to_num((under - (tip[:, 2] + extra)[airborne]) / arch[airborne] + 0.05 * height)
+    heights = np.zeros(len(steps))
+    np.maximum.at(heights, index[airborne], np.minimum(wanted, 0.5 * height))
+    return extra + heights[index] * arch

@@ -1,0 +1,47 @@
+"""Putting planned footprints on uneven ground, clear of its edges."""
+
+import numpy as np
+
+from ..algebra.vectors import UP, Array, dot, norm, unit
+from ..body import Body, Leg
+from ..errors import NoGroundError
+from .ground import Ground
+from .laws import longest_steps
+from .track import forward
+
+HEADROOM = 0.8  # hip heights: anything higher is overhead, not a step
+_TRIES = 6  # places tried on each side of the planned one
+_FARTHEST = 0.17  # of the longest step
+_STEEPEST_SOLE = np.radians(40.0)
+
+
+def footholds_on(
+    ground: Ground, body: Body, leg: Leg, points: Array, headings: Array, times: Array, used: Array
+) -> tuple[Array, Array]:
+    """The nearest even spot to each point along its heading, and the normal there. `used` flags those in the clip."""
+    height = body.hip_height
+    spacing = _FARTHEST * longest_steps(body)[body.legs.index(leg)] / _TRIES
+    sole = float(norm((leg.contact - body.skeleton.heads[leg.bones[-leg.foot_bones]])[:2]))
+    # Each candidate is judged over the sole and a little room before and behind it.
+    behind, before = int(np.ceil(min(sole / spacing, 12))) + 1, 2
+    aheads = np.arange(-_TRIES - behind, _TRIES + before + 1) * spacing
+    probes = points[:, None] + aheads[:, None] * forward(headings)[:, None]
+    heights, normals = ground.below(probes.reshape(-1, 3), HEADROOM * height)
+    probes[..., 2], normals = heights.reshape(probes.shape[:2]), normals.reshape(probes.shape)
+
+    windows = np.lib.stride_tricks.sliding_window_view(probes, behind + before + 1, axis=1)
+    spots, tilts = probes[:, behind:-before], normals[:, behind:-before]
+    off_plane = dot(np.moveaxis(windows, -1, -2) - spots[:, :, None], tilts[:, :, None])
+    unevenness = np.nan_to_num(np.abs(off_plane), nan=height).max(-1) + height * (tilts[..., 2] < np.cos(_STEEPEST_SOLE))
+    cost = np.where(np.isnan(spots[..., 2]), np.inf, unevenness + 0.12 * np.abs(aheads[behind:-before]))
+    best = np.arange(len(points)), np.argmin(cost, axis=1)
+    missing = np.isinf(cost[best])
+    if (missing & used).any():
+        raise NoGroundError(max(float(times[missing & used][0]), 0.0), f"the {leg.name} foot")
+
+    # In a hollow, the sole tips forward until the heel is clear.
+    lengths = (behind - np.arange(behind)) * spacing
+    rise = np.maximum(np.nan_to_num(off_plane[best][:, :behind] / lengths).max(-1), 0.0)
+    tilts = unit(tilts[best] + np.minimum(rise, 0.6)[:, None] * forward(headings))
+    tilts = np.where((missing | (tilts[:, 2] < np.cos(1.2 * _STEEPEST_SOLE)))[:, None], UP, tilts)
+    return np.where(missing[:, None], points, spots[best]), tilts

@@ -1,0 +1,84 @@
+"""Each leg between its girdle and its foot."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..algebra.rotations import about, apply, inverse
+from ..algebra.signals import ease, hump, mix, soft_clip
+from ..algebra.vectors import LEFT, UP, Array, norm, signed_angle
+from ..ik.limb import Limb, ShapedLimb, place_leg, trunk_turn
+from ..motion import Pose
+from .feet import Foot
+from .schedule import Schedule
+
+_MOST_BLADE_SWING = np.radians(32.0)
+_RUNNING_BEND = np.radians(6.5)  # for each hip height of stride
+_LANDING_BEND, _MOST_EASY_BEND = np.radians([18.0, 62.0])
+
+
+@dataclass(frozen=True, eq=False)
+class SteppingLeg:
+    limb: Limb
+    foot: Foot
+    schedule: Schedule
+    hip_height: float
+
+    def shortfall(self, pose: Pose) -> Array:
+        """How far the hip must drop for the planted foot to be within easy reach; very negative in swing."""
+        chord = self._ankle - self._hang(pose, self.foot.tip)
+        room = np.sqrt(np.maximum(self._reach**2 - chord[:, 0] ** 2 - chord[:, 1] ** 2, 0.0))
+        return np.where(self.foot.footfalls.planted, -chord[:, 2] - room, -self.hip_height)
+
+    def solve(self, pose: Pose, rise: Array) -> None:
+        """Pose the leg. A swinging foot is carried up with its girdle's `rise`."""
+        carried = self._carried(rise)[:, None] * UP
+        chord = self._ankle + carried - self._hang(pose, self.foot.tip)
+        reference = apply(trunk_turn(pose, self.limb.leg), self.limb.reference)
+        place_leg(pose, self.limb, self._shaped(norm(chord)).solve(chord, reference, self._easy_bend) + self.foot.turns)
+
+    @cached_property
+    def _ankle(self) -> Array:
+        return self.limb.ankle(self.foot.tip, self.foot.turns)
+
+    @cached_property
+    def _easy_bend(self) -> Array:
+        """The faster the ground goes by, the more the knee stays bent: near straight it would have to snap."""
+        footfalls, times = self.foot.footfalls, self.schedule.times
+        strides = np.interp(times, footfalls.lift[:-1], norm(np.diff(footfalls.points, axis=0))) / self.hip_height
+        running = _RUNNING_BEND * strides + _LANDING_BEND * self.schedule.style["bounce"] * self.schedule.style["activity"]
+        return np.asarray(np.maximum(self.limb.standing_bend, np.minimum(running, _MOST_EASY_BEND)))
+
+    @cached_property
+    def _reach(self) -> Array:
+        # The hock straightens as the leg lengthens, so the longest reach is a fixed point.
+        reach = np.full(len(self.foot.tip), 0.95 * self.limb.full_length)
+        for _ in range(4 if np.any(self.foot.slack_share) and self.limb.free_bones > 2 else 1):
+            reach = self._shaped(reach).reach(self._easy_bend)
+        return reach
+
+    def _shaped(self, length: Array) -> ShapedLimb:
+        return self.limb.shaped(self.foot.hock_fold + self.foot.slack_share * self.limb.slackness(length))
+
+    def _hang(self, pose: Pose, tip: Array) -> Array:
+        """Swing and slide any shoulder blade, and return the position of the hip or shoulder."""
+        leg, skeleton, style = self.limb.leg, pose.skeleton, self.schedule.style
+        if leg.blade is not None:
+            trunk, footfalls = trunk_turn(pose, leg), self.foot.footfalls
+            pose.attach(leg.blade)
+            line = apply(inverse(trunk), tip - pose.heads[:, leg.blade])
+            swing = style["scapula_swing"] * signed_angle(leg.contact - skeleton.heads[leg.blade], line, LEFT)
+            pose.rotations[:, leg.blade] = trunk @ about(LEFT, soft_clip(swing, _MOST_BLADE_SWING))
+            load = hump(footfalls.stance, 0.0, 0.5, 1.0) * style["activity"]
+            pose.heads[:, leg.blade, 2] += style["scapula_travel"] * self.hip_height * load
+        pose.attach(leg.bones[0])
+        return pose.heads[:, leg.bones[0]]
+
+    def _carried(self, rise: Array) -> Array:
+        footfalls, times = self.foot.footfalls, self.schedule.times
+        index, swing = footfalls.index, footfalls.swing
+        left, landed = np.interp(footfalls.lift, times, rise)[index], np.interp(footfalls.touch, times, rise)[index + 1]
+        above = np.maximum(rise - mix(left, landed, swing), 0.0)
+        gate = ease(swing, 0.0, 0.2) * ease(1 - swing, 0.0, 0.2) * footfalls.vigour[index]
+        return gate * above**2 / (above + 0.04 * self.hip_height)

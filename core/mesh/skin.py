@@ -1,0 +1,91 @@
+"""A coloured, skinned mesh from shapes."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..algebra.signals import ease
+from ..algebra.vectors import Array
+from ..body import Skeleton
+from .shapes import Shape, distance_to_segment
+from .surface import surface
+
+INFLUENCES = 4  # what game engines take
+_WEIGHT_SMOOTHING = 36
+_FINENESS = 2.2
+
+
+@dataclass(frozen=True, eq=False)
+class Skin:
+    vertices: Array  # (vertices, 3)
+    quads: Array  # (faces, 4)
+    colours: Array  # (vertices, 3), sRGB
+    bones: Array  # (vertices, INFLUENCES)
+    weights: Array  # (vertices, INFLUENCES), summing to 1
+
+
+def skin(shapes: Sequence[Shape], skeleton: Skeleton) -> Skin:
+    shells: dict[str, list[Shape]] = {}
+    for shape in shapes:
+        shells.setdefault(shape.shell, []).append(shape)
+    parts = [_shell(group, skeleton) for group in shells.values() if not all(shape.paint for shape in group)]
+    firsts = np.cumsum([0] + [len(part.vertices) for part in parts[:-1]])
+    vertices = np.concatenate([part.vertices for part in parts])
+    vertices[:, 2] = np.maximum(vertices[:, 2], 0.0)  # flat soles
+    return Skin(
+        vertices,
+        np.concatenate([part.quads + first for part, first in zip(parts, firsts, strict=True)]),
+        np.concatenate([part.colours for part in parts]),
+        np.concatenate([part.bones for part in parts]),
+        np.concatenate([part.weights for part in parts]),
+    )
+
+
+def _shell(shapes: list[Shape], skeleton: Skeleton) -> Skin:
+    solids = [shape for shape in shapes if not shape.paint]
+    vertices, quads = surface(solids, _FINENESS)
+    neighbours = _neighbours(quads, len(vertices))
+    if len(vertices) > 3000:  # on a small part, relaxing would eat its volume
+        vertices = (vertices + _smoothed(vertices, neighbours, 1)) / 2
+    owners = np.argmin([shape.distance(vertices) for shape in solids], axis=0)
+    colours = _smoothed(np.array([shape.colour for shape in solids])[owners], neighbours, 3)
+    for shape in shapes:
+        if shape.paint:
+            cover = ease(-shape.distance(vertices), -shape.fillet, shape.fillet)[:, None]
+            colours += (np.array(shape.colour) - colours) * cover
+    return Skin(vertices, quads, colours, *_weights(_nearest_bones(solids, owners, vertices, skeleton), neighbours))
+
+
+def _nearest_bones(solids: list[Shape], owners: Array, vertices: Array, skeleton: Skeleton) -> Array:
+    nearest = np.zeros(len(vertices), dtype=int)
+    for index, shape in enumerate(solids):
+        owned, bones = owners == index, np.array([skeleton.index(name) for name in shape.bones])
+        distances = distance_to_segment(vertices[owned, None], skeleton.heads[bones], skeleton.tails[bones])
+        nearest[owned] = bones[np.argmin(distances, axis=1)]
+    return nearest
+
+
+def _weights(nearest: Array, neighbours: Array) -> tuple[Array, Array]:
+    """Weights spread along the surface, so that one leg never pulls at its neighbour."""
+    used, columns = np.unique(nearest, return_inverse=True)
+    weights = np.eye(len(used), len(used) + INFLUENCES, dtype=np.float32)[columns]
+    if len(used) > 1:
+        weights = _smoothed(weights, neighbours, _WEIGHT_SMOOTHING)
+    strongest = np.argsort(-weights, axis=1)[:, :INFLUENCES]
+    kept = np.take_along_axis(weights, strongest, axis=1)
+    return used[np.minimum(strongest, len(used) - 1)], kept / kept.sum(1, keepdims=True)
+
+
+def _neighbours(quads: Array, count: int) -> Array:
+    """(vertices, 4): each vertex's neighbours, repeated where it has fewer."""
+    starts, ends = quads.ravel(), np.roll(quads, 1, axis=1).ravel()
+    degrees = np.bincount(starts, minlength=count)
+    firsts = np.cumsum(degrees) - degrees
+    return ends[np.argsort(starts, kind="stable")][firsts[:, None] + np.arange(4) % degrees[:, None]]
+
+
+def _smoothed(values: Array, neighbours: Array, passes: int) -> Array:
+    for _ in range(passes):
+        values = sum((values[column] for column in neighbours.T), values) / 5
+    return values
