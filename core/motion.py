@@ -1,6 +1,6 @@
 """Poses over time, and the baked clip that a generator returns."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import takewhile
 from typing import Any
@@ -49,6 +49,14 @@ class Pose:
 
     def __getitem__(self, samples: slice | Array) -> "Pose":
         return replace(self, rotations=self.rotations[samples], heads=self.heads[samples])
+
+    def put(self, samples: slice | Array, other: "Pose") -> None:
+        self.rotations[samples], self.heads[samples] = other.rotations, other.heads
+
+    @staticmethod
+    def joined(poses: Sequence["Pose"]) -> "Pose":
+        rotations, heads = (np.concatenate([getattr(pose, name) for pose in poses]) for name in ("rotations", "heads"))
+        return Pose(poses[0].skeleton, rotations, heads)
 
     def carried(self, bone: int, rest_point: Array) -> Array:
         """Where a point that is fixed to `bone` goes."""
@@ -100,6 +108,8 @@ class Motion:
     repeats: int = 1  # how many times the samples are keyed, each time from where the last ended
     advance: tuple[Array, Array] | None = None  # the rotation and shift from one repeat to the next
     treadmill: tuple[float, float] = (0.0, 0.0)  # the speed and turn rate that a clip in place leaves out
+    travel: tuple[Array, Array] | None = None  # or, if that is not steady, its positions and headings
+    cycle: float | None = None  # frames in one stride or hop, where that is not the whole of the samples
     summary: dict[str, Any] = field(default_factory=dict)  # what was baked, in users' units
     warnings: tuple[str, ...] = ()
 

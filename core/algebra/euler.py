@@ -59,3 +59,15 @@ def zyz(m: Array) -> Array:
     phi = np.where(locked, np.arctan2(-m[..., 0, 1], m[..., 1, 1]), np.arctan2(m[..., 1, 2], m[..., 0, 2]))
     theta = np.where(locked, 0.0, np.arctan2(m[..., 2, 1], -m[..., 2, 0]))
     return np.stack([phi, np.arctan2(sine, m[..., 2, 2]), theta], axis=-1)
+
+
+def to_quaternion(angles: Array, order: str) -> Array:
+    i, j, k = map("XYZ".index, order)
+    sign = 1.0 if (j - i) % 3 == 1 else -1.0
+    (ci, cj, ck), (si, sj, sk) = (np.moveaxis(f(angles[..., [i, j, k]] / 2), -1, 0) for f in (np.cos, np.sin))
+    q = np.empty((*angles.shape[:-1], 4))
+    q[..., 0] = ci * cj * ck + sign * si * sj * sk
+    q[..., 1 + i] = si * cj * ck - sign * ci * sj * sk
+    q[..., 1 + j] = ci * sj * ck + sign * si * cj * sk
+    q[..., 1 + k] = ci * cj * sk - sign * si * sj * ck
+    return q

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from . import quaternions
 from .vectors import Array, cross, norm, perpendicular, reject, unit
 
 IDENTITY = np.eye(3)
@@ -74,3 +75,13 @@ def angle_between(a: Array, b: Array) -> Array:
 def without_scale(matrix: Array) -> Array:
     """`matrix` with each column at length 1."""
     return inverse(unit(inverse(matrix)))
+
+
+def to_vector(rotation: Array) -> Array:
+    """Axis times angle, the short way round."""
+    return quaternions.to_vector(quaternions.from_matrix(rotation))
+
+
+def slerp(start: Array, end: Array, share: Array | float) -> Array:
+    """The orientation `share` of the way along the shortest arc."""
+    return start @ from_vector(to_vector(inverse(start) @ end) * np.asarray(share)[..., None])

@@ -97,8 +97,11 @@ def slip(tips: Array, contacts: list[Array], frames: Array) -> Array:
     return distances
 
 
-def measure_pops(quality: Quality, frames: Array, turns: Array) -> None:
-    """From (samples, bones, 3, 3) rotations, SAMPLES_PER_CYCLE to each cycle."""
+def measure_pops(quality: Quality, frames: Array, pose: Pose) -> None:
+    """From SAMPLES_PER_CYCLE samples to each cycle. Each bone counts both in the world and against its parent."""
+    parents = np.array(pose.skeleton.parents)
+    local = inverse(pose.rotations[:, parents[parents >= 0]]) @ pose.rotations[:, parents >= 0]
+    turns = np.concatenate([pose.rotations, local], axis=1)
     steps = turns[1:] @ inverse(turns[:-1])
     quality.record("turn", frames[1:], np.degrees(rotations.angle_between(turns[1:], turns[:-1])))
     quality.record("pop", frames[1:-1], np.degrees(rotations.angle_between(steps[1:], steps[:-1])))

@@ -1,15 +1,17 @@
 """The parts that ride on the trunk: the head steadies itself and nods, and tails follow through."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
-from ..algebra.rotations import about, apply, arc, attitude
-from ..algebra.signals import mix, soft_clip, soft_floor
-from ..algebra.vectors import LEFT, Array, cross, norm, unit
+from ..algebra.rotations import about, attitude
+from ..algebra.signals import mix, soft_clip
+from ..algebra.vectors import LEFT, Array, cross, dot, norm, unit
 from ..body import Body
 from ..motion import Pose
 from .rhythm import Rhythm
 from .schedule import Schedule
-from .track import Track
+from .track import Track, forward, leftward
 from .trunk import Trunk
 
 _LOOK_AHEAD = 0.45  # strides
@@ -50,41 +52,50 @@ def carry_head(
 
 
 def trail_tails(body: Body, pose: Pose, track: Track, schedule: Schedule, rhythm: Rhythm, trunk: Trunk) -> None:
-    skeleton, style = body.skeleton, schedule.style
+    skeleton = body.skeleton
     posed = body.trunk + body.neck + (() if body.head is None else (body.head,))
     for chain in body.tails:
         on_head = body.head in skeleton.lineage(chain[0])
         end = -1 if on_head else 0
         pose.attach_lineage(chain[0], None, posed)
-        base = pose.rotations[:, chain[0]].copy()
-        base_pitch = np.arcsin(np.clip(-base[:, 2, 1], -1.0, 1.0))
-        signals = np.stack([trunk.yaw[:, end], base_pitch, rhythm.rise[:, end], rhythm.twist[:, end]], axis=1)
-        for number, bone in enumerate(chain, start=1):
-            share, direction = number / len(chain), unit(skeleton.tails[bone] - skeleton.heads[bone])
-            yaw, pitch, rise, twist = schedule.delayed(signals, _TAIL_LAG * share).T
-            earlier = schedule.delayed(rhythm.rise[:, end], _TAIL_LAG * share + 0.1)
-            raised = -_TAIL_GIVE * (rise - earlier) / body.hip_height * (0.4 + share)
-            if not on_head:
-                elevation = np.arctan2(direction[2], direction[1])
-                carriage = style["tail_lift"] - style["tail_stream"] * elevation
-                raised = raised + carriage * style["activity"] * min(0.5 + share, 1.0)
-            wag = about(unit(cross(direction, LEFT)), style["tail_swing"] * (0.4 + 1.2 * share) * twist)
-            yaw = trunk.yaw[:, end] + soft_clip(yaw - trunk.yaw[:, end], 1.2 * share)
-            pose.attach(bone, attitude(yaw, pitch - raised, trunk.roll[:, end] * (1 - share)) @ wag)
-            _keep_off_ground(body, pose, bone, trunk.floor[:, end], trunk.centres[:, end], track)
-            posed += (bone,)
+        turns = list(_trailing(body, chain, pose.rotations[:, chain[0]].copy(), on_head, schedule, rhythm, trunk))
+        length = float(norm(skeleton.tails[list(chain)] - skeleton.heads[list(chain)]).sum())
+        axis, curl = leftward(trunk.yaw[:, end]) * (-1 if on_head else 1), np.zeros(len(pose))
+        # Near the ground the whole chain is held higher, rather than kinked where it would touch.
+        for _ in range(10):
+            for number, (bone, turn) in enumerate(zip(chain, turns, strict=True), start=1):
+                pose.attach_lineage(bone, about(axis, curl * (0.5 + number / len(chain))) @ turn, posed + chain)
+            depth = np.max([_depth(body, pose, bone, trunk, end, track) for bone in chain], axis=0)
+            if depth[schedule.clip].max() <= 0:
+                break
+            curl = np.minimum(curl + 0.5 * np.sqrt(schedule.stride_peak(np.maximum(depth, 0.0)) / length), 1.5)
+        posed += chain
 
 
-def _keep_off_ground(body: Body, pose: Pose, bone: int, floor: Array, girdle: Array, track: Track) -> None:
-    span = apply(pose.rotations[:, bone], body.skeleton.tails[bone] - body.skeleton.heads[bone])
-    tip = pose.heads[:, bone] + span
-    ahead = (tip - girdle)[:, 0] * np.sin(track.heading) - (tip - girdle)[:, 1] * np.cos(track.heading)
-    height = tip[:, 2] - floor - ahead * np.tan(track.slope)
-    margin = min(0.06 * body.hip_height, 0.4 * max(body.skeleton.tails[bone, 2], 0.01 * body.hip_height))
-    margin = margin + 0.35 * body.hip_height * np.abs(np.sin(track.slope))
-    lift = soft_floor(height, 2.2 * margin, margin) - height
-    if lift.any():
-        length = norm(span)
-        rise = np.clip(span[:, 2] + lift, -length, 0.95 * length)
-        level = unit(span * [1.0, 1.0, 0.0]) * np.sqrt(length**2 - rise**2)[:, None]
-        pose.rotations[:, bone] = arc(span, level + rise[:, None] * [0.0, 0.0, 1.0]) @ pose.rotations[:, bone]
+def _trailing(
+    body: Body, chain: tuple[int, ...], base: Array, on_head: bool, schedule: Schedule, rhythm: Rhythm, trunk: Trunk
+) -> Iterator[Array]:
+    """Each bone's rotation: what its base did a moment ago, the longer ago the nearer the tip."""
+    skeleton, style, end = body.skeleton, schedule.style, -1 if on_head else 0
+    base_pitch = np.arcsin(np.clip(-base[:, 2, 1], -1.0, 1.0))
+    rise = rhythm.rise[:, end] - schedule.delayed(rhythm.rise[:, end], 0.1)
+    signals = np.stack([trunk.yaw[:, end], base_pitch, rise, rhythm.twist[:, end]], axis=1)
+    for number, bone in enumerate(chain, start=1):
+        share, direction = number / len(chain), unit(skeleton.tails[bone] - skeleton.heads[bone])
+        yaw, pitch, rise, twist = schedule.delayed(signals, _TAIL_LAG * share).T
+        raised = -_TAIL_GIVE * rise / body.hip_height * (0.4 + share)
+        if not on_head:
+            carriage = style["tail_lift"] - style["tail_stream"] * np.arctan2(direction[2], abs(direction[1]))
+            raised = raised + carriage * style["activity"] * min(0.5 + share, 1.0)
+        wag = about(unit(cross(direction, LEFT)), style["tail_swing"] * (0.4 + 1.2 * share) * twist)
+        yaw = trunk.yaw[:, end] + soft_clip(yaw - trunk.yaw[:, end], 1.2 * share)
+        yield attitude(yaw, pitch - raised, trunk.roll[:, end] * (1 - share)) @ wag
+
+
+def _depth(body: Body, pose: Pose, bone: int, trunk: Trunk, end: int, track: Track) -> Array:
+    """How far the bone's tip lies inside the room that is kept above the ground."""
+    rest = body.skeleton.tails[bone]
+    tip = pose.carried(bone, rest)
+    ahead = dot(tip - trunk.centres[:, end], forward(track.heading))
+    room = min(0.08 * body.hip_height, 0.6 * max(rest[2], 0.0)) + 0.5 * body.hip_height * np.abs(np.sin(track.slope))
+    return trunk.floor[:, end] + ahead * np.tan(track.slope) + room - tip[:, 2]

@@ -8,7 +8,7 @@ import numpy as np
 from ..algebra.rotations import attitude, inverse
 from ..algebra.vectors import Array
 from ..errors import GaitwrightError
-from ..motion import MAX_FRAMES, Motion, Pose
+from ..motion import MAX_FRAMES, Motion
 from .engine import Stepped, step
 from .laws import Pattern, longest_steps
 from .schedule import Schedule
@@ -112,9 +112,8 @@ def _one_stride(walker: Walker, stepped: Stepped, track: Track, schedule: Schedu
     kept = np.linspace(schedule.clip.start, schedule.clip.stop - 1, keys + 1).round().astype(int)
     turn, shift = attitude(track.heading[kept]), track.position[kept]
     # The last key is the first one moved on, so that the loop closes exactly.
-    pose: Pose = stepped.pose[np.append(kept[:-1], kept[0])]
-    last = pose[-1:].moved(turn[-1], shift[-1])
-    pose.rotations[-1:], pose.heads[-1:] = last.rotations, last.heads
+    pose = stepped.pose[np.append(kept[:-1], kept[0])]
+    pose.put(slice(-1, None), pose[-1:].moved(turn[-1], shift[-1]))
     contacts = [_repeated(falls.contacts * walker.world.fps, frames, values["cycles"]) for falls in stepped.footfalls]
     motion = Motion(np.linspace(0.0, frames, keys + 1), pose, contacts, True, values["cycles"], (turn[-1], shift[-1]))
     if not values["in_place"]:

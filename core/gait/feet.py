@@ -17,7 +17,7 @@ from .track import forward
 
 _LIFTED = 1 / 3  # of the swing: where the toe is tipped furthest
 _ROLL_OFF_FROM = 0.45  # of the stance
-_FULL_SWING = 0.4  # of the stride: a briefer swing has no time for its whole flourish
+_FULL_SWING = 0.42  # of the stride: a briefer swing has no time for its whole flourish
 
 
 @dataclass(frozen=True, eq=False)

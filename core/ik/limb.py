@@ -96,6 +96,10 @@ class ShapedLimb:
     def _length(self, bend: Array) -> Array:
         return np.sqrt(np.maximum(self._constant + self._amplitude * np.cos(bend), 1e-18))
 
+    def length_at(self, knee_fold: Array) -> Array:
+        """The hip-to-ankle distance with the knee folded by this much from rest."""
+        return self._length(self._rest_bend + knee_fold)
+
     def _triangle_bend(self, bend: Array | float) -> Array:
         """The triangle's bend at which neither it nor the knee is straighter than `bend`."""
         return bend + (np.hypot(self._knee_lead, 0.05) - self._knee_lead) / 2

@@ -1,0 +1,97 @@
+"""Reading motion from an armature: as Blender evaluates it, or straight from the F-curves."""
+
+from typing import Any
+
+import bpy
+import numpy as np
+
+from ..core.algebra import euler, quaternions
+from ..core.algebra.vectors import Array, norm, unit
+from ..core.errors import GaitwrightError
+from ..core.motion import MAX_FRAMES
+from . import compat
+from .scene import go_to, matrices, playing, vectors
+
+_REST = {"location": (0, 0, 0), "rotation_quaternion": (1, 0, 0, 0), "rotation_euler": (0, 0, 0), "rotation_axis_angle": (0, 0, 1, 0)}
+
+
+def action_of(armature: Any) -> Any:
+    action = armature.animation_data and armature.animation_data.action
+    if not action or not len(compat.curves_of(action, armature)):
+        raise GaitwrightError(f"{armature.name!r} has no action. Import or assign one first")
+    return action
+
+
+def frames_of(action: Any, span: tuple[float, float] | None = None) -> Array:
+    """Every whole frame of the action, within `span`."""
+    first, last = action.frame_range
+    if span is not None:
+        first, last = max(first, span[0]), min(last, span[1])
+        if first > last:
+            raise GaitwrightError(
+                f"Frames {span[0]:g} to {span[1]:g} are outside {action.name!r}, which runs from "
+                f"{action.frame_range[0]:g} to {action.frame_range[1]:g}"
+            )
+    if not last - first <= MAX_FRAMES:
+        raise GaitwrightError(f"{action.name!r} is longer than the limit of {MAX_FRAMES} frames. Give a frame range")
+    whole = np.arange(np.ceil(first - 1e-3), np.floor(last + 1e-3) + 1)
+    return whole if len(whole) else np.array([first])
+
+
+def key_frames(action: Any, armature: Any) -> Array:
+    """Every frame at which the action has a key for the armature."""
+    times = [vectors(curve.keyframe_points, "co", 2)[:, 0] for curve in compat.curves_of(action, armature)]
+    return np.unique(np.concatenate([np.zeros(0), *times]))
+
+
+def evaluated(armature: Any, action: Any, frames: Array) -> tuple[Array, Array]:
+    """The pose matrices (frames, bones, 4, 4) and the object's world matrices, with everything that acts on them."""
+    poses, places = [], []
+    with playing(armature, action):
+        for frame in frames:
+            go_to(frame)
+            current = armature.evaluated_get(bpy.context.evaluated_depsgraph_get())
+            poses.append(matrices(current.pose.bones, "matrix"))
+            places.append(np.array(current.matrix_world))
+    return np.array(poses), np.array(places)
+
+
+def keyed(armature: Any, action: Any, frames: Array) -> tuple[Array, Array]:
+    """Each bone's own quaternions (frames, bones, 4) and locations, from the F-curves alone."""
+    curves = {(curve.data_path, curve.array_index): curve for curve in compat.curves_of(action, armature)}
+    assigned = armature.animation_data and armature.animation_data.action == action
+
+    def channel(bone: Any, name: str) -> Array:
+        path, unkeyed = bone.path_from_id(name), getattr(bone, name) if assigned else _REST[name]
+        columns = [curve_values(curves.get((path, index)), frames, value) for index, value in enumerate(unkeyed)]
+        return np.stack(columns, axis=1)
+
+    rotations, locations = [], []
+    for bone in armature.pose.bones:
+        values = channel(bone, rotation_path(bone))
+        rotations.append(as_quaternions(values, bone.rotation_mode))
+        locations.append(channel(bone, "location") * (not bone.bone.use_connect))
+    return np.stack(rotations, axis=1), np.stack(locations, axis=1)
+
+
+def rotation_path(bone: Any) -> str:
+    return {"QUATERNION": "rotation_quaternion", "AXIS_ANGLE": "rotation_axis_angle"}.get(bone.rotation_mode, "rotation_euler")
+
+
+def as_quaternions(values: Array, mode: str) -> Array:
+    if mode == "QUATERNION":
+        return np.where(norm(values)[:, None] == 0, quaternions.IDENTITY, unit(values))
+    if mode == "AXIS_ANGLE":
+        return quaternions.from_vector(unit(values[:, 1:]) * values[:, :1])
+    return euler.to_quaternion(values, mode)
+
+
+def curve_values(curve: Any, frames: Array, unkeyed: float) -> Array:
+    if curve is None or curve.mute or (curve.group and curve.group.mute) or curve.is_empty:
+        return np.full(len(frames), float(unkeyed))
+    if len(curve.keyframe_points) >= len(frames) and not curve.modifiers:
+        times, values = vectors(curve.keyframe_points, "co", 2).T
+        nearest = np.minimum(np.searchsorted(times, frames - 1e-3), len(times) - 1)
+        if np.abs(times[nearest] - frames).max() < 1e-3:
+            return np.asarray(values[nearest])
+    return np.array([curve.evaluate(frame) for frame in frames.tolist()])

@@ -1,0 +1,96 @@
+"""Hops as a clip: where the keys go, and what the root does."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from ..algebra.rotations import apply, attitude, inverse
+from ..algebra.signals import ease, mix
+from ..algebra.vectors import FORWARD, Array, norm, unit
+from ..errors import GaitwrightError
+from ..gait.cycle import SLIP_TOLERANCE
+from ..gait.ground import Ground
+from ..motion import MAX_FRAMES, Motion, Pose, planted
+from .clearance import lift_legs
+from .hop import Hop
+from .jumper import Stand
+
+_LEAST_KEYS = 72  # in a hop; at 24 fps most of them fall between frames
+
+
+def hop_motion(hop: Hop, fps: float, ground: Ground | None) -> Motion:
+    """`fps` includes any slow motion. Take-off and landing get keys of their own, wherever they fall."""
+    length = max(round(hop.duration * fps), math.ceil(mix(hop.hind_landing, hop.duration, 0.6) * fps))
+    if length > MAX_FRAMES:
+        raise GaitwrightError(f"That is over {MAX_FRAMES} frames. Use less slow motion")
+    hop, body = hop.lasting(length / fps), hop.jumper.body
+    spells = np.array([hop.airborne(leg) for leg in range(4)])
+    times = _key_times(length, np.unique(spells) * fps, spells.ravel(), fps)
+    pose = hop.pose(times)
+    lift_legs(hop, pose, times, ground)
+    _place_root(hop, pose, times)
+    pose.attach_others(body.moving)
+
+    frames = np.round(times * fps, 9)
+    contacts = [np.array([[0.0, lift * fps], [touch * fps, length]]) for lift, touch in spells]
+    footholds = np.where((times > hop.take_off)[:, None, None], hop.end.tips, hop.launch.start.tips)
+    miss = norm(pose.contact_points(body) - footholds) * planted(contacts, frames)
+    if not miss.max() <= 2 * SLIP_TOLERANCE * body.hip_height:
+        leg = body.legs[int(np.argmax(miss.max(0)))]
+        raise GaitwrightError(f"The {leg.name} foot cannot stay planted in this jump. Try less yaw or another pitch")
+    return Motion(frames, pose, contacts, loops=True, summary=_summary(hop, fps))
+
+
+def without_travel(motion: Motion, hop: Hop) -> Motion:
+    """The clip with the root's travel over the ground taken out, and recorded so that it can be put back."""
+    origins, headings = _root_path(hop, motion.frames / motion.frames[-1] * motion.summary["duration"])
+    turn = inverse(attitude(headings))
+    return replace(motion, pose=motion.pose.moved(turn, -apply(turn, origins)), advance=None, travel=(origins, headings))
+
+
+def heading_of(stand: Stand) -> float:
+    facing = stand.rotation @ FORWARD
+    return float(np.arctan2(facing[0], -facing[1]))
+
+
+def _key_times(length: int, events: Array, seconds: Array, fps: float) -> Array:
+    step = 0.5 ** max(math.ceil(math.log2(_LEAST_KEYS / length)), 0)
+    grid = np.arange(0.0, length + step / 2, step)
+    # Blender merges keys that are under 0.01 frames apart, and uneven neighbours make a curve overshoot.
+    near = np.abs(grid[:, None] - events).min(1) < np.where(grid % 1 == 0, 0.02, 0.4 * step)
+    near[[0, -1]] = False
+    inside = np.unique(seconds[(seconds * fps > 0.02) & (seconds * fps < length - 0.02)])
+    return np.sort(np.concatenate([grid[~near] / fps, inside]))
+
+
+def _root_path(hop: Hop, times: Array) -> tuple[Array, Array]:
+    start, end = hop.launch.start, hop.end
+    share = ease(times, hop.rearing + 0.4 * hop.push, hop.hind_landing)
+    turn = (heading_of(end) - heading_of(start) + np.pi) % (2 * np.pi) - np.pi
+    return mix(start.origin, end.origin, share[:, None]), heading_of(start) + turn * share
+
+
+def _place_root(hop: Hop, pose: Pose, times: Array) -> None:
+    root = hop.jumper.body.root
+    if root is not None:
+        origins, headings = _root_path(hop, times)
+        pose.rotations[:, root] = attitude(headings)
+        pose.heads[:, root] = origins + pose.rotations[:, root] @ pose.skeleton.heads[root]
+
+
+def _summary(hop: Hop, fps: float) -> dict[str, float]:
+    direction, span = unit(hop.velocity), hop.end.origin - hop.launch.start.origin
+    return {
+        "pitch": float(np.degrees(np.arcsin(direction[2]))),
+        "yaw": float(np.degrees(np.arctan2(direction[0], -direction[1]))),
+        "start_pitch": float(np.degrees(hop.launch.start_pitch)),
+        "speed": hop.speed,
+        "distance": float(np.hypot(*span[:2])),
+        "rise": float(span[2]),
+        "push_off": hop.push,
+        "flight": hop.flight,
+        "duration": hop.duration,
+        "take_off_frame": hop.take_off * fps,
+        "landing_frame": hop.landing * fps,
+    }
