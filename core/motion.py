@@ -1,13 +1,12 @@
 """Poses over time, and the baked clip that a generator returns."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from itertools import takewhile
 from typing import Any
 
 import numpy as np
 
-from .algebra.rotations import IDENTITY, apply
+from .algebra.rotations import IDENTITY, apply, attitude, inverse
 from .algebra.signals import runs
 from .algebra.vectors import Array
 from .body import Body, Skeleton
@@ -71,13 +70,6 @@ class Pose:
         elif rotation is not None:
             self.rotations[:, bone] = rotation
 
-    def attach_lineage(self, bone: int, rotation: Array | None, posed: Collection[int]) -> None:
-        """`attach`, after any bones between this one and the nearest of `posed` have followed their parents."""
-        between = list(takewhile(lambda above: above not in posed, self.skeleton.lineage(bone)[1:]))
-        for above in reversed(between):
-            self.attach(above)
-        self.attach(bone, rotation)
-
     def attach_others(self, posed: set[int]) -> None:
         """Let every bone outside `posed` follow its parent."""
         for bone in self.skeleton.order:
@@ -107,11 +99,36 @@ class Motion:
     loops: bool = False  # the last sample is the first again, apart from travel
     repeats: int = 1  # how many times the samples are keyed, each time from where the last ended
     advance: tuple[Array, Array] | None = None  # the rotation and shift from one repeat to the next
-    treadmill: tuple[float, float] = (0.0, 0.0)  # the speed and turn rate that a clip in place leaves out
-    travel: tuple[Array, Array] | None = None  # or, if that is not steady, its positions and headings
+    travel: tuple[Array, Array] | None = None  # the positions and headings that a clip in place leaves out
     cycle: float | None = None  # frames in one stride or hop, where that is not the whole of the samples
     summary: dict[str, Any] = field(default_factory=dict)  # what was baked, in users' units
     warnings: tuple[str, ...] = ()
+
+    def in_place(self, positions: Array, headings: Array) -> "Motion":
+        """With this travel taken out."""
+        back = inverse(attitude(headings))
+        return replace(self, pose=self.pose.moved(back, -apply(back, positions)), advance=None, travel=(positions, headings))
+
+    @property
+    def all_frames(self) -> Array:
+        return np.append(self.frames[:-1] + self.frames[-1] * np.arange(self.repeats)[:, None], self.frames[-1] * self.repeats)
+
+    def repeated(self, bones: list[int]) -> tuple[Array, Array]:
+        """The rotations and heads of `bones` at `all_frames`."""
+        turn, shift = self.advance or (IDENTITY, np.zeros(3))
+        turns, shifts = [IDENTITY], [np.zeros(3)]
+        for _ in range(self.repeats - 1):
+            turns.append(turn @ turns[-1])
+            shifts.append(turn @ shifts[-1] + shift)
+        moves = np.array(turns)[:, None, None]
+        rotations = moves @ self.pose.rotations[:, bones]
+        heads = apply(moves, self.pose.heads[:, bones]) + np.array(shifts)[:, None, None]
+        return end_to_end(rotations), end_to_end(heads)
+
+
+def end_to_end(repeats: Array) -> Array:
+    """(repeats, samples, ...) as one sequence, in which each repeat's last sample is the next one's first."""
+    return np.concatenate([repeats[:, :-1].reshape(-1, *repeats.shape[2:]), repeats[-1, -1:]])
 
 
 def planted(contacts: list[Array], frames: Array, slack: float = 1e-4) -> Array:

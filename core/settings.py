@@ -41,10 +41,11 @@ class Setting:
         if self.kind in ("number", "whole"):
             return self._number(value)
         if self.kind == "numbers":
-            items = re.split(r"[,;\s]+", value.strip(" []()")) if isinstance(value, str) else value
+            items = re.findall(r"[^][(),;\s]+", value) if isinstance(value, str) else value
             if not hasattr(items, "__len__") or isinstance(items, Mapping):
                 raise self._refusal("a list of numbers", value)
-            return [self._number(item) for item in items]  # type: ignore[attr-defined]
+            rows = (item if isinstance(item, list | tuple) else [item] for item in items)  # type: ignore[attr-defined]
+            return [self._number(item) for row in rows for item in row]
         if self.kind == "switch":
             if canonical(str(value)) not in _SWITCH_WORDS:
                 raise self._refusal("true or false", value)

@@ -94,3 +94,15 @@ def envelope(values: Array, along: Array, width: float) -> Array:
     np.maximum.at(peaks, bins + 5, values)
     held = np.lib.stride_tricks.sliding_window_view(peaks, 11, axis=0).max(-1)
     return smoothed(held[bins], along, width)
+
+
+def through_keys(at: Array, times: Array, values: Array) -> Array:
+    """A smooth curve through the keys that never overshoots them, level at both ends and held beyond."""
+    if len(times) == 1:
+        return np.full(len(at), float(values[0]))
+    spans, rates = np.diff(times), np.diff(values) / np.diff(times)
+    agree = rates[:-1] * rates[1:] > 0
+    inner = np.where(agree, 2 * rates[:-1] * rates[1:] / np.where(agree, rates[:-1] + rates[1:], 1.0), 0.0)
+    slopes, key = np.concatenate([[0.0], inner, [0.0]]), np.clip(np.searchsorted(times, at) - 1, 0, len(spans) - 1)
+    share = (at - times[key]) / spans[key]
+    return hermite(share, values[key], values[key + 1], slopes[key] * spans[key], slopes[key + 1] * spans[key])

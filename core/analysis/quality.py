@@ -7,14 +7,13 @@ from typing import Any
 import numpy as np
 
 from ..algebra import rotations
-from ..algebra.rotations import apply, attitude, inverse
+from ..algebra.rotations import apply, inverse
 from ..algebra.signals import runs
 from ..algebra.vectors import Array, norm, signed_angle
 from ..anatomy.mass import centre_of_mass
 from ..body import Body
 from ..gait.footholds import HEADROOM
 from ..gait.ground import Ground
-from ..gait.track import steady_track
 from ..ik.limb import limbs_of
 from ..motion import Pose, World, planted
 
@@ -44,10 +43,10 @@ class Quality:
 
     def record(self, name: str, frames: Array, values: Array) -> None:
         values = np.nan_to_num(values, nan=1e9).reshape(len(frames), -1).max(1, initial=0.0) if len(frames) else frames
-        self.values[name] = float(values.max(initial=0.0))
+        self.values[name] = float(values.max(initial=self.values.get(name, 0.0)))
         over = runs(values > LIMITS[name][0])
         if len(over):
-            self.faults[name] = np.round(frames[over], 2).tolist()
+            self.faults[name] = self.faults.get(name, []) + np.round(frames[over], 2).tolist()
 
     def as_table(self) -> dict[str, Any]:
         return {"passed": not self.faults, **{k: round(v, 5) for k, v in self.values.items()}, "faults": self.faults}
@@ -97,11 +96,12 @@ def slip(tips: Array, contacts: list[Array], frames: Array) -> Array:
     return distances
 
 
-def measure_pops(quality: Quality, frames: Array, pose: Pose) -> None:
+def measure_pops(quality: Quality, frames: Array, pose: Pose, bones: list[int] | None = None) -> None:
     """From SAMPLES_PER_CYCLE samples to each cycle. Each bone counts both in the world and against its parent."""
-    parents = np.array(pose.skeleton.parents)
-    local = inverse(pose.rotations[:, parents[parents >= 0]]) @ pose.rotations[:, parents >= 0]
-    turns = np.concatenate([pose.rotations, local], axis=1)
+    chosen = np.arange(len(pose.skeleton)) if bones is None else np.array(bones)
+    parents = np.array(pose.skeleton.parents)[chosen]
+    local = inverse(pose.rotations[:, parents[parents >= 0]]) @ pose.rotations[:, chosen[parents >= 0]]
+    turns = np.concatenate([pose.rotations[:, chosen], local], axis=1)
     steps = turns[1:] @ inverse(turns[:-1])
     quality.record("turn", frames[1:], np.degrees(rotations.angle_between(turns[1:], turns[:-1])))
     quality.record("pop", frames[1:-1], np.degrees(rotations.angle_between(steps[1:], steps[:-1])))
@@ -113,12 +113,6 @@ def measure_loop(quality: Quality, body: Body, frames: Array, pose: Pose) -> Non
     points = np.concatenate([ends.heads, ends.tails()], axis=1)[:, np.array(sorted(body.moving))[:, None] + [0, len(body.skeleton)]]
     local = apply(inverse(ends.rotations[:, bone])[:, None, None], points - ends.heads[:, bone, None, None])
     quality.record("loop_gap", frames[-1:], norm(local[1] - local[0]).max(keepdims=True) * 100 / body.hip_height)
-
-
-def with_travel(pose: Pose, seconds: Array, treadmill: tuple[float, float]) -> Pose:
-    """A clip in place, moving over the ground again."""
-    track = steady_track(seconds, *treadmill)
-    return pose.moved(attitude(track.heading), track.position) if any(treadmill) else pose
 
 
 def _bends(body: Body, pose: Pose, joints: list[Array]) -> Iterator[Array]:

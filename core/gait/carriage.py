@@ -48,28 +48,26 @@ def carry_head(
         if bone == body.head:
             own_pitch = mix(0.5 * track.slope, pitch, 1 - 0.7 * steady) + style["head_pitch"] * style["activity"]
         roll = trunk.roll[:, -1] * (1 - steady * share)
-        pose.attach_lineage(bone, attitude(mix(trunk.yaw[:, -1], yaw, share), own_pitch, roll), body.trunk + body.neck)
+        pose.attach(bone, attitude(mix(trunk.yaw[:, -1], yaw, share), own_pitch, roll))
 
 
 def trail_tails(body: Body, pose: Pose, track: Track, schedule: Schedule, rhythm: Rhythm, trunk: Trunk) -> None:
     skeleton = body.skeleton
-    posed = body.trunk + body.neck + (() if body.head is None else (body.head,))
     for chain in body.tails:
         on_head = body.head in skeleton.lineage(chain[0])
         end = -1 if on_head else 0
-        pose.attach_lineage(chain[0], None, posed)
+        pose.attach(chain[0])
         turns = list(_trailing(body, chain, pose.rotations[:, chain[0]].copy(), on_head, schedule, rhythm, trunk))
         length = float(norm(skeleton.tails[list(chain)] - skeleton.heads[list(chain)]).sum())
         axis, curl = leftward(trunk.yaw[:, end]) * (-1 if on_head else 1), np.zeros(len(pose))
         # Near the ground the whole chain is held higher, rather than kinked where it would touch.
         for _ in range(10):
             for number, (bone, turn) in enumerate(zip(chain, turns, strict=True), start=1):
-                pose.attach_lineage(bone, about(axis, curl * (0.5 + number / len(chain))) @ turn, posed + chain)
+                pose.attach(bone, about(axis, curl * (0.5 + number / len(chain))) @ turn)
             depth = np.max([_depth(body, pose, bone, trunk, end, track) for bone in chain], axis=0)
             if depth[schedule.clip].max() <= 0:
                 break
             curl = np.minimum(curl + 0.5 * np.sqrt(schedule.stride_peak(np.maximum(depth, 0.0)) / length), 1.5)
-        posed += chain
 
 
 def _trailing(

@@ -5,22 +5,24 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..algebra.rotations import attitude, inverse
+from ..algebra.rotations import attitude
 from ..algebra.vectors import Array
 from ..errors import GaitwrightError
 from ..motion import MAX_FRAMES, Motion
 from .engine import Stepped, step
-from .laws import Pattern, longest_steps
+from .laws import Pattern
 from .schedule import Schedule
 from .track import Track, steady_track
-from .walker import Walker
+from .walker import MOST_GRIP, Walker
 
 SLIP_TOLERANCE = 3e-4  # of the hip height
 LEAST_SAMPLES = 48  # solved in each stride
 LEAST_KEYS = 8  # in each stride; a quicker one is keyed between frames too
 _PADDING = 1.25  # strides solved before and after the one that is kept
-_MOST_TURN = np.radians(75.0)  # in one stride
-MOST_GRIP = 0.65  # sideways acceleration, in g
+_IDLE_TIME = 16.0  # in units of sqrt(h / g)
+_IDLE_STYLE = {"stepping": 0.0, "pelvis_bounce": 0.002, "neck_bounce": 0.005, "sway": 0.006, "head_bounce": 0.006}
+_IDLE_STYLE |= dict.fromkeys(("bounce", "hump", "undulation", "pelvis_yaw", "pelvis_roll", "spine_flex"), 0.0)
+_IDLE_STYLE |= dict.fromkeys(("pelvis_offset", "neck_offset", "head_offset", "head_pitch", "tail_lift", "tail_stream"), 0.0)
 
 
 def cycle_motion(walker: Walker) -> Motion:
@@ -29,30 +31,31 @@ def cycle_motion(walker: Walker) -> Motion:
     if abs(speed * turn_rate) > MOST_GRIP * world.gravity:
         speed = math.copysign(MOST_GRIP * world.gravity / turn_rate, speed)
         warnings.append(f"The turn is too tight for that speed; slowed to {abs(speed):.3g} m/s")
-    pace = math.hypot(speed, turn_rate * walker.turning_radius)
+    sideways = abs(turn_rate) * walker.turning_radius
+    pace = math.hypot(speed, sideways)
     if pace == 0:
-        raise GaitwrightError("The speed is 0. Give a speed or a turn")
+        return _idle(walker)
     froude = np.array([(pace / walker.unit_speed) ** 2])
-    pattern = walker.pattern(walker.gaits[int(np.searchsorted(walker.changes, froude[0], side="right"))], turn_rate)
-    duty, stride, longest = _stride(walker, pattern, froude)
-    if turn_rate:
-        longest = min(longest, _MOST_TURN / abs(turn_rate) * pace)
+    pattern = walker.pattern(walker.gait_at(max(speed / walker.unit_speed, 0.0) ** 2), turn_rate)
+    paces = np.array([pace]), np.array([sideways])
+    duty, strides = walker.stride(pattern, froude, *paces)
+    wanted = values["cycle_frames"] and values["cycle_frames"] / world.fps * pace
+    duty = pattern.duty_to_reach(duty, np.array([wanted])) if wanted else duty
+    wanted = wanted or values["stride_length"] or float(strides[0])
+    longest = float(walker.longest_stride(pattern, duty, *paces)[0]) * (1.25 if values["cycle_frames"] else 1.0)
 
-    wanted = stride
     for _ in range(8):
-        frames = _whole_frames(min(stride, longest) / pace * world.fps, longest / pace * world.fps)
-        if frames * values["cycles"] > MAX_FRAMES:
-            raise GaitwrightError(f"That is over {MAX_FRAMES} frames. Raise the speed or bake fewer cycles")
+        frames = _whole_frames(min(wanted, longest) / pace * world.fps, 1.03 * longest / pace * world.fps)
         track, schedule = _plan(walker, pattern, froude, duty, frames, speed, turn_rate)
         stepped = step(body, track, schedule, None, world.gravity)
         if stepped.miss[schedule.clip].max() <= SLIP_TOLERANCE * body.hip_height:
             break
-        stride = longest = 0.87 * min(stride, longest)
+        longest = 0.85 * min(wanted, longest)
     else:
         raise GaitwrightError(f"The legs cannot reach the ground in this {pattern.gait.name}. Lower the body or slow it")
 
     stride = pace * frames / world.fps
-    if abs(stride - wanted) > pace / world.fps and (values["stride_length"] is not None or stride < 0.7 * wanted):
+    if abs(stride - wanted) > 0.99 * pace / world.fps and (values["stride_length"] or values["cycle_frames"] or stride < 0.7 * wanted):
         warnings.append(f"The legs cannot take a stride of {wanted:.3g} m; it was made {stride:.3g} m")
     low, _, high = pattern.gait.froude
     if speed and not low / 4 <= froude[0] <= high * 2.5:
@@ -71,15 +74,16 @@ def cycle_motion(walker: Walker) -> Motion:
     return replace(motion, summary=summary, warnings=tuple(warnings))
 
 
-def _stride(walker: Walker, pattern: Pattern, froude: Array) -> tuple[Array, float, float]:
-    """Duty factors, the stride that is wanted, and the longest that can be had."""
-    duty = pattern.duty(froude)
-    stride = walker.values["stride_length"] or float(pattern.natural_stride(froude)[0])
-    if pattern.given_duty is None:
-        # A runner lengthens its stride by flying further, not by reaching further.
-        duty = np.maximum(np.minimum(duty, 0.98 * longest_steps(walker.body) / stride), pattern.gait.duty_range[0])
-    longest = float(pattern.longest_stride(duty)[0])
-    return duty, stride if walker.values["stride_length"] else min(stride, longest), longest
+def _idle(walker: Walker) -> Motion:
+    """Standing: two breaths, a shift of weight and a swish of the tail."""
+    frames = walker.values["cycle_frames"] or max(round(_IDLE_TIME * walker.unit_time * walker.world.fps), 2)
+    pattern, froude = walker.pattern(walker.gait_at(0.0)), np.zeros(1)
+    track, schedule = _plan(walker, pattern, froude, pattern.duty(froude), frames, 0.0, 0.0)
+    schedule = replace(schedule, style=schedule.style | _IDLE_STYLE, curves={})
+    stepped = step(walker.body, track, schedule, None, walker.world.gravity)
+    summary = {"gait": "idle", "speed": 0.0, "froude": 0.0, "period": frames / walker.world.fps}
+    contacts = [np.array([[0.0, frames * walker.values["cycles"]]])] * len(walker.body.legs)
+    return replace(_one_stride(walker, stepped, track, schedule, frames), contacts=contacts, summary=summary)
 
 
 def _whole_frames(frames: float, most: float) -> float:
@@ -96,12 +100,14 @@ def _keys_in(frames: float) -> int:
 def _plan(
     walker: Walker, pattern: Pattern, froude: Array, duty: Array, frames: float, speed: float, turn_rate: float
 ) -> tuple[Track, Schedule]:
+    if frames * walker.values["cycles"] > MAX_FRAMES:
+        raise GaitwrightError(f"That is over {MAX_FRAMES} frames. Raise the speed or bake fewer cycles")
     samples = _keys_in(frames) * math.ceil(LEAST_SAMPLES / _keys_in(frames))
     padding = math.ceil(_PADDING * samples)
     phase = np.arange(-padding, samples + padding + 1) / samples
     times = phase * frames / walker.world.fps
     offsets, duty = (np.broadcast_to(values, (len(times), len(pattern.offsets))) for values in (pattern.offsets, duty))
-    style = pattern.engine_style(froude) | {"activity": 1.0}
+    style = pattern.engine_style(froude) | {"activity": 1.0, "stepping": 1.0}
     kept = slice(padding, padding + samples + 1)
     schedule = Schedule(times, phase, offsets, duty, style, kept, loops=True, curves=pattern.gait.curves)
     return steady_track(times, speed, turn_rate), schedule
@@ -116,10 +122,7 @@ def _one_stride(walker: Walker, stepped: Stepped, track: Track, schedule: Schedu
     pose.put(slice(-1, None), pose[-1:].moved(turn[-1], shift[-1]))
     contacts = [_repeated(falls.contacts * walker.world.fps, frames, values["cycles"]) for falls in stepped.footfalls]
     motion = Motion(np.linspace(0.0, frames, keys + 1), pose, contacts, True, values["cycles"], (turn[-1], shift[-1]))
-    if not values["in_place"]:
-        return motion
-    still = pose.moved(inverse(turn), -np.einsum("sji,sj->si", turn, shift))
-    return replace(motion, pose=still, advance=None, treadmill=(float(track.speed[0]), float(track.turn_rate[0])))
+    return motion.in_place(shift, track.heading[kept]) if values["in_place"] else motion
 
 
 def _repeated(contacts: Array, frames: float, cycles: int) -> Array:

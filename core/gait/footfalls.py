@@ -90,7 +90,7 @@ def _neutral_points(body: Body, leg: Leg, schedule: Schedule, station: Array, he
     rest_ahead = girdle[1] - leg.contact[1]
     # A moving leg centres its sole under the girdle, wherever the rest pose has it.
     sole = body.skeleton.heads[leg.bones[-leg.foot_bones], 1] - leg.contact[1]
-    ahead = rest_ahead if leg.sprawled else rest_ahead + (0.5 * sole - rest_ahead) * style["activity"]
-    ahead = ahead + style[f"{end}_step_centre"] * body.hip_height * style["activity"]
-    across = leg.contact[0] * (1 + (style[f"{end}_step_width"] - 1) * style["activity"])
+    ahead = rest_ahead if leg.sprawled else rest_ahead + (0.5 * sole - rest_ahead) * style["stepping"]
+    ahead = ahead + style[f"{end}_step_centre"] * body.hip_height * style["stepping"]
+    across = leg.contact[0] * (1 + (style[f"{end}_step_width"] - 1) * style["stepping"])
     return station + np.reshape(ahead, (-1, 1)) * forward(heading) + np.reshape(across, (-1, 1)) * leftward(heading)

@@ -43,6 +43,12 @@ class Pattern:
         law = _STRIDE_LAW * np.maximum(froude, SLOWEST_FROUDE) ** self.style["stride_exponent"]
         return law * self.style["stride_scale"] * self.gait.stride * self.body.hip_height
 
+    def duty_to_reach(self, duty: Array, stride: Array) -> Array:
+        """A runner lengthens its stride by flying further, not by reaching further."""
+        if self.given_duty is not None:
+            return duty
+        return np.maximum(np.minimum(duty, 0.98 * longest_steps(self.body) / stride[:, None]), self.gait.duty_range[0])
+
     def longest_stride(self, duty: Array) -> Array:
         """What the legs can reach, and sprawled legs can step without meeting their neighbours."""
         return np.minimum((longest_steps(self.body) / duty).min(1), self._uncrossed_stride(duty.mean(0)))

@@ -47,7 +47,7 @@ class SteppingLeg:
         """The faster the ground goes by, the more the knee stays bent: near straight it would have to snap."""
         footfalls, times = self.foot.footfalls, self.schedule.times
         strides = np.interp(times, footfalls.lift[:-1], norm(np.diff(footfalls.points, axis=0))) / self.hip_height
-        running = _RUNNING_BEND * strides + _LANDING_BEND * self.schedule.style["bounce"] * self.schedule.style["activity"]
+        running = _RUNNING_BEND * strides + _LANDING_BEND * self.schedule.style["bounce"] * self.schedule.style["stepping"]
         return np.asarray(np.maximum(self.limb.standing_bend, np.minimum(running, _MOST_EASY_BEND)))
 
     @cached_property
@@ -70,7 +70,7 @@ class SteppingLeg:
             line = apply(inverse(trunk), tip - pose.heads[:, leg.blade])
             swing = style["scapula_swing"] * signed_angle(leg.contact - skeleton.heads[leg.blade], line, LEFT)
             pose.rotations[:, leg.blade] = trunk @ about(LEFT, soft_clip(swing, _MOST_BLADE_SWING))
-            load = hump(footfalls.stance, 0.0, 0.5, 1.0) * style["activity"]
+            load = hump(footfalls.stance, 0.0, 0.5, 1.0) * style["stepping"] * (leg.blade not in skeleton.pinned)
             pose.heads[:, leg.blade, 2] += style["scapula_travel"] * self.hip_height * load
         pose.attach(leg.bones[0])
         return pose.heads[:, leg.bones[0]]

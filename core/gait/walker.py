@@ -5,11 +5,15 @@ from functools import cached_property
 
 import numpy as np
 
+from ..algebra.vectors import Array
 from ..body import Body
 from ..motion import World
 from ..settings import Values
 from .catalogue import Gait, load_gait
 from .laws import Pattern, pattern_of
+
+MOST_GRIP = 0.65  # sideways acceleration, in g
+_SIDE_STEP = 0.4  # of the leg's length, in one stride
 
 
 @dataclass(frozen=True)
@@ -53,7 +57,53 @@ class Walker:
     @property
     def turning_radius(self) -> float:
         """How far the outermost feet are from the middle of a turn on the spot."""
-        return float(max(np.hypot(*leg.contact[:2]) for leg in self.body.legs))
+        radius = float(max(np.hypot(*leg.contact[:2]) for leg in self.body.legs))
+        # A long body bends round its turns instead of swinging its ends.
+        return radius if len(self.body.legs) <= 8 else min(radius, self.body.hip_height)
+
+    @property
+    def unit_time(self) -> float:
+        return self.body.hip_height / self.unit_speed
+
+    @property
+    def dawdle(self) -> float:
+        """Below this speed, steps grow shorter instead of slower."""
+        return float(np.sqrt(0.2 * load_gait(self.habits.gaits[0]).froude[1])) * self.unit_speed
+
+    @property
+    def settling_time(self) -> float:
+        """How long after stopping the last foot is down."""
+        return 1.2 * self.stride_time(0.0)
+
+    def stride_time(self, speed: float) -> float:
+        pace = np.array([max(speed, self.dawdle)])
+        froude = (pace / self.unit_speed) ** 2
+        return float(self.stride(self.pattern(self.gait_at(froude[0])), froude, pace, 0 * pace)[1][0] / pace[0])
+
+    def gait_at(self, froude: float) -> Gait:
+        return self.gaits[int(np.searchsorted(self.changes, froude, side="right"))]
+
+    def ladder(self, top_froude: float) -> tuple[list[Gait], list[float]]:
+        """The gaits and changes for a shot. A named gait is reached through the animal's slower ones."""
+        if self.values["gait"] == "auto" or self.values["triggers"] is not None:
+            return self.gaits, self.changes
+        gait = self.gaits[0]
+        steps = zip(map(load_gait, self.habits.gaits), self.habits.changes, strict=False)
+        slower = [(lower, change) for lower, change in steps if lower.froude[2] < gait.froude[1]]
+        changes = [min(change, 0.5 * top_froude * 0.5 ** (len(slower) - 1 - i)) for i, (_, change) in enumerate(slower)]
+        return [*(lower for lower, _ in slower), gait], changes
+
+    def stride(self, pattern: Pattern, froude: Array, pace: Array, sideways: Array) -> tuple[Array, Array]:
+        """The duty factors and the stride at each sample: the law's or the animator's, as far as the legs allow."""
+        duty, stride = pattern.duty(froude), pattern.natural_stride(froude)
+        if self.values["stride_length"]:
+            stride = stride * self.values["stride_length"] / stride.max()
+        duty = pattern.duty_to_reach(duty, stride)
+        return duty, np.minimum(stride, self.longest_stride(pattern, duty, pace, sideways))
+
+    def longest_stride(self, pattern: Pattern, duty: Array, pace: Array, sideways: Array) -> Array:
+        side_step = _SIDE_STEP * self.body.leg_length(self.body.legs[0]) * pace / np.maximum(sideways, 1e-12)
+        return np.minimum(pattern.longest_stride(duty), side_step)
 
     def pattern(self, gait: Gait, turning: float = 0.0) -> Pattern:
         """`turning` is positive in a left turn, which takes the left lead."""

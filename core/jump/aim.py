@@ -17,7 +17,6 @@ from .launch import Launch
 
 # m/s at take-off, for a frog the size of those recorded.
 SLOWEST, USUAL, FASTEST = 0.6, 1.2, 2.1
-LOWEST_PITCH, HIGHEST_PITCH = np.radians([8.0, 75.0])
 _GENTLE = 0.8
 _BRIEFEST_FLIGHT = 0.03
 
@@ -69,15 +68,25 @@ def abruptness(hop: Hop) -> float:
     return max(quality.values["turn"] / LIMITS["turn"][0], (quality.values["pop"] / LIMITS["pop"][0]) ** 0.5)
 
 
-def speed_for_height(launch: Launch, height: float) -> float:
-    """`height` is how far the centre of mass rises from the crouch."""
+def hop_to_height(launcher: Callable[[float], Launch], pitch: float | None, height: float) -> Hop:
+    """`height` is how far the centre of mass rises. With no pitch, it is the lowest that needs no great speed."""
+    for trial in np.radians(np.arange(15.0, 76.0, 10.0)) if pitch is None else [pitch]:
+        launch = launcher(float(trial))
+        low, usual, high = (_rise(launch, speed * launch.jumper.speed_scale) for speed in (SLOWEST, USUAL, FASTEST))
+        if height <= usual:
+            break
+    if not low <= height <= high:
+        at = np.degrees(trial)
+        raise GaitwrightError(f"At a pitch of {at:.0f}° the frog rises {low:.3g} to {high:.3g} m, not {height:.3g} m")
+    climb = np.sqrt(2 * launch.jumper.gravity * (height - _rise(launch, 0.0)))
+    return hop_at_speed(launch, float(climb / unit(launch.tangent)[2]))
+
+
+def _rise(launch: Launch, speed: float) -> float:
+    """How far the centre of mass gets above its height in the crouch."""
     jumper = launch.jumper
     crouching = centre_of_mass(jumper.body, Pose.at_rest(jumper.body.skeleton, 1))[0, 2] + launch.start.origin[2]
-    pushed, climb = launch.centre[2] - crouching, unit(launch.tangent)[2]
-    low, high = (pushed + (speed * jumper.speed_scale * climb) ** 2 / (2 * jumper.gravity) for speed in (SLOWEST, FASTEST))
-    if not low <= height <= high:
-        raise GaitwrightError(f"At this pitch the frog rises {low:.3g} to {high:.3g} m, not {height:.3g} m")
-    return float(np.sqrt(2 * jumper.gravity * (height - pushed)) / climb)
+    return float(launch.centre[2] - crouching + (speed * unit(launch.tangent)[2]) ** 2 / (2 * jumper.gravity))
 
 
 def hop_onto(launcher: Launcher, start: Stand, end: Stand, pitch: float | None, height: float | None = None) -> Hop:
@@ -130,7 +139,7 @@ def _ballistics(launch: Launch, gap: Array) -> tuple[float, float]:
 
 
 def _best_pitch(launcher: Launcher, heading: float, end: Stand, height: float | None) -> float:
-    pitches = np.linspace(np.radians(15.0), HIGHEST_PITCH, 7)
+    pitches = np.radians(np.linspace(15.0, 75.0, 7))
     launches = [launcher(pitch, heading) for pitch in pitches]
     jumper = launches[0].jumper
     landing = Hop(launches[2], USUAL * jumper.speed_scale, end, 0.2 * jumper.time_scale).landing_centre()
@@ -142,8 +151,7 @@ def _best_pitch(launcher: Launcher, heading: float, end: Stand, height: float | 
         return float(pitches[3] if np.isinf(speeds).any() else pitches[-1])
     if height is None:
         return float(pitches[np.argmin(np.where(possible, speeds * (1 + 0.3 * np.abs(pitches - 0.6)), np.inf))])
-    crouching = centre_of_mass(jumper.body, Pose.at_rest(jumper.body.skeleton, 1))[0, 2] + launches[0].start.origin[2]
-    rises = (np.array([launch.centre[2] for launch in launches]) + climbs**2 / (2 * jumper.gravity) - crouching)[possible]
+    rises = np.array([_rise(launch, speed) for launch, speed in zip(launches, speeds, strict=True)])[possible]
     if not rises[0] <= height <= rises[-1]:
         raise GaitwrightError(f"Over that distance the frog rises {rises[0]:.3g} to {rises[-1]:.3g} m, not {height:.3g} m")
     return float(np.interp(height, rises, pitches[possible]))
@@ -156,10 +164,10 @@ def _out_of_range(launch: Launch, distance: float, rise: float) -> GaitwrightErr
             hop = hop_at_speed(launch, speed * jumper.speed_scale, rise)
         except GaitwrightError:
             continue
-        reached.append(float(np.hypot(*(hop.end.origin - launch.start.origin)[:2])))
+        reached.append(hop.reach)
     pitch = np.degrees(np.arcsin(unit(launch.tangent)[2]))
     if not reached:
-        top = launch.centre[2] - launch.start.origin[2] + (FASTEST * jumper.speed_scale * unit(launch.tangent)[2]) ** 2 / (2 * jumper.gravity)
+        top = _rise(launch, FASTEST * jumper.speed_scale)
         return GaitwrightError(
             f"The target is {rise:.3g} m up; at a pitch of {pitch:.0f}° the frog reaches less than {top:.3g} m"
         )

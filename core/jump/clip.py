@@ -1,11 +1,10 @@
 """Hops as a clip: where the keys go, and what the root does."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
-from ..algebra.rotations import apply, attitude, inverse
+from ..algebra.rotations import attitude
 from ..algebra.signals import ease, mix
 from ..algebra.vectors import FORWARD, Array, norm, unit
 from ..errors import GaitwrightError
@@ -20,7 +19,10 @@ _LEAST_KEYS = 72  # in a hop; at 24 fps most of them fall between frames
 
 
 def hop_motion(hop: Hop, fps: float, ground: Ground | None) -> Motion:
-    """`fps` includes any slow motion. Take-off and landing get keys of their own, wherever they fall."""
+    """`fps` includes any slow motion. Take-off and landing get keys of their own, wherever they fall.
+
+    The motion travels, and its `travel` says how, for whoever joins hops or takes the travel out.
+    """
     length = max(round(hop.duration * fps), math.ceil(mix(hop.hind_landing, hop.duration, 0.6) * fps))
     if length > MAX_FRAMES:
         raise GaitwrightError(f"That is over {MAX_FRAMES} frames. Use less slow motion")
@@ -39,14 +41,7 @@ def hop_motion(hop: Hop, fps: float, ground: Ground | None) -> Motion:
     if not miss.max() <= 2 * SLIP_TOLERANCE * body.hip_height:
         leg = body.legs[int(np.argmax(miss.max(0)))]
         raise GaitwrightError(f"The {leg.name} foot cannot stay planted in this jump. Try less yaw or another pitch")
-    return Motion(frames, pose, contacts, loops=True, summary=_summary(hop, fps))
-
-
-def without_travel(motion: Motion, hop: Hop) -> Motion:
-    """The clip with the root's travel over the ground taken out, and recorded so that it can be put back."""
-    origins, headings = _root_path(hop, motion.frames / motion.frames[-1] * motion.summary["duration"])
-    turn = inverse(attitude(headings))
-    return replace(motion, pose=motion.pose.moved(turn, -apply(turn, origins)), advance=None, travel=(origins, headings))
+    return Motion(frames, pose, contacts, loops=True, travel=_root_path(hop, times), summary=_summary(hop, fps))
 
 
 def heading_of(stand: Stand) -> float:

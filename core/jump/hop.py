@@ -61,6 +61,11 @@ class Hop:
     def duration(self) -> float:
         return self.hind_landing + 0.45 * _SETTLING * self.jumper.time_scale * self.stretch
 
+    @property
+    def reach(self) -> float:
+        """The level distance that it covers."""
+        return float(np.hypot(*(self.end.origin - self.launch.start.origin)[:2]))
+
     def lasting(self, duration: float) -> "Hop":
         return replace(self, stretch=(duration - self.hind_landing) / (0.45 * _SETTLING * self.jumper.time_scale))
 

@@ -11,6 +11,8 @@ JUMP = (
     Setting("to_cursor", "Land on the 3D cursor", False, "switch"),
     Setting("slow_motion", "How many times slower than life", 1.0, low=1, high=100),
     Setting("hops", "How many hops to chain", 1, "whole", low=1, high=1000),
+    Setting("path", "A curve to hop along", kind="object", group="Shot"),
+    Setting("ground", "A mesh or a collection to land on", kind="object", group="Shot"),
     Setting("in_place", "Leave out the travel over the ground", False, "switch", group="Method"),
     Setting("speed", "Speed at take-off", unit="m/s", low=1e-3, high=1000, group="Method", initial=1.2),
     Setting("start_pitch", "The trunk's pitch as the push begins", unit="°", low=0, high=70, group="Method", initial=20.0),

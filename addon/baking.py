@@ -1,0 +1,91 @@
+"""Baking gaits and jumps. Each bake yields its progress while it solves, and changes the scene only at the end."""
+
+from collections.abc import Generator
+from dataclasses import replace
+from typing import Any, TypeVar
+
+import bpy
+import numpy as np
+
+from ..core.errors import GaitwrightError, NoGroundError
+from ..core.gait.bake import gait_motion
+from ..core.gait.settings import GAIT
+from ..core.gait.walker import Walker
+from ..core.jump.bake import JumpScene, jump_motion
+from ..core.jump.crouch import Crouch
+from ..core.jump.settings import JUMP
+from ..core.motion import Motion
+from ..core.settings import Values, read_all
+from . import records, sampling, scene, stage
+from .clips import CLIP, Clip, write_clip
+from .detection import rig_of
+from .keys import motion_channels
+from .rig import Rig
+
+Result = TypeVar("Result")
+Bake = Generator[float, None, Clip]
+SETTINGS = {"gait": GAIT + CLIP, "jump": JUMP + CLIP}
+
+
+def finish(work: Generator[float, None, Result]) -> Result:
+    while True:
+        try:
+            next(work)
+        except StopIteration as done:
+            return done.value  # type: ignore[no-any-return]
+
+
+def gait_bake(subject: Any, given: Values) -> Bake:
+    values = read_all(SETTINGS["gait"], given)
+    rig = rig_of(scene.armature_of(subject))
+    walker = Walker(rig.body, rig.habits, values, scene.world(values["start_frame"]))
+    guide = stage.guide_of(rig, values["path"], values["start_frame"], values["frames"])
+    ground = stage.ground_of(rig, values["ground"])
+    yield 0.1
+    try:
+        motion = yield from gait_motion(walker, guide, ground)
+    except NoGroundError as error:
+        raise error.at_frame(walker.world.frame_at(error.seconds)) from None
+    yield 0.9
+    title = values["path"] or motion.summary["gait"]
+    return write_motion(rig, motion, {"kind": "gait", "settings": values, "title": f"{rig.armature.name} {title}"})
+
+
+def jump_bake(subject: Any, given: Values) -> Bake:
+    values = read_all(SETTINGS["jump"], given)
+    rig = rig_of(scene.armature_of(subject))
+    crouch = Crouch.of(rig.body, rig.current_pose() if values["from_pose"] else None)
+    target = bpy.context.scene.cursor.location if values["to_cursor"] else None
+    if values["target"]:
+        target = scene.named(bpy.data.objects, values["target"], "target").matrix_world.translation
+    guide = stage.guide_of(rig, values["path"], values["start_frame"])
+    if crouch.is_posed and (guide or values["ground"]):
+        raise GaitwrightError("Hops along a path or over ground start from the rest pose. Turn off 'from_pose'")
+    place = JumpScene(None if target is None else crouch.local(stage.point_of(rig, target)), guide, stage.ground_of(rig, values["ground"]))
+    if values["take_off_pose"]:
+        action = scene.named(bpy.data.actions, values["take_off_pose"], "action")
+        matrices = sampling.evaluated(rig.armature, action, np.array([action.frame_range[0]]))[0]
+        place = replace(place, take_off=crouch.relative(rig.pose_from(matrices)))
+    motion = yield from jump_motion(crouch.body, rig.habits, values, place, scene.world(values["start_frame"]))
+    record = {"kind": "jump", "settings": values, "title": f"{rig.armature.name} jump"}
+    return write_motion(rig, crouch.restored(motion), record)
+
+
+def rebake(subject: Any, changes: Values) -> Bake:
+    """The armature's current clip again, with the settings that it remembers."""
+    armature = scene.armature_of(subject)
+    record = records.load(sampling.action_of(armature), "clip")
+    if not record or record["kind"] not in SETTINGS:
+        raise GaitwrightError(f"The action of {armature.name!r} was not baked by Gaitwright. Bake a gait or a jump first")
+    bake = gait_bake if record["kind"] == "gait" else jump_bake
+    return bake(armature, record["settings"] | {"name": record["name"]} | changes)
+
+
+def write_motion(rig: Rig, motion: Motion, record: Values) -> Clip:
+    if not (np.isfinite(motion.pose.heads).all() and np.isfinite(motion.pose.rotations).all()):
+        raise GaitwrightError(f"{rig.armature.name!r} cannot be posed for this clip. Check its body mapping for bones of no length")
+    data = rig.armature.animation_data
+    # An NLA strip shows through any channel that is left unkeyed.
+    every_bone = bool(data and any(not track.mute for track in data.nla_tracks))
+    channels = motion_channels(rig, motion, every_bone)
+    return write_clip(rig.armature, motion, channels, [leg.name for leg in rig.body.legs], record)

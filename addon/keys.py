@@ -1,0 +1,115 @@
+"""Turning a Motion into the channels of an armature's bones, and channels into F-curves."""
+
+import zlib
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..core.algebra import euler, quaternions
+from ..core.algebra.vectors import Array, norm, unit
+from ..core.motion import Motion, end_to_end
+from . import compat
+from .rig import Rig
+from .sampling import rotation_path
+
+_BEZIER, _AUTO_CLAMPED = 2, 4  # Blender's numbers for a new key's interpolation and handles
+
+
+@dataclass(frozen=True, eq=False)
+class Channel:
+    path: str
+    group: str
+    values: Array  # (keys, components)
+
+
+def motion_channels(rig: Rig, motion: Motion, every_bone: bool) -> list[Channel]:
+    """Rotations for the bones that move, and locations for those that can leave their place."""
+    body, real = rig.body, rig.bones.skeleton.parents
+    loose = {bone for bone, parent in enumerate(body.skeleton.parents) if parent != real[bone] or parent < 0}
+    sliding = loose | {leg.blade for leg in body.legs} | {b for b in body.trunk if real[b] not in body.trunk}
+    bones = sorted(range(len(real)) if every_bone else body.moving | loose)
+    rotations, locations = rig.bones.channels(*rig.to_armature(motion.pose.rotations, motion.pose.heads), bones)
+    turns = quaternions.continuous(quaternions.from_matrix(rotations))
+    channels = []
+    for column, bone in enumerate(bones):
+        pose_bone = rig.armature.pose.bones[bone]
+        if real[bone] < 0 and motion.repeats > 1:
+            travel, location = _travelling(rig, motion, bone)
+            turn = rotation_values(quaternions.continuous(quaternions.from_matrix(travel)), pose_bone.rotation_mode)
+        else:
+            turn = _repeated(rotation_values(turns[:, column], pose_bone.rotation_mode), motion.repeats)
+            location = _repeated(locations[:, column], motion.repeats)
+        if (every_bone or bone in sliding) and not rig.bones.connected[bone]:
+            channels.append(bone_channel(pose_bone, "location", location))
+        channels.append(bone_channel(pose_bone, rotation_path(pose_bone), turn))
+    return channels
+
+
+def bone_channel(pose_bone: Any, name: str, values: Array) -> Channel:
+    return Channel(pose_bone.path_from_id(name), pose_bone.name, values)
+
+
+def rotation_values(turns: Array, mode: str) -> Array:
+    """Continuous quaternions in a bone's rotation mode."""
+    if mode == "QUATERNION":
+        return turns
+    if mode != "AXIS_ANGLE":
+        return euler.continuous(quaternions.to_matrix(turns), mode)
+    # The axis is kept on one side and the angle changes sign, so that passing through rest is smooth.
+    sines = norm(turns[:, 1:])
+    moving = sines > 1e-6
+    latest = np.maximum.accumulate(np.where(moving, np.arange(len(turns)), np.argmax(moving)))
+    axes = quaternions.continuous(unit(turns[latest, 1:])) if moving.any() else np.tile([0.0, 1.0, 0.0], (len(turns), 1))
+    return np.column_stack([2 * np.unwrap(np.arctan2((turns[:, 1:] * axes).sum(1), turns[:, 0])), axes])
+
+
+def write_channels(action: Any, owner: Any, frames: Array, channels: list[Channel], cyclic: bool) -> int:
+    """Replace the action's curves with these. Returns their `fingerprint`."""
+    writer, checksum = compat.CurveWriter(action, owner), 0
+    writer.curves.clear()
+    points = np.empty((len(frames), 2), dtype=np.float32)
+    points[:, 0] = frames
+    for channel in channels:
+        for index, values in enumerate(channel.values.T):
+            curve = writer.new(channel.path, index, channel.group)
+            points[:, 1] = values
+            curve.keyframe_points.add(len(frames))
+            curve.keyframe_points.foreach_set("co", points.ravel())
+            if cyclic:
+                # This also makes the handles at the two ends meet, so that velocity is continuous there.
+                cycles = curve.modifiers.new("CYCLES")
+                if channel.path.endswith("location"):
+                    cycles.mode_before = cycles.mode_after = "REPEAT_OFFSET"
+            curve.update()
+            checksum += zlib.crc32(points)
+    return checksum
+
+
+def fingerprint(action: Any) -> int | None:
+    """A checksum of the keys, or None if any has a handle or interpolation that an animator chose."""
+    checksum = 0
+    for curve in compat.all_curves(action):
+        keys = curve.keyframe_points
+        points, kinds = np.empty(2 * len(keys), dtype=np.float32), np.empty(len(keys), dtype=np.int32)
+        for name, usual in (("interpolation", _BEZIER), ("handle_left_type", _AUTO_CLAMPED), ("handle_right_type", _AUTO_CLAMPED)):
+            keys.foreach_get(name, kinds)
+            if (kinds != usual).any():
+                return None
+        if any(modifier.type != "CYCLES" for modifier in curve.modifiers):
+            return None
+        keys.foreach_get("co", points)
+        checksum += zlib.crc32(points)
+    return checksum
+
+
+def _repeated(values: Array, repeats: int) -> Array:
+    return values if repeats == 1 else end_to_end(np.broadcast_to(values, (repeats, *values.shape)))
+
+
+def _travelling(rig: Rig, motion: Motion, bone: int) -> tuple[Array, Array]:
+    """The channels of a bone with no parent, which differ from one repeat to the next."""
+    turns, heads = rig.to_armature(*motion.repeated([bone]))
+    shape = len(turns), len(rig.bones.skeleton)
+    rotations, locations = rig.bones.channels(np.broadcast_to(turns, (*shape, 3, 3)), np.broadcast_to(heads, (*shape, 3)), [bone])
+    return rotations[:, 0], locations[:, 0]

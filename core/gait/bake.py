@@ -1,0 +1,26 @@
+"""Choosing between a looping cycle and a directed shot."""
+
+from collections.abc import Generator
+
+from ..errors import GaitwrightError
+from ..motion import Motion
+from ..settings import at_most_one
+from .course import Guide
+from .cycle import cycle_motion
+from .ground import Ground
+from .shot import shot_motion
+from .walker import Walker
+
+_SHOT_SETTINGS = ("frames", "speed_keys", "from_standing", "to_standing")
+
+
+def gait_motion(walker: Walker, guide: Guide | None, ground: Ground | None) -> Generator[float, None, Motion]:
+    values = walker.values
+    at_most_one(values, "speed", "froude", "speed_keys")
+    at_most_one(values, "stride_length", "cycle_frames")
+    at_most_one(values, "duty_factor", "duty_factors")
+    if guide is not None and values["turn"]:
+        raise GaitwrightError("Give either 'path' or 'turn', not both")
+    if guide is None and ground is None and not any(values[name] for name in _SHOT_SETTINGS):
+        return cycle_motion(walker)
+    return (yield from shot_motion(walker, guide, ground))
