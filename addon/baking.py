@@ -7,24 +7,24 @@ from typing import Any, TypeVar
 import bpy
 import numpy as np
 
+from ..core.clip_settings import CLIP, CLIP_KINDS
 from ..core.errors import GaitwrightError, NoGroundError
 from ..core.gait.bake import gait_motion
-from ..core.gait.settings import GAIT
 from ..core.gait.walker import Walker
 from ..core.jump.bake import JumpScene, jump_motion
 from ..core.jump.crouch import Crouch
-from ..core.jump.settings import JUMP
 from ..core.motion import Motion
 from ..core.settings import Values, read_all
 from . import records, sampling, scene, stage
-from .clips import CLIP, Clip, write_clip
+from .clips import Clip, write_clip
 from .detection import rig_of
 from .keys import motion_channels
 from .rig import Rig
 
+_MOST_FOOTPRINTS = 500  # for each foot
 Result = TypeVar("Result")
 Bake = Generator[float, None, Clip]
-SETTINGS = {"gait": GAIT + CLIP, "jump": JUMP + CLIP}
+SETTINGS = {kind: settings + CLIP for kind, settings in CLIP_KINDS.items()}
 
 
 def finish(work: Generator[float, None, Result]) -> Result:
@@ -59,8 +59,6 @@ def jump_bake(subject: Any, given: Values) -> Bake:
     if values["target"]:
         target = scene.named(bpy.data.objects, values["target"], "target").matrix_world.translation
     guide = stage.guide_of(rig, values["path"], values["start_frame"])
-    if crouch.is_posed and (guide or values["ground"]):
-        raise GaitwrightError("Hops along a path or over ground start from the rest pose. Turn off 'from_pose'")
     place = JumpScene(None if target is None else crouch.local(stage.point_of(rig, target)), guide, stage.ground_of(rig, values["ground"]))
     if values["take_off_pose"]:
         action = scene.named(bpy.data.actions, values["take_off_pose"], "action")
@@ -75,7 +73,7 @@ def rebake(subject: Any, changes: Values) -> Bake:
     """The armature's current clip again, with the settings that it remembers."""
     armature = scene.armature_of(subject)
     record = records.load(sampling.action_of(armature), "clip")
-    if not record or record["kind"] not in SETTINGS:
+    if not record or record["kind"] not in ("gait", "jump"):
         raise GaitwrightError(f"The action of {armature.name!r} was not baked by Gaitwright. Bake a gait or a jump first")
     bake = gait_bake if record["kind"] == "gait" else jump_bake
     return bake(armature, record["settings"] | {"name": record["name"]} | changes)
@@ -88,4 +86,17 @@ def write_motion(rig: Rig, motion: Motion, record: Values) -> Clip:
     # An NLA strip shows through any channel that is left unkeyed.
     every_bone = bool(data and any(not track.mute for track in data.nla_tracks))
     channels = motion_channels(rig, motion, every_bone)
+    record = record | {"footprints": _footprints(rig, motion)}
     return write_clip(rig.armature, motion, channels, [leg.name for leg in rig.body.legs], record)
+
+
+def _footprints(rig: Rig, motion: Motion) -> Values:
+    """For each foot and stance, in armature space: its heel, its toe, and half its width."""
+    prints, size = {}, rig.body.hip_height
+    for leg, spans in zip(rig.body.legs, motion.contacts, strict=True):
+        keys = np.minimum(np.searchsorted(motion.all_frames, spans[:_MOST_FOOTPRINTS, 0]), len(motion.all_frames) - 1)
+        turns, heads = (values[keys, 0] for values in motion.repeated([leg.bones[-1]]))
+        toes = heads + turns @ (leg.contact - rig.body.skeleton.heads[leg.bones[-1]])
+        marks = np.stack([toes + 0.16 * size * turns[..., 1], toes, 0.05 * size * turns[..., 0]], axis=1) @ rig.turn / rig.scale
+        prints[leg.name] = (marks + np.outer([1, 1, 0], rig.origin)).round(6).tolist()
+    return prints

@@ -8,16 +8,9 @@ import numpy as np
 
 from ..core.algebra.vectors import Array
 from ..core.motion import Motion
-from ..core.settings import Setting, Values
+from ..core.settings import Values
 from . import compat, records, scene
 from .keys import Channel, fingerprint, write_channels
-
-CLIP = (
-    Setting("name", "Name of the action", kind="text", group="Output"),
-    Setting("start_frame", "Frame of the first key", 1, "whole", low=-100_000, high=900_000, group="Output"),
-    Setting("fit_timeline", "Set the scene's frame range to the clip", False, "switch", group="Output"),
-    Setting("replace_edited", "Replace the earlier bake even if its keys have been edited", False, "switch"),
-)
 
 
 @dataclass(frozen=True)

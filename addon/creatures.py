@@ -49,20 +49,17 @@ def update(armature: Any, given: Values) -> None:
     """Rebuild with these SHAPE settings changed, and with any joints that were moved in Edit Mode."""
     record, changes = creature_record(armature), read_given(SHAPE, given)
     base, values = species_from_table(record["base"], record["species"]), record["shape"]
-    built = shaped(base, values)
-    moved = _as_edited(armature, built)
     changes = {name: value for name, value in changes.items() if not _same(value, values[name])}
-    if any(norm(moved.locations[name] * moved.hip_height - point * built.hip_height) > 1e-4 * built.hip_height for name, point in built.locations.items()):
+    if _joints_moved(armature, shaped(base, values)):
         # The moved joints become the new base, and the sliders count from there.
         changes = {name: _since(name, value, values[name]) for name, value in changes.items()}
-        base, values = moved, read_all(SHAPE, {})
+        base, values = _as_edited(armature, shaped(base, values)), read_all(SHAPE, {})
     if {"hip_height", "snout_vent"} & set(changes):
         values = values | {"hip_height": None, "snout_vent": None}
     values = values | changes | {name: None for name, value in given.items() if value is None and name == "morph_to"}
     species = shaped(base, values)
     blueprint = blueprint_of(species)
-    kinds = [records.peek(child, "mesh").get("kind") for child in armature.children]
-    _build(armature, base, values, species, blueprint, _skins(blueprint, [kind for kind in kinds if kind]))
+    _build(armature, base, values, species, blueprint, _skins(blueprint, _mesh_kinds(armature)))
 
 
 def save_species(armature: Any, path: Path) -> None:
@@ -76,6 +73,27 @@ def creature_record(armature: Any) -> Values:
     if record is None:
         raise GaitwrightError(f"{armature.name!r} was not built by Gaitwright, so it has no species. Select a creature")
     return record
+
+
+def was_edited(armature: Any) -> bool:
+    """Whether its shape is more than a shipped species and the sliders."""
+    record = creature_record(armature)
+    base = load_species(record["species"])
+    return record["base"] != species_table(base) or _joints_moved(armature, shaped(base, record["shape"]))
+
+
+def mesh_choice(armature: Any) -> str:
+    return next(choice for choice, kinds in _MESHES.items() if kinds == _mesh_kinds(armature))
+
+
+def _mesh_kinds(armature: Any) -> list[str]:
+    return sorted({kind for child in armature.children if (kind := records.peek(child, "mesh").get("kind"))})
+
+
+def _joints_moved(armature: Any, built: Species) -> bool:
+    edited = _as_edited(armature, built)
+    ratio = edited.hip_height / built.hip_height
+    return any(norm(edited.locations[name] * ratio - point) > 1e-4 for name, point in built.locations.items())
 
 
 def _as_edited(armature: Any, species: Species) -> Species:
@@ -94,7 +112,7 @@ def _since(name: str, value: Any, old: Any) -> Any:
 
 def _skins(blueprint: Blueprint, kinds: list[str]) -> dict[str, Skin]:
     skeleton = blueprint.skeleton()
-    return {kind: skin(blueprint.flesh if kind == "body" else blueprint.bone_shapes, skeleton) for kind in kinds}
+    return {kind: skin(blueprint.flesh, skeleton, 2.0) if kind == "body" else skin(blueprint.bone_shapes, skeleton, 1.25) for kind in kinds}
 
 
 def _build(armature: Any, base: Species, shape: Values, species: Species, blueprint: Blueprint, skins: dict[str, Skin]) -> None:

@@ -12,6 +12,7 @@ from ..core.motion import Motion, end_to_end
 from . import compat
 from .rig import Rig
 from .sampling import rotation_path
+from .scene import vectors
 
 _BEZIER, _AUTO_CLAMPED = 2, 4  # Blender's numbers for a new key's interpolation and handles
 
@@ -68,22 +69,46 @@ def write_channels(action: Any, owner: Any, frames: Array, channels: list[Channe
     """Replace the action's curves with these. Returns their `fingerprint`."""
     writer, checksum = compat.CurveWriter(action, owner), 0
     writer.curves.clear()
-    points = np.empty((len(frames), 2), dtype=np.float32)
-    points[:, 0] = frames
     for channel in channels:
         for index, values in enumerate(channel.values.T):
             curve = writer.new(channel.path, index, channel.group)
-            points[:, 1] = values
-            curve.keyframe_points.add(len(frames))
-            curve.keyframe_points.foreach_set("co", points.ravel())
             if cyclic:
                 # This also makes the handles at the two ends meet, so that velocity is continuous there.
                 cycles = curve.modifiers.new("CYCLES")
                 if channel.path.endswith("location"):
                     cycles.mode_before = cycles.mode_after = "REPEAT_OFFSET"
-            curve.update()
-            checksum += zlib.crc32(points)
+            checksum += zlib.crc32(_add_keys(curve, frames, values))
     return checksum
+
+
+def set_channel(action: Any, owner: Any, frames: Array, channel: Channel) -> None:
+    """Replace one channel's keys. Its modifiers and the action's other curves stay."""
+    writer = compat.CurveWriter(action, owner)
+    for index, values in enumerate(channel.values.T):
+        curve = writer.curves.find(channel.path, index=index) or writer.new(channel.path, index, channel.group)
+        if len(curve.keyframe_points) == len(frames):
+            _move_keys(curve, values)
+        else:
+            curve.keyframe_points.clear()
+            _add_keys(curve, frames, values)
+
+
+def _add_keys(curve: Any, frames: Array, values: Array) -> Array:
+    points = np.empty((len(frames), 2), dtype=np.float32)
+    points[:, 0], points[:, 1] = frames, values
+    curve.keyframe_points.add(len(frames))
+    curve.keyframe_points.foreach_set("co", points.ravel())
+    curve.update()
+    return points
+
+
+def _move_keys(curve: Any, values: Array) -> None:
+    """Each keeps its interpolation and handles."""
+    keys = curve.keyframe_points
+    shift = np.outer(values - vectors(keys, "co", 2)[:, 1], [0.0, 1.0])
+    for name in ("co", "handle_left", "handle_right"):
+        keys.foreach_set(name, (vectors(keys, name, 2) + shift).astype(np.float32).ravel())
+    curve.update()
 
 
 def fingerprint(action: Any) -> int | None:

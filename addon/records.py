@@ -31,12 +31,16 @@ def peek(owner: Any, kind: str) -> Values:
         return {}
 
 
+def has(owner: Any, kind: str) -> bool:
+    return _key(kind) in owner
+
+
 def store(owner: Any, kind: str, record: Values) -> None:
     owner[_key(kind)] = json.dumps({"version": RECORD_VERSION, **record}, ensure_ascii=False)
 
 
 def forget(owner: Any, kind: str) -> None:
-    if _key(kind) in owner:
+    if has(owner, kind):
         del owner[_key(kind)]
 
 

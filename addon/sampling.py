@@ -1,5 +1,7 @@
 """Reading motion from an armature: as Blender evaluates it, or straight from the F-curves."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import bpy
@@ -23,17 +25,16 @@ def action_of(armature: Any) -> Any:
 
 
 def frames_of(action: Any, span: tuple[float, float] | None = None) -> Array:
-    """Every whole frame of the action, within `span`."""
-    first, last = action.frame_range
-    if span is not None:
-        first, last = max(first, span[0]), min(last, span[1])
-        if first > last:
-            raise GaitwrightError(
-                f"Frames {span[0]:g} to {span[1]:g} are outside {action.name!r}, which runs from "
-                f"{action.frame_range[0]:g} to {action.frame_range[1]:g}"
-            )
+    return whole_frames(repr(action.name), action.frame_range[0], action.frame_range[1], span)
+
+
+def whole_frames(what: str, first: float, last: float, span: tuple[float, float] | None) -> Array:
+    """From `first` to `last`, within `span`."""
+    if span is not None and (span[0] > last or span[1] < first):
+        raise GaitwrightError(f"Frames {span[0]:g} to {span[1]:g} are outside {what}, which runs from {first:g} to {last:g}")
+    first, last = (first, last) if span is None else (max(first, span[0]), min(last, span[1]))
     if not last - first <= MAX_FRAMES:
-        raise GaitwrightError(f"{action.name!r} is longer than the limit of {MAX_FRAMES} frames. Give a frame range")
+        raise GaitwrightError(f"{what} is longer than the limit of {MAX_FRAMES} frames. Give a frame range")
     whole = np.arange(np.ceil(first - 1e-3), np.floor(last + 1e-3) + 1)
     return whole if len(whole) else np.array([first])
 
@@ -47,13 +48,27 @@ def key_frames(action: Any, armature: Any) -> Array:
 def evaluated(armature: Any, action: Any, frames: Array) -> tuple[Array, Array]:
     """The pose matrices (frames, bones, 4, 4) and the object's world matrices, with everything that acts on them."""
     poses, places = [], []
-    with playing(armature, action):
+    with playing(armature, action), _unskinned(armature):
         for frame in frames:
             go_to(frame)
             current = armature.evaluated_get(bpy.context.evaluated_depsgraph_get())
             poses.append(matrices(current.pose.bones, "matrix"))
             places.append(np.array(current.matrix_world))
     return np.array(poses), np.array(places)
+
+
+@contextmanager
+def _unskinned(armature: Any) -> Iterator[None]:
+    """Deforming its meshes would take most of the time of each frame."""
+    things = [thing for thing in bpy.context.scene.objects if thing.type == "MESH" and not thing.library]
+    modifiers = [m for thing in things for m in thing.modifiers if m.type == "ARMATURE" and m.object == armature and m.show_viewport]
+    try:
+        for modifier in modifiers:
+            modifier.show_viewport = False
+        yield
+    finally:
+        for modifier in modifiers:
+            modifier.show_viewport = True
 
 
 def keyed(armature: Any, action: Any, frames: Array) -> tuple[Array, Array]:

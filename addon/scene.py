@@ -86,7 +86,8 @@ def same_frame() -> Iterator[None]:
 def mode_of(armature: Any, mode: str) -> Iterator[None]:
     """`armature` alone in `mode`. Afterwards the selection, the active object and its mode are as before."""
     layer = bpy.context.view_layer
-    if armature.name not in layer.objects:
+    layer.update()
+    if armature not in layer.objects.values():
         raise GaitwrightError(f"{armature.name!r} is not in this view layer. Enable its collection")
     active, hidden = layer.objects.active, (armature.hide_get(), armature.hide_viewport)
     selected, old_mode = list(layer.objects.selected), active.mode if active else "OBJECT"

@@ -4,9 +4,10 @@ import codecs
 import json
 import os
 import re
+import shutil
 import tempfile
 import tomllib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -99,12 +100,31 @@ def whole_file(path: Path) -> Iterator[Path]:
     """A scratch path to write to, which takes the place of `path` only if the block succeeds."""
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=".gaitwright-", dir=path.parent) as folder:
-            scratch = Path(folder, path.name)
+        with tempfile.TemporaryDirectory(prefix="gaitwright-") as folder:
+            scratch, beside = Path(folder, path.name), path.with_name(f".{path.name}.{os.getpid()}.part")
             yield scratch
-            scratch.replace(path)
+            try:
+                # Only a rename within one folder is all or nothing.
+                shutil.move(scratch, beside)
+                beside.replace(path)
+            finally:
+                beside.unlink(missing_ok=True)
     except OSError as error:
         raise GaitwrightError(f"Cannot write {str(path)!r}: {error.strerror}") from None
+
+
+def read_json(path: Path, max_bytes: int = MAX_TEXT_BYTES) -> object:
+    try:
+        return json.loads(read_text(path, max_bytes))
+    except (ValueError, RecursionError) as error:
+        raise GaitwrightError(f"{path.name} is not valid JSON: {error}") from None
+
+
+def refuse_to_replace(outputs: Iterable[Path], inputs: Iterable[Path]) -> None:
+    sources = [source for source in set(inputs) if source.exists()]
+    for output in filter(Path.exists, outputs):
+        if any(output.samefile(source) for source in sources):
+            raise GaitwrightError(f"Writing {str(output)!r} would replace an input. Choose another name or folder")
 
 
 def write_text(path: Path, text: str) -> None:

@@ -127,6 +127,14 @@ def in_radians(settings: Sequence[Setting], values: Values) -> Values:
     }
 
 
+def frame_span(text: object) -> tuple[float, float]:
+    """From "A:B" or a pair of numbers."""
+    numbers = Setting("frames", "", kind="numbers").read(text.replace(":", " ") if isinstance(text, str) else text)
+    if len(numbers) != 2 or numbers[0] > numbers[1]:
+        raise GaitwrightError(f"'frames' must be a first and a last frame, such as 10:200, not {text!r:.60}")
+    return numbers[0], numbers[1]
+
+
 def at_most_one(values: Values, *names: str) -> None:
     given = [name for name in names if values.get(name) is not None]
     if len(given) > 1:

@@ -9,7 +9,7 @@ import numpy as np
 from mathutils import Vector
 from PIL import Image
 
-VIEWS = {"side": (1.0, 0.0, 0.04), "front": (0.0, -1.0, 0.06), "top": (0.0, 0.0, 1.0), "quarter": (1.0, -0.75, 0.38)}
+VIEWS = {"side": (1.0, 0.0, 0.0), "front": (0.0, -1.0, 0.0), "top": (0.0, 0.0, 1.0), "quarter": (1.0, -0.75, 0.38)}
 
 
 def bounds(armature: Any) -> tuple[np.ndarray, np.ndarray]:
@@ -31,6 +31,7 @@ def add_floor(centre: np.ndarray, reach: float, tile: float, level: float = 0.0)
     colours = floor.data.color_attributes.new("Color", "BYTE_COLOR", "CORNER")
     colours.data.foreach_set("color", np.column_stack([shades, shades, shades, np.ones(len(shades))]).ravel())
     floor.data.color_attributes.active_color_name = "Color"
+    floor.modifiers.new("Slab", "SOLIDIFY").thickness = tile / 3  # so that it shows edge on
     return floor
 
 
@@ -49,10 +50,10 @@ def prepare(size: tuple[int, int]) -> Any:
     scene.render.engine, scene.display.render_aa = "BLENDER_WORKBENCH", "FXAA"
     scene.render.resolution_x, scene.render.resolution_y, scene.render.resolution_percentage = *size, 100
     scene.render.image_settings.file_format, scene.view_settings.view_transform = "PNG", "Standard"
-    scene.view_settings.exposure, scene.render.dither_intensity = 0.7, 0.0
+    scene.view_settings.exposure, scene.render.dither_intensity = 1.0, 0.0
     scene.display.shading.color_type, scene.display.shading.show_specular_highlight = "VERTEX", False
     scene.world = scene.world or bpy.data.worlds.new("World")
-    scene.world.color = (0.56, 0.58, 0.61)
+    scene.world.color = (0.44, 0.46, 0.48)
     scene.camera = bpy.data.objects.new("Camera", bpy.data.cameras.new("Camera"))
     scene.camera.data.type = "ORTHO"
     scene.collection.objects.link(scene.camera)
@@ -61,7 +62,7 @@ def prepare(size: tuple[int, int]) -> Any:
 
 def shoot(camera: Any, centre: np.ndarray, direction: Any, width: float) -> Image.Image:
     toward = Vector(direction).normalized()
-    camera.location = Vector(centre) + toward * 4 * width
+    camera.location = Vector(centre) + toward * 12 * width
     camera.rotation_euler = (0, 0, np.pi / 2) if abs(toward.z) > 0.99 else toward.to_track_quat("Z", "Y").to_euler()
     camera.data.ortho_scale, camera.data.clip_start, camera.data.clip_end = width, 0.01 * width, 50 * width
     with tempfile.TemporaryDirectory() as folder:

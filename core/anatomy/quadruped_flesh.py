@@ -24,10 +24,10 @@ def _trunk(blueprint: Blueprint, at: dict[str, Array], sizes: dict[str, float], 
     def bottom(name: str) -> float:
         return float(at[name][2] - sizes[name])
 
-    depth = top("back")[2] - bottom("sternum_rear")
-    loin = mix(top("sacrum"), top("back"), 0.4)
+    depth = mix(top("back"), top("neck"), 0.3)[2] - bottom("sternum_rear")
+    loin = mix(top("sacrum"), top("back"), 0.3)
     rump = mix(top("tail_base"), top("sacrum"), 0.75)
-    ribs = np.array([0.0, mix(at["back"][1], at["sternum_rear"][1], 0.7), top("back")[2]])
+    ribs = np.array([0.0, at["sternum_rear"][1] - 0.1 * depth, mix(top("back"), top("neck"), 0.3)[2]])
     chest = top("neck")
     chest_radius = (chest[2] - bottom("sternum_front")) / 2
     chest[1] = at["sternum_front"][1] + 0.75 * chest_radius
@@ -83,7 +83,7 @@ def _legs(blueprint: Blueprint, at: dict[str, Array], sizes: dict[str, float], s
     coat, shin, foot = (species.colours[name] for name in ("coat", "legs", "feet"))
     hoofed = species.build["hoofed"]
     # The thigh's and upper arm's flesh lies behind the bone.
-    buttock = at["hip"] + np.array([0.0, 0.15, 0.1]) * sizes["hip"]
+    buttock = at["hip"] + np.array([-0.12, 0.12, -0.12]) * sizes["hip"]
     stifle = at["knee"] + np.array([0.0, 0.45, 0.0]) * sizes["knee"]
     shank = mix(stifle, at["ankle"], 0.62)
     forearm = mix(at["elbow"], at["wrist"], 0.65)

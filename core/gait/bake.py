@@ -4,7 +4,7 @@ from collections.abc import Generator
 
 from ..errors import GaitwrightError
 from ..motion import Motion
-from ..settings import at_most_one
+from ..settings import Values, at_most_one
 from .course import Guide
 from .cycle import cycle_motion
 from .ground import Ground
@@ -14,13 +14,17 @@ from .walker import Walker
 _SHOT_SETTINGS = ("frames", "speed_keys", "from_standing", "to_standing")
 
 
-def gait_motion(walker: Walker, guide: Guide | None, ground: Ground | None) -> Generator[float, None, Motion]:
-    values = walker.values
+def check_gait_values(values: Values) -> None:
     at_most_one(values, "speed", "froude", "speed_keys")
     at_most_one(values, "stride_length", "cycle_frames")
     at_most_one(values, "duty_factor", "duty_factors")
-    if guide is not None and values["turn"]:
+    if values["path"] and values["turn"]:
         raise GaitwrightError("Give either 'path' or 'turn', not both")
+
+
+def gait_motion(walker: Walker, guide: Guide | None, ground: Ground | None) -> Generator[float, None, Motion]:
+    values = walker.values
+    check_gait_values(values)
     if guide is None and ground is None and not any(values[name] for name in _SHOT_SETTINGS):
         return cycle_motion(walker)
     return (yield from shot_motion(walker, guide, ground))

@@ -67,6 +67,7 @@ def cycle_motion(walker: Walker) -> Motion:
         "stride_length": abs(speed) * frames / world.fps,
         "period": frames / world.fps,
         "cadence": world.fps / frames,
+        "style": pattern.style,
         "phases": {leg.name: float(phase) for leg, phase in zip(body.legs, pattern.offsets, strict=True)},
         "duty_factors": {leg.name: float(share) for leg, share in zip(body.legs, duty[0], strict=True)},
     }

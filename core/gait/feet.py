@@ -39,7 +39,7 @@ def move_foot(body: Body, limb: Limb, footfalls: Footfalls, schedule: Schedule, 
 
     progress = ease(swing)
     tip = footfalls.points[index] + steps[index] * progress[:, None]
-    lift = schedule.style[f"{end}_step_height"] * _arch(swing, 0.4 if leg.fore else 0.36)
+    lift = schedule.style[f"{end}_step_height"] * _arch(swing, 0.43)
     tip[:, 2] += lift * body.hip_height * (footfalls.vigour * np.minimum(swing_share / _FULL_SWING, 1.0))[index]
     if ground is not None:
         tip[:, 2] += _clearance(tip, steps, footfalls, ground, body.hip_height)
@@ -85,10 +85,12 @@ def _hock(
         return np.zeros(len(swing)), 1.0
     pushing = np.maximum(pitch, 0.0) * (1 - ease(swing, 0.0, 0.4))
     if not limb.leg.fore:
-        return style["hock_fold"] * flourish * hump(swing, 0.0, 0.55, 1.0) - style["hind_ankle_push"] * pushing, 0.8
+        # Under load the hock gives with the knee; in the air the knee does more of the folding.
+        slack_share = 0.65 - 0.22 * hump(swing, 0.0, 0.5, 1.0) * footfalls.vigour[footfalls.index]
+        return style["hock_fold"] * flourish * hump(swing, 0.0, 0.55, 1.0) - style["hind_ankle_push"] * pushing, slack_share
     # The foreleg stands as one arc; only in swing does the wrist fold.
     give = style["carpus_yield"] * flourish * hump(stance, 0.0, 0.5, 1.0)
-    fold = style["carpus_fold"] * flourish * hump(swing, 0.0, 0.42, 0.95)
+    fold = style["carpus_fold"] * flourish * hump(swing, 0.0, 0.37, 0.82)
     return fold - give + style["fore_ankle_push"] * pushing, 0.0
 
 

@@ -16,7 +16,7 @@ from .style import STYLE
 
 SLOWEST_FROUDE = 0.004  # below this the laws no longer hold
 _STRIDE_LAW = 2.3
-_UPRIGHT_STEP = 1.12  # the longest stance, over the leg's height
+_UPRIGHT_STEP = 1.06  # the longest stance, over the leg's height
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +34,9 @@ class Pattern:
         if self.given_duty is not None:
             return np.tile(self.given_duty, (len(froude), 1))
         laws = np.array([self.gait.fore_duty if leg.fore else self.gait.hind_duty for leg in self.body.legs])
-        duty = self.style["duty_scale"] * laws[:, 0] * np.maximum(froude, SLOWEST_FROUDE)[:, None] ** laws[:, 1]
+        if self.gait.lateral:
+            laws[:, 0] *= [self.style["fore_walk_duty" if leg.fore else "hind_walk_duty"] for leg in self.body.legs]
+        duty = laws[:, 0] * np.maximum(froude, SLOWEST_FROUDE)[:, None] ** laws[:, 1]
         low, high = self.gait.duty_range
         return np.clip(duty, min(max(low, self.style["least_duty"]), high), high)
 

@@ -70,8 +70,10 @@ class SteppingLeg:
             line = apply(inverse(trunk), tip - pose.heads[:, leg.blade])
             swing = style["scapula_swing"] * signed_angle(leg.contact - skeleton.heads[leg.blade], line, LEFT)
             pose.rotations[:, leg.blade] = trunk @ about(LEFT, soft_clip(swing, _MOST_BLADE_SWING))
-            load = hump(footfalls.stance, 0.0, 0.5, 1.0) * style["stepping"] * (leg.blade not in skeleton.pinned)
-            pose.heads[:, leg.blade, 2] += style["scapula_travel"] * self.hip_height * load
+            # The chest sinks between the blades under load, and a blade is drawn up to lift its leg.
+            rise = hump(footfalls.stance, 0.0, 0.5, 1.0) + 1.4 * hump(footfalls.swing, 0.0, 0.5, 1.0)
+            travel = style["scapula_travel"] * style["stepping"] * (leg.blade not in skeleton.pinned)
+            pose.heads[:, leg.blade, 2] += travel * self.hip_height * rise
         pose.attach(leg.bones[0])
         return pose.heads[:, leg.bones[0]]
 

@@ -7,15 +7,16 @@ def _control(group: str, name: str, initial: float, low: float, high: float, uni
     return Setting(name, text, unit=unit, low=low, high=high, group=group, initial=initial)
 
 
-def _leg_controls(end: str, height: float, toe_angle: float, roll_off: float) -> list[Setting]:
+def _leg_controls(end: str, centre: float, height: float, toe_angle: float, roll_off: float) -> list[Setting]:
     group = "Hind Legs" if end == "hind" else "Forelegs"
     rows = [
         ("step_width", 0.85, 0, 3, "", "Distance between left and right footprints, over that at rest"),
-        ("step_centre", 0.0, -0.4, 0.4, "h", "How far forward the middle of the step lies"),
+        ("step_centre", centre, -0.4, 0.4, "h", "How far forward the middle of the step lies"),
         ("step_height", height, 0, 0.8, "h", "How high the foot lifts"),
+        ("walk_duty", 1.0, 0.5, 1.5, "", "In a walk, the duty factor over that of the law"),
         ("toe_angle", toe_angle, 0, 150, "°", "How far the lifted toe tips forward"),
         ("roll_off", roll_off, 0, 1, "", "R1: the share of the toe angle that is reached before lift-off"),
-        ("ankle_push", 0.25, 0, 1, "", "R2: how far the ankle or wrist follows the toe's roll-off"),
+        ("ankle_push", 0.3, 0, 1, "", "R2: how far the ankle or wrist follows the toe's roll-off"),
     ]
     return [_control(group, f"{end}_{name}", *row) for name, *row in rows]  # type: ignore[arg-type]
 
@@ -24,24 +25,23 @@ def _leg_controls(end: str, height: float, toe_angle: float, roll_off: float) ->
 STYLE = (
     _control("Timing", "stride_scale", 1.0, 0.2, 3, "", "Stride over that of Alexander and Jayes' law"),
     _control("Timing", "stride_exponent", 0.3, 0.05, 0.5, "", "Stride grows as the Froude number to this power"),
-    _control("Timing", "duty_scale", 1.0, 0.5, 1.5, "", "Duty factor over that of the gait's law"),
     _control("Timing", "least_duty", 0.1, 0.1, 0.9, "", "The duty factor's law never goes below this"),
     _control("Timing", "foreleg_lag", 0.25, 0.05, 0.5, "", "In a walk, how long a forefoot lands after its hind foot"),
     _control("Timing", "waves", 0.9, 0.1, 30, "", "In a wave gait, how many waves lie along the body"),
     _control("Timing", "wave_direction", 1.0, -1, 1, "", "1: waves run toward the head. -1: toward the tail"),
     _control("Timing", "side_lag", 0.5, 0, 1, "", "In a wave gait, 0 puts the two sides in step and 0.5 out of step"),
-    *_leg_controls("hind", 0.1, 75.0, 0.6),
-    _control("Hind Legs", "hock_fold", 10.0, -30, 90, "°", "Extra fold of the hock in swing"),
-    *_leg_controls("fore", 0.13, 120.0, 0.45),
-    _control("Forelegs", "carpus_fold", 70.0, 0, 140, "°", "Fold of the wrist in swing"),
-    _control("Forelegs", "carpus_yield", 16.0, 0, 45, "°", "How far the wrist gives under load"),
-    _control("Forelegs", "scapula_swing", 0.6, 0, 1, "", "How far the shoulder blade turns with the leg"),
-    _control("Forelegs", "scapula_travel", 0.025, 0, 0.15, "h", "How far the shoulder blade rises under load"),
+    *_leg_controls("hind", -0.035, 0.075, 85.0, 0.6),
+    _control("Hind Legs", "hock_fold", 2.0, -30, 90, "°", "Extra fold of the hock in swing"),
+    *_leg_controls("fore", 0.045, 0.09, 120.0, 0.45),
+    _control("Forelegs", "carpus_fold", 60.0, 0, 140, "°", "Fold of the wrist in swing"),
+    _control("Forelegs", "carpus_yield", 18.0, 0, 45, "°", "How far the wrist gives under load"),
+    _control("Forelegs", "scapula_swing", 0.4, 0, 1, "", "How far the shoulder blade turns with the leg"),
+    _control("Forelegs", "scapula_travel", 0.03, 0, 0.15, "h", "How far the shoulder blade rises under load"),
     _control("Forelegs", "contact_slope", 0.0, 0, 20, "°", "C: toe-up tilt at touch-down per leg length of stride"),
     _control("Trunk", "pelvis_offset", 0.0, -0.5, 0.5, "h", "Height of the pelvis over its rest height"),
-    _control("Trunk", "pelvis_bounce", 0.028, 0, 0.15, "h", "Rise and fall of the pelvis in a walk, each way"),
+    _control("Trunk", "pelvis_bounce", 0.03, 0, 0.15, "h", "Rise and fall of the pelvis in a walk, each way"),
     _control("Trunk", "neck_offset", 0.0, -0.5, 0.5, "h", "Height of the neck's base over its rest height"),
-    _control("Trunk", "neck_bounce", 0.018, 0, 0.15, "h", "Rise and fall of the neck's base in a walk, each way"),
+    _control("Trunk", "neck_bounce", 0.012, 0, 0.15, "h", "Rise and fall of the neck's base in a walk, each way"),
     _control("Trunk", "pelvis_roll", 3.0, 0, 20, "°", "Roll of the pelvis toward the swinging leg"),
     _control("Trunk", "pelvis_yaw", 4.0, 0, 20, "°", "Turn of the girdles with their legs"),
     _control("Trunk", "sway", 0.01, 0, 0.2, "h", "Shift toward the supporting side"),

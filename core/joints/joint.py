@@ -44,6 +44,13 @@ class Joint:
         angles = euler.from_matrix(rotation, self.order)
         return euler.to_matrix(np.where(is_unlimited(self.limits), angles, clamp(angles, self.limits)), self.order)
 
+    def along_hinge(self, count: int) -> Array:
+        """Quaternions from one end of a hinge's swing to the other."""
+        assert self.axis is not None and self.swing is not None
+        pose = self.poses[0]
+        angles = np.linspace(self.swing[0], self.swing[1], count) - 2 * np.arctan2(pose[1:] @ self.axis, pose[0])
+        return quaternions.multiply(pose, quaternions.from_vector(np.outer(angles, self.axis)))
+
     def as_table(self) -> Values:
         def degrees(angles: Array) -> Any:
             return np.round(np.degrees(angles), 4).tolist()
@@ -79,7 +86,7 @@ def joint_from_table(stored: object) -> Joint:
     if isinstance(stored_poses, list) and stored_poses:
         poses = np.array([numbers("poses", pose, 4) for pose in stored_poses])
     axis = numbers("axis", table.pop("axis"), 3) if "axis" in table else None
-    swing = np.radians(numbers("range", table.pop("range"), 2)) if "range" in table else None
+    swing = None if axis is None else np.radians(numbers("range", table.pop("range", None), 2))
     figures = {key: value for key, value in table.items() if key not in ("free", "rest_feasible", "middle")}
     return Joint(kind, dof, order, limits, poses, axis, swing, table.get("free") is True, figures)
 

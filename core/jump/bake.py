@@ -45,7 +45,7 @@ class JumpScene:
 def jump_motion(body: Body, habits: Habits, given: Values, scene: JumpScene, world: World) -> Generator[float, None, Motion]:
     """Yields its progress, from 0 to 1, wherever it may be cancelled."""
     values = in_radians(JUMP, given)
-    _check(values, scene)
+    check_jump_values(values)
     jumper, world = Jumper(body, world.gravity), replace(world, fps=world.fps * values["slow_motion"])
     if scene.guide is not None or scene.ground is not None:
         motion = yield from _over_ground(jumper, values, scene, world)
@@ -89,16 +89,18 @@ def joined(motions: list[Motion]) -> Motion:
     )
 
 
-def _check(values: Values, scene: JumpScene) -> None:
+def check_jump_values(values: Values) -> None:
     aims = values | {"to_cursor": values["to_cursor"] or None}
     at_most_one(aims, "speed", "distance", "target", "to_cursor")
     at_most_one(aims, "speed", "height")
     at_most_one(aims, "path", "target", "to_cursor")
     at_most_one(aims, "take_off_pose", "pitch")
-    if values["height"] and values["pitch"] and (values["distance"] or scene.target is not None):
+    if values["height"] and values["pitch"] and (values["distance"] or values["target"] or values["to_cursor"]):
         raise GaitwrightError("A pitch, a height and a distance cannot all be met. Leave one out")
-    if (scene.guide or scene.ground) and (scene.take_off or values["method"] != "fitted"):
-        raise GaitwrightError("Hops along a path or over ground use the fitted method, with no take-off pose")
+    if values["path"] or values["ground"]:
+        unusable = [name for name in ("take_off_pose", "from_pose", "speed", "height") if values[name]]
+        if unusable or values["method"] != "fitted":
+            raise GaitwrightError(f"Hops along a path or over ground cannot use '{(*unusable, 'method')[0]}'. Leave it out")
 
 
 def _single_hop(jumper: Jumper, values: Values, target: Array | None, take_off: Pose | None) -> Hop:

@@ -35,10 +35,6 @@ class Crouch:
             raise GaitwrightError("The current pose does not have both hind feet on the ground. Pose a crouch first")
         return cls(posed, body, local.rotations[0], heading, origin)
 
-    @property
-    def is_posed(self) -> bool:
-        return self.turns is not None
-
     def local(self, point: Array) -> Array:
         return np.asarray(attitude(-self.heading) @ (point - self.origin))
 

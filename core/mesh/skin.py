@@ -13,7 +13,6 @@ from .surface import surface
 
 INFLUENCES = 4  # what game engines take
 _WEIGHT_SMOOTHING = 36
-_FINENESS = 2.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,11 +24,11 @@ class Skin:
     weights: Array  # (vertices, INFLUENCES), summing to 1
 
 
-def skin(shapes: Sequence[Shape], skeleton: Skeleton) -> Skin:
+def skin(shapes: Sequence[Shape], skeleton: Skeleton, fineness: float) -> Skin:
     shells: dict[str, list[Shape]] = {}
     for shape in shapes:
         shells.setdefault(shape.shell, []).append(shape)
-    parts = [_shell(group, skeleton) for group in shells.values() if not all(shape.paint for shape in group)]
+    parts = [_shell(group, skeleton, fineness) for group in shells.values() if not all(shape.paint for shape in group)]
     firsts = np.cumsum([0] + [len(part.vertices) for part in parts[:-1]])
     vertices = np.concatenate([part.vertices for part in parts])
     vertices[:, 2] = np.maximum(vertices[:, 2], 0.0)  # flat soles
@@ -42,9 +41,9 @@ def skin(shapes: Sequence[Shape], skeleton: Skeleton) -> Skin:
     )
 
 
-def _shell(shapes: list[Shape], skeleton: Skeleton) -> Skin:
+def _shell(shapes: list[Shape], skeleton: Skeleton, fineness: float) -> Skin:
     solids = [shape for shape in shapes if not shape.paint]
-    vertices, quads = surface(solids, _FINENESS)
+    vertices, quads = surface(solids, fineness)
     neighbours = _neighbours(quads, len(vertices))
     if len(vertices) > 3000:  # on a small part, relaxing would eat its volume
         vertices = (vertices + _smoothed(vertices, neighbours, 1)) / 2

@@ -1,0 +1,119 @@
+"""The Python API. `armature` is an object or its name; None means the active object.
+
+Settings are keyword arguments, in metres, seconds and degrees. docs/settings.md lists them.
+"""
+
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import bpy
+
+from ..core.anatomy.catalogue import species_names
+from ..core.gait.catalogue import gait_names
+from ..core.joints.estimate import ESTIMATE
+from ..core.settings import Setting, frame_span, read_all
+from . import baking, checking, creatures, game_set, hinges, joints, limits, sampling, scene
+from .clips import Clip
+
+File = str | PathLike[str]
+
+
+def list_species() -> list[str]:
+    return list(species_names())
+
+
+def list_gaits() -> list[str]:
+    return list(gait_names())
+
+
+def add_creature(species: File = "wolf", *, name: str | None = None, **settings: Any) -> Any:
+    """Build a species, or a species file, at the origin. Returns its armature object."""
+    return creatures.add({"species": species, **settings}, name)
+
+
+def update_creature(armature: Any = None, **settings: Any) -> None:
+    """Rebuild a creature with new proportions, and with any joints that were moved in Edit Mode."""
+    creatures.update(scene.armature_of(armature), settings)
+
+
+def save_species(armature: Any, path: File) -> None:
+    """Write the creature's shape as a species file."""
+    creatures.save_species(scene.armature_of(armature), Path(path))
+
+
+def bake_gait(armature: Any = None, gait: File = "auto", **settings: Any) -> Clip:
+    """Bake a looping gait, or a shot along a path or over ground, and make it the armature's action."""
+    return baking.finish(baking.gait_bake(armature, {"gait": gait, **settings}))
+
+
+def bake_jump(armature: Any = None, **settings: Any) -> Clip:
+    """Bake a frog's jump from crouch to crouch, and make it the armature's action."""
+    return baking.finish(baking.jump_bake(armature, settings))
+
+
+def bake_game_set(armature: Any = None, gait: File = "auto", **settings: Any) -> list[Clip]:
+    """Bake a gait's loop, then idle, start, stop, left and right clips whose phases match it."""
+    return baking.finish(game_set.bake(armature, {"gait": gait, **settings}))
+
+
+def rebake(armature: Any = None, **changes: Any) -> Clip:
+    """Bake the current action again from the settings that it remembers, with any changes."""
+    return baking.finish(baking.rebake(armature, changes))
+
+
+def check_clip(armature: Any = None, action: Any = None) -> dict[str, Any]:
+    """The quality measures of an action, from the pose that Blender evaluates, and the frames at fault."""
+    armature = scene.armature_of(armature, editable=False)
+    return checking.check(armature, _action(armature, action))
+
+
+def estimate_joints(
+    armature: Any = None,
+    *,
+    actions: list[Any] | None = None,
+    frames: tuple[float, float] | str | None = None,
+    bones: list[str] | None = None,
+    apply: bool = True,
+    **settings: Any,
+) -> dict[str, Any]:
+    """Find each joint's type and limits and, with `apply`, constrain it. Returns what `limits --json` writes."""
+    values, armature = read_all(ESTIMATE, settings), scene.armature_of(armature, editable=apply)
+    recordings = joints.recordings_of(armature, actions, None if frames is None else frame_span(frames))
+    return joints.estimate_on(armature, recordings, bones, values, apply).as_table()
+
+
+def remove_limits(armature: Any = None) -> int:
+    """Take off the estimated limits and put back the IK settings from before. Returns how many joints had them."""
+    return limits.remove(scene.armature_of(armature))
+
+
+def save_limits(armature: Any, path: File) -> None:
+    joints.save(scene.armature_of(armature, editable=False), Path(path))
+
+
+def load_limits(armature: Any, path: File) -> list[str]:
+    """Apply a limits file. Returns the names in it that the armature has no bone for."""
+    return joints.load(scene.armature_of(armature), Path(path))
+
+
+def transfer_limits(source: Any, target: Any, bone_map: dict[str, str] | None = None) -> dict[str, str]:
+    """Carry limits to an armature with other rolls, rest pose or names. Returns the bone map that was used."""
+    return joints.transfer(scene.armature_of(source, editable=False), scene.armature_of(target), bone_map)
+
+
+def align_hinges(armature: Any = None, bones: list[str] | None = None) -> list[str]:
+    """Roll each oblique hinge's bone so that it turns about X, converting its actions. Returns those bones."""
+    return hinges.align(scene.armature_of(armature), bones)
+
+
+def run_job(job: File, out: File, *, jobs: int = 1, resume: bool = False) -> dict[str, Any]:
+    """Bake a job file in `jobs` other processes, leaving the open file alone. Returns the report."""
+    from .jobs import batch
+
+    workers = Setting("jobs", "", kind="whole", low=1, high=1024).read(jobs)
+    return batch.run(Path(job), Path(out), workers, (1, 1), resume)[0]
+
+
+def _action(armature: Any, action: Any) -> Any:
+    return sampling.action_of(armature) if action is None else scene.named(bpy.data.actions, action, "action")

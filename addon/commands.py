@@ -1,0 +1,78 @@
+"""The commands that need Blender. Each replaces the open file, and returns the exit status."""
+
+from argparse import Namespace
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import bpy
+
+from ..core.datafiles import naming, refuse_to_replace, write_json
+from ..core.errors import GaitwrightError
+from ..core.joints.estimate import ESTIMATE
+from ..core.joints.study import Recording
+from ..core.settings import Setting, Values, frame_span, read_all
+from . import exporting, files, joints, scene
+from .jobs import batch
+
+
+def bake(arguments: Namespace) -> int:
+    if arguments.check:
+        tasks = batch.checked_job(arguments.job, arguments.out)
+        print(f"{arguments.job.name} is valid: {len(tasks)} creatures, {sum(len(task.clips) for task in tasks)} clips")
+        return 0
+    if arguments.out is None:
+        raise GaitwrightError("Give --out DIR, or --check")
+    workers = arguments.jobs if arguments.jobs > 1 else 0
+    _, failures = batch.run(arguments.job, arguments.out, workers, arguments.shard, arguments.resume)
+    print(f"Wrote {arguments.out / 'report.json'}" + (f"; {failures} failed" if failures else ""))
+    return 1 if failures else 0
+
+
+def limits(arguments: Namespace) -> int:
+    values, span = _settings(arguments, ESTIMATE), arguments.frames and frame_span(arguments.frames)
+    _check_files(arguments.clips, [arguments.json, arguments.save])
+    if arguments.save and arguments.save.suffix.lower() != ".blend":
+        raise GaitwrightError(f"--save writes a .blend, not {arguments.save.name!r}")
+    recordings: list[Recording] = []
+    for path in reversed(arguments.clips):  # so that the first is the one left open
+        armature = files.open_armature(path)
+        with naming(path.name):
+            found = joints.recordings_of(armature, _actions(armature, arguments.action), span)
+        recordings = [replace(each, name=path.name + f": {each.name}" * (len(found) > 1)) for each in found] + recordings
+    table = joints.estimate_on(armature, recordings, None, values, apply=bool(arguments.save)).as_table()
+    _print_joints(table)
+    if arguments.json:
+        write_json(arguments.json, table)
+    if arguments.save:
+        exporting.save_blend(arguments.save)
+    return 0
+
+
+def _settings(arguments: Namespace, settings: Sequence[Setting]) -> Values:
+    return read_all(settings, {setting.name: getattr(arguments, setting.name) for setting in settings})
+
+
+def _check_files(inputs: list[Path], outputs: list[Path | None]) -> None:
+    for path in inputs:
+        files.check_readable(path)
+    refuse_to_replace(filter(None, outputs), inputs)
+
+
+def _actions(armature: Any, name: str | None) -> list[Any]:
+    return [scene.named(bpy.data.actions, name, "action")] if name else files.actions_of(armature)
+
+
+def _print_joints(table: Values) -> None:
+    width = max(map(len, table["joints"]))
+    print(f"{'Joint':{width}}  Type   DoF  Order  {'X':16}{'Y':16}{'Z':16}")
+    for name, joint in table["joints"].items():
+        ranges = ["free" if row is None else f"{round(row[0])}° to {round(row[1])}°" for row in joint["limits"].values()]
+        note = "carries the body; not limited" if joint["free"] else joint["doubt"] or ""
+        print(f"{name:{width}}  {joint['type']:7}{joint['dof']:<5}{joint['order']:7}{''.join(f'{r:16}' for r in ranges)}{note}".rstrip())
+    for clip in table["clips"]:
+        if clip["t_pose_frames"]:
+            print(f"{clip['name']}: skipped a leading T-pose at frame {', '.join(f'{f:g}' for f in clip['t_pose_frames'])}")
+        for bone, frames in clip["glitches"].items():
+            print(f"{clip['name']}: skipped a glitch of {bone} at frame {', '.join(f'{f:g}' for f in frames)}")

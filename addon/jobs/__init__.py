@@ -1,0 +1,1 @@
+"""Job files: reading them, baking their creatures, and running them in batches."""

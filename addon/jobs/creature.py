@@ -1,0 +1,130 @@
+"""Baking one creature of a job, in a file of its own."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import bpy
+
+from ...core.datafiles import naming
+from ...core.errors import unknown
+from ...core.job import ClipTask, CreatureTask
+from ...core.settings import Values
+from .. import api, clips, compat, exporting, files, joints, records, scene
+
+_BAKES: dict[str, Callable[..., clips.Clip]] = {"gait": api.bake_gait, "jump": api.bake_jump}
+
+
+def check_names(task: CreatureTask) -> None:
+    """That the objects which its clips name are in its files, without opening them."""
+    blends = [task.source[key] for key in ("scene", "source") if task.source[key]]
+    if not all(name.lower().endswith(".blend") for name in blends):
+        blends = blends[:1] if task.source["scene"] else []
+    known: list[str] = []
+    for blend in blends:
+        with files.quietly(f"Cannot read {Path(blend).name}"), bpy.data.libraries.load(blend) as (held, _):
+            known += [*held.objects, *held.collections]
+    for clip in task.clips if blends else ():
+        for key in ("path", "ground", "target"):
+            if clip.settings.get(key) and clip.settings[key] not in known:
+                with naming(f"creature {task.name!r}: clip {clip.name!r}"):
+                    raise unknown(f"'{key}'", clip.settings[key], known)
+
+
+def bake_creature(task: CreatureTask, folder: Path) -> list[Values]:
+    """Returns each clip's report. Nothing is written unless every clip bakes."""
+    armature, reports, actions = _set_up(task), [], []
+    for clip in task.clips:
+        with naming(f"clip {clip.name!r}"):
+            for baked in _bake_clip(armature, clip):
+                actions.append(baked.action)
+                reports.append(_report(armature, baked))
+                if clip.polish["nla"]:
+                    api.push_to_nla(armature, baked.action).mute = True
+    if actions:
+        compat.assign(armature, actions[0])
+        clips.fit_timeline(actions[0])
+        scene.go_to(actions[0].frame_range[0])
+    _export(task, armature, actions, folder)
+    return reports
+
+
+def _set_up(task: CreatureTask) -> Any:
+    source, stage = (task.source[key] and Path(task.source[key]) for key in ("source", "scene"))
+    if source and (not stage or stage == source):
+        armature = files.open_armature(source, task.source["armature"])
+    else:
+        files.start_afresh(stage)
+        armature = source and files.add_armature(source, task.source["armature"])
+    armature = armature or api.add_creature(name=task.name, **task.creature)
+    _claim(bpy.data.objects, task.name, armature)
+    armature.name = task.name
+    if task.scene["fps"]:
+        files.set_fps(task.scene["fps"])
+    if task.scene["gravity"]:
+        bpy.context.scene.use_gravity, bpy.context.scene.gravity = True, (0.0, 0.0, -task.scene["gravity"])
+    if task.body:
+        api.detect_body(armature, task.body)
+    if task.estimate is not None:
+        api.estimate_joints(armature, actions=files.actions_of(armature), **task.estimate)
+    if task.source["limits_file"]:
+        joints.load(armature, Path(task.source["limits_file"]))
+    if task.source["align_hinges"]:
+        api.align_hinges(armature)
+    if task.source["controls"]:
+        api.add_controls(armature)
+    return armature
+
+
+def _claim(collection: Any, name: str, rightful: Any = None) -> None:
+    """The job's names are exact, so anything in the source that has one gives it up."""
+    namesake = collection.get(name)
+    if namesake is not None and namesake != rightful:
+        namesake.name = f"{name[:50]}.source"
+        if collection == bpy.data.actions:
+            namesake.use_fake_user = True
+            records.forget(namesake, "clip")
+
+
+def _bake_clip(armature: Any, clip: ClipTask) -> list[clips.Clip]:
+    _claim(bpy.data.actions, clip.name)
+    if clip.polish["game_set"]:
+        baked = api.bake_game_set(armature, name=clip.name, **clip.settings)
+    else:
+        baked = [_BAKES[clip.kind](armature, name=clip.name, **clip.settings)]
+    for each in baked if clip.polish["reduce_keys"] else ():
+        api.reduce_keys(armature, each.action, clip.polish["reduce_keys"])
+    return baked
+
+
+def _report(armature: Any, clip: clips.Clip) -> Values:
+    record = records.peek(clip.action, "clip")
+    quality = api.check_clip(armature, clip.action) if clip.contacts else None
+    faults = [f"Over the limit for {name.replace('_', ' ')}" for name in (quality["faults"] if quality else ())]
+    return {
+        "name": clip.action.name,
+        "kind": record["kind"],
+        "frames": list(clip.action.frame_range),
+        "fps": scene.world().fps,
+        "settings": {key: value for key, value in record["settings"].items() if value is not None},
+        "summary": clip.summary,
+        "contacts": clip.contacts,
+        "quality": quality,
+        "warnings": [*clip.warnings, *faults],
+    }
+
+
+def _export(task: CreatureTask, armature: Any, actions: list[Any], folder: Path) -> None:
+    paths = [folder / name for name in task.outputs]
+    by_format = dict(zip(task.formats, paths, strict=False))
+    if "blend" in by_format:
+        exporting.save_blend(by_format["blend"])
+    if "bvh" in by_format:
+        for clip, path in zip(task.clips, [by_format["bvh"], *paths[len(by_format) :]], strict=True):
+            exporting.export_bvh(armature, bpy.data.actions[clip.name], path)
+    if {"glb", "fbx"} & set(by_format):
+        exporting.keep_only(armature, actions)
+    if "glb" in by_format:
+        exporting.export_gltf(armature, actions, by_format["glb"])
+    if "fbx" in by_format:
+        exporting.export_fbx(armature, actions, by_format["fbx"], task.source["engine"])

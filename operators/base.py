@@ -1,0 +1,132 @@
+"""What every operator shares: one undo step, one-line errors, and progress that Esc can cancel."""
+
+from collections.abc import Generator, Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+import bpy
+from bpy import props
+
+from ..addon import baking, scene
+from ..core.errors import GaitwrightError
+from ..core.settings import Setting, Values
+
+
+class Operator(bpy.types.Operator):
+    bl_options = {"REGISTER", "UNDO"}
+    settings = ()  # type: Sequence[Setting]
+
+    def run(self, context: Any) -> str | None:
+        """Does the work, and may return a line for the status bar."""
+        raise NotImplementedError
+
+    def execute(self, context: Any) -> set[str]:
+        try:
+            message = self.run(context)
+        except GaitwrightError as error:
+            return self.refuse(error)
+        if message:
+            self.report({"INFO"}, message)
+        for area in context.screen.areas if context.screen else ():
+            area.tag_redraw()
+        return {"FINISHED"}
+
+    def refuse(self, error: GaitwrightError) -> set[str]:
+        self.report({"ERROR"}, str(error))
+        return {"CANCELLED"}
+
+    def warn(self, warnings: Iterable[str]) -> None:
+        for warning in warnings:
+            self.report({"WARNING"}, warning)
+
+    @property
+    def armature(self) -> Any:
+        return scene.armature_of()
+
+    @property
+    def overrides(self) -> Values:
+        """The settings that the caller passed."""
+        passed = {s.name: getattr(self, s.name) for s in self.settings if self.properties.is_property_set(s.name)}
+        return {name: float(f"{value:.7g}") if isinstance(value, float) else value for name, value in passed.items()}
+
+
+class FileOperator(Operator):
+    """Asks for a file first."""
+
+    suffix = ""
+    writes = True
+
+    def invoke(self, context: Any, event: Any) -> set[str]:
+        if self.properties.is_property_set("filepath"):
+            return self.execute(context)
+        if self.writes and context.object:
+            self.filepath = bpy.path.clean_name(context.object.name) + self.suffix
+        context.window_manager.fileselect_add(self)
+        return {"RUNNING_MODAL"}
+
+    @property
+    def file(self) -> Path:
+        if not self.filepath:
+            raise GaitwrightError("Choose a file")
+        path = bpy.path.abspath(self.filepath)
+        return Path(bpy.path.ensure_ext(path, self.suffix) if self.writes else path)
+
+
+def file_properties(suffix: str, writes: bool = True) -> dict[str, Any]:
+    return {
+        "filepath": props.StringProperty(name="File", subtype="FILE_PATH", options={"SKIP_SAVE"}),
+        "filter_glob": props.StringProperty(default=f"*{suffix}", options={"HIDDEN"}),
+        "check_existing": props.BoolProperty(default=writes, options={"HIDDEN"}),
+    }
+
+
+class LongOperator(Operator):
+    """From a button it works between redraws. The scene changes only in the last step, so Esc loses nothing."""
+
+    def work(self, context: Any) -> Generator[float, None, str | None]:
+        raise NotImplementedError
+
+    def run(self, context: Any) -> str | None:
+        return baking.finish(self.work(context))
+
+    def invoke(self, context: Any, event: Any) -> set[str]:
+        if bpy.app.background:
+            return self.execute(context)
+        self._steps = self.work(context)
+        self._timer = context.window_manager.event_timer_add(0.001, window=context.window)
+        context.window_manager.progress_begin(0.0, 1.0)
+        context.window_manager.modal_handler_add(self)
+        return {"RUNNING_MODAL"}
+
+    def modal(self, context: Any, event: Any) -> set[str]:
+        outcome = {"CANCELLED"}
+        try:
+            if event.type == "ESC":
+                self.report({"INFO"}, "Cancelled; nothing was changed")
+            else:
+                outcome = self._step(context) if event.type == "TIMER" else {"RUNNING_MODAL"}
+        except GaitwrightError as error:
+            self.refuse(error)
+        finally:
+            if outcome != {"RUNNING_MODAL"}:
+                self.cancel(context)
+        return outcome
+
+    def cancel(self, context: Any) -> None:
+        self._steps.close()
+        context.window_manager.event_timer_remove(self._timer)
+        context.window_manager.progress_end()
+        context.workspace.status_text_set(None)
+        for area in context.screen.areas:
+            area.tag_redraw()
+
+    def _step(self, context: Any) -> set[str]:
+        try:
+            progress = next(self._steps)
+        except StopIteration as done:
+            if done.value:
+                self.report({"INFO"}, done.value)
+            return {"FINISHED"}
+        context.window_manager.progress_update(progress)
+        context.workspace.status_text_set(f"{self.bl_label}: {progress:.0%}. Press Esc to cancel")
+        return {"RUNNING_MODAL"}

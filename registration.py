@@ -1,0 +1,45 @@
+"""The one list of what Gaitwright adds to Blender."""
+
+from types import ModuleType
+from typing import Any
+
+import bpy
+
+from .addon import cli, sidebar
+from .operators import bake, creature, joints
+from .panels import creature as creature_panels
+from .panels import joints as joint_panels
+from .panels import motion, overlay
+
+
+def _classes_in(*modules: ModuleType) -> list[Any]:
+    """In the order in which they are written, which is the order of the panels."""
+    return [value for module in modules for name, value in vars(module).items() if name.startswith("GAITWRIGHT_")]
+
+
+_CLASSES = [
+    *sidebar.CLASSES,
+    *_classes_in(creature, bake, joints),
+    *_classes_in(creature_panels, motion, joint_panels),
+    *motion.SUBPANELS,
+]
+_handles: dict[str, Any] = {}
+
+
+def register() -> None:
+    for each in _CLASSES:
+        bpy.utils.register_class(each)
+    bpy.types.Object.gaitwright = bpy.props.PointerProperty(type=sidebar.GaitwrightArmature)
+    bpy.types.Scene.gaitwright = bpy.props.PointerProperty(type=sidebar.GaitwrightScene)
+    bpy.types.VIEW3D_MT_armature_add.append(creature_panels.draw_add_menu)
+    _handles["command"] = bpy.utils.register_cli_command("gaitwright", cli.main)
+    _handles["overlay"] = bpy.types.SpaceView3D.draw_handler_add(overlay.draw, (), "WINDOW", "POST_VIEW")
+
+
+def unregister() -> None:
+    bpy.types.SpaceView3D.draw_handler_remove(_handles.pop("overlay"), "WINDOW")
+    bpy.utils.unregister_cli_command(_handles.pop("command"))
+    bpy.types.VIEW3D_MT_armature_add.remove(creature_panels.draw_add_menu)
+    del bpy.types.Scene.gaitwright, bpy.types.Object.gaitwright
+    for each in reversed(_CLASSES):
+        bpy.utils.unregister_class(each)
