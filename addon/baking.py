@@ -10,15 +10,19 @@ import numpy as np
 from ..core.clip_settings import CLIP, CLIP_KINDS
 from ..core.errors import GaitwrightError, NoGroundError
 from ..core.gait.bake import gait_motion
+from ..core.gait.course import Guide
+from ..core.gait.ground import Ground
 from ..core.gait.walker import Walker
+from ..core.ik.limited import LimitError, limited
 from ..core.jump.bake import JumpScene, jump_motion
 from ..core.jump.crouch import Crouch
 from ..core.motion import Motion
 from ..core.settings import Values, read_all
-from . import records, sampling, scene, stage
+from . import limits, records, sampling, scene, stage
 from .clips import Clip, write_clip
-from .detection import rig_of
-from .keys import motion_channels
+from .control_rigs import place_poles, solve_controls
+from .detection import remember, rig_of
+from .keys import Channel, motion_channels, own_channels
 from .rig import Rig
 
 _MOST_FOOTPRINTS = 500  # for each foot
@@ -38,17 +42,35 @@ def finish(work: Generator[float, None, Result]) -> Result:
 def gait_bake(subject: Any, given: Values) -> Bake:
     values = read_all(SETTINGS["gait"], given)
     rig = rig_of(scene.armature_of(subject))
-    walker = Walker(rig.body, rig.habits, values, scene.world(values["start_frame"]))
     guide = stage.guide_of(rig, values["path"], values["start_frame"], values["frames"])
     ground = stage.ground_of(rig, values["ground"])
     yield 0.1
-    try:
-        motion = yield from gait_motion(walker, guide, ground)
-    except NoGroundError as error:
-        raise error.at_frame(walker.world.frame_at(error.seconds)) from None
+    motion = yield from solve_gait(rig, values, guide, ground)
     yield 0.9
     title = values["path"] or motion.summary["gait"]
-    return write_motion(rig, motion, {"kind": "gait", "settings": values, "title": f"{rig.armature.name} {title}"})
+    record = {"kind": "gait", "settings": values, "title": f"{rig.armature.name} {title}"}
+    return write_motion(rig, motion, (yield from channels_for(rig, motion)), record)
+
+
+def solve_gait(rig: Rig, values: Values, guide: Guide | None, ground: Ground | None) -> Generator[float, None, Motion]:
+    """Where the rig's joint limits would unplant a foot, it steps shorter and holds its trunk stiller."""
+    walker = Walker(rig.body, rig.habits, values, scene.world(values["start_frame"]))
+    for restraint in (1.0, 0.85, 0.65, 0.45):
+        try:
+            motion = within_limits(rig, (yield from gait_motion(walker.restrained(restraint), guide, ground)))
+        except NoGroundError as error:
+            raise error.at_frame(walker.world.frame_at(error.seconds)) from None
+        except LimitError as error:
+            refusal = error
+            continue
+        note = f"The rig's joint limits allow only {restraint:.0%} of the usual stride, with a stiller trunk"
+        return motion if restraint == 1 else replace(motion, warnings=(*motion.warnings, note))
+    raise refusal
+
+
+def within_limits(rig: Rig, motion: Motion) -> Motion:
+    ranges = {bone: joint for bone, joint in limits.ranges_in_force(rig.armature).items() if "controls" not in rig.roles}
+    return limited(rig.body, motion, rig.joint_axes, rig.bones.skeleton.parents, ranges) if ranges else motion
 
 
 def jump_bake(subject: Any, given: Values) -> Bake:
@@ -66,7 +88,8 @@ def jump_bake(subject: Any, given: Values) -> Bake:
         place = replace(place, take_off=crouch.relative(rig.pose_from(matrices)))
     motion = yield from jump_motion(crouch.body, rig.habits, values, place, scene.world(values["start_frame"]))
     record = {"kind": "jump", "settings": values, "title": f"{rig.armature.name} jump"}
-    return write_motion(rig, crouch.restored(motion), record)
+    motion = within_limits(rig, crouch.restored(motion))
+    return write_motion(rig, motion, (yield from channels_for(rig, motion)), record)
 
 
 def rebake(subject: Any, changes: Values) -> Bake:
@@ -79,13 +102,20 @@ def rebake(subject: Any, changes: Values) -> Bake:
     return bake(armature, record["settings"] | {"name": record["name"]} | changes)
 
 
-def write_motion(rig: Rig, motion: Motion, record: Values) -> Clip:
+def channels_for(rig: Rig, motion: Motion) -> Generator[float, None, list[Channel]]:
     if not (np.isfinite(motion.pose.heads).all() and np.isfinite(motion.pose.rotations).all()):
-        raise GaitwrightError(f"{rig.armature.name!r} cannot be posed for this clip. Check its body mapping for bones of no length")
+        raise GaitwrightError(f"{rig.armature.name!r} cannot be posed for this clip. Check its body mapping")
+    place_poles(rig, motion.pose)
     data = rig.armature.animation_data
     # An NLA strip shows through any channel that is left unkeyed.
     every_bone = bool(data and any(not track.mute for track in data.nla_tracks))
-    channels = motion_channels(rig, motion, every_bone)
+    solved = (yield from solve_controls(rig, motion.pose)) if "controls" in rig.roles else own_channels(rig, motion, every_bone)
+    return motion_channels(rig, motion, solved, every_bone)
+
+
+def write_motion(rig: Rig, motion: Motion, channels: list[Channel], record: Values) -> Clip:
+    remember(rig)
+    motion = replace(motion, warnings=(*motion.warnings, *rig.roles.get("doubts", ())))
     record = record | {"footprints": _footprints(rig, motion)}
     return write_clip(rig.armature, motion, channels, [leg.name for leg in rig.body.legs], record)
 

@@ -53,4 +53,4 @@ class Bones:
 
     def turns_and_heads(self, evaluated: Array) -> tuple[Array, Array]:
         """From (samples, bones, 4, 4) pose matrices."""
-        return without_scale(evaluated[..., :3, :3]) @ inverse(self.axes), evaluated[..., :3, 3]
+        return without_scale(evaluated[..., :3, :3]) @ inverse(self.axes), evaluated[..., :3, 3].copy()

@@ -6,11 +6,10 @@ from typing import Any
 import numpy as np
 
 from ..core.errors import GaitwrightError
-from ..core.gait.bake import gait_motion
-from ..core.gait.walker import MOST_GRIP, Walker
+from ..core.gait.walker import MOST_GRIP
 from ..core.settings import Values, read_all
 from . import compat, scene
-from .baking import SETTINGS, write_motion
+from .baking import SETTINGS, channels_for, solve_gait, write_motion
 from .clips import Clip
 from .detection import rig_of
 
@@ -23,7 +22,7 @@ def bake(subject: Any, given: Values) -> Generator[float, None, list[Clip]]:
         if values[key]:
             raise GaitwrightError(f"A game set is made of level, steady clips, and cannot use '{key}'. Leave it out")
     world = scene.world(values["start_frame"])
-    loop = yield from gait_motion(Walker(rig.body, rig.habits, values, world), None, None)
+    loop = yield from solve_gait(rig, values, None, None)
     speed, period = loop.summary["speed"], loop.summary["period"]
     if speed <= 0:
         raise GaitwrightError("A game set needs a forward speed")
@@ -39,12 +38,11 @@ def bake(subject: Any, given: Values) -> Generator[float, None, list[Clip]]:
         "left": matched | {"turn": turn},
         "right": matched | {"turn": -turn},
     }
-    solved = [("", values, loop)]
-    for part, settings in parts.items():
-        solved.append((f"_{part}", settings, (yield from gait_motion(Walker(rig.body, rig.habits, settings, world), None, None))))
-        yield len(solved) / 7
     name = values["name"] or f"{rig.armature.name} {loop.summary['gait']}"
-    records = [({"kind": "gait", "settings": settings | {"name": name + suffix}}, motion) for suffix, settings, motion in solved]
-    clips = [write_motion(rig, motion, record) for record, motion in records]
+    solved = [(loop, (yield from channels_for(rig, loop)), values | {"name": name})]
+    for part, settings in parts.items():
+        motion = yield from solve_gait(rig, settings, None, None)
+        solved.append((motion, (yield from channels_for(rig, motion)), settings | {"name": f"{name}_{part}"}))
+    clips = [write_motion(rig, motion, channels, {"kind": "gait", "settings": settings}) for motion, channels, settings in solved]
     compat.assign(rig.armature, clips[0].action)
     return clips

@@ -24,15 +24,18 @@ class Channel:
     values: Array  # (keys, components)
 
 
-def motion_channels(rig: Rig, motion: Motion, every_bone: bool) -> list[Channel]:
-    """Rotations for the bones that move, and locations for those that can leave their place."""
+def own_channels(rig: Rig, motion: Motion, every_bone: bool) -> tuple[list[int], Array, Array]:
+    """The bones to key on a rig without controls, with their rotation matrices and locations."""
     body, real = rig.body, rig.bones.skeleton.parents
-    loose = {bone for bone, parent in enumerate(body.skeleton.parents) if parent != real[bone] or parent < 0}
-    sliding = loose | {leg.blade for leg in body.legs} | {b for b in body.trunk if real[b] not in body.trunk}
-    bones = sorted(range(len(real)) if every_bone else body.moving | loose)
-    rotations, locations = rig.bones.channels(*rig.to_armature(motion.pose.rotations, motion.pose.heads), bones)
-    turns = quaternions.continuous(quaternions.from_matrix(rotations))
-    channels = []
+    bones = sorted(range(len(real)) if every_bone else body.moving | _loose(rig))
+    return bones, *rig.bones.channels(*rig.to_armature(motion.pose.rotations, motion.pose.heads), bones)
+
+
+def motion_channels(rig: Rig, motion: Motion, solved: tuple[list[int], Array, Array], every_bone: bool) -> list[Channel]:
+    """Rotations for each of the `solved` bones, and locations for those that can leave their place."""
+    body, real, (bones, rotations, locations) = rig.body, rig.bones.skeleton.parents, solved
+    sliding = _loose(rig) | {leg.blade for leg in body.legs} | {bone for bone in body.trunk if real[bone] not in body.trunk}
+    turns, channels = quaternions.continuous(quaternions.from_matrix(rotations)), []
     for column, bone in enumerate(bones):
         pose_bone = rig.armature.pose.bones[bone]
         if real[bone] < 0 and motion.repeats > 1:
@@ -45,6 +48,12 @@ def motion_channels(rig: Rig, motion: Motion, every_bone: bool) -> list[Channel]
             channels.append(bone_channel(pose_bone, "location", location))
         channels.append(bone_channel(pose_bone, rotation_path(pose_bone), turn))
     return channels
+
+
+def _loose(rig: Rig) -> set[int]:
+    """The bones that do not simply ride on their parents in the armature."""
+    pairs = zip(rig.body.skeleton.parents, rig.bones.skeleton.parents, rig.bones.inherits_rotation, strict=True)
+    return {bone for bone, (parent, real, inherits) in enumerate(pairs) if parent != real or parent < 0 or not inherits}
 
 
 def bone_channel(pose_bone: Any, name: str, values: Array) -> Channel:
@@ -134,7 +143,7 @@ def _repeated(values: Array, repeats: int) -> Array:
 
 def _travelling(rig: Rig, motion: Motion, bone: int) -> tuple[Array, Array]:
     """The channels of a bone with no parent, which differ from one repeat to the next."""
-    turns, heads = rig.to_armature(*motion.repeated([bone]))
+    turns, heads = rig.to_armature(*motion.repeated([bone]), [bone])
     shape = len(turns), len(rig.bones.skeleton)
     rotations, locations = rig.bones.channels(np.broadcast_to(turns, (*shape, 3, 3)), np.broadcast_to(heads, (*shape, 3)), [bone])
     return rotations[:, 0], locations[:, 0]

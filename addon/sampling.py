@@ -48,7 +48,7 @@ def key_frames(action: Any, armature: Any) -> Array:
 def evaluated(armature: Any, action: Any, frames: Array) -> tuple[Array, Array]:
     """The pose matrices (frames, bones, 4, 4) and the object's world matrices, with everything that acts on them."""
     poses, places = [], []
-    with playing(armature, action), _unskinned(armature):
+    with playing(armature, action), unskinned(armature):
         for frame in frames:
             go_to(frame)
             current = armature.evaluated_get(bpy.context.evaluated_depsgraph_get())
@@ -58,7 +58,7 @@ def evaluated(armature: Any, action: Any, frames: Array) -> tuple[Array, Array]:
 
 
 @contextmanager
-def _unskinned(armature: Any) -> Iterator[None]:
+def unskinned(armature: Any) -> Iterator[None]:
     """Deforming its meshes would take most of the time of each frame."""
     things = [thing for thing in bpy.context.scene.objects if thing.type == "MESH" and not thing.library]
     modifiers = [m for thing in things for m in thing.modifiers if m.type == "ARMATURE" and m.object == armature and m.show_viewport]

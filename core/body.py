@@ -3,7 +3,7 @@
 Body space is in metres, with Z up, the animal facing -Y, its left at +X and the ground at z = 0.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -35,6 +35,12 @@ class Skeleton:
     def _indices(self) -> dict[str, int]:
         return {name: index for index, name in enumerate(self.names)}
 
+    def with_flipped(self, bones: list[int]) -> "Skeleton":
+        """With these bones' heads and tails swapped."""
+        heads, tails = self.heads.copy(), self.tails.copy()
+        heads[bones], tails[bones] = self.tails[bones], self.heads[bones]
+        return replace(self, heads=heads, tails=tails)
+
     def lineage(self, bone: int) -> list[int]:
         """The bone, its parent, and so on to the top."""
         chain = []
@@ -62,6 +68,7 @@ class Leg:
     fore: bool  # its first joint is an elbow, which points backward
     sprawled: bool
     blade: int | None = None  # the shoulder blade
+    reversed: bool = False  # its one joint is a hock or a wrist, which bends the other way
 
     @property
     def top(self) -> int:
@@ -77,6 +84,7 @@ class Body:
     head: int | None
     tails: tuple[tuple[int, ...], ...]  # chains that trail: the tail, an elephant's trunk
     legs: tuple[Leg, ...]  # from the rear, left before right
+    arms: tuple[tuple[int, ...], ...] = ()  # a biped's upper arm and forearm, left then right
 
     @classmethod
     def from_roles(cls, skeleton: Skeleton, roles: dict[str, Any]) -> "Body":
@@ -91,7 +99,7 @@ class Body:
         pairs = 1 + max(leg["pair"] for leg in roles["legs"])
         legs = [
             Leg(
-                name=_leg_name(leg["side"], leg["pair"], pairs),
+                name=leg_name(leg["side"], leg["pair"], pairs),
                 side=leg["side"],
                 pair=leg["pair"],
                 bones=chain(leg["bones"]),
@@ -100,6 +108,7 @@ class Body:
                 fore=leg["fore"],
                 sprawled=leg["sprawled"],
                 blade=optional(leg.get("blade")),
+                reversed=leg.get("reversed", False),
             )
             for leg in roles["legs"]
         ]
@@ -111,6 +120,7 @@ class Body:
             optional(roles.get("head")),
             tuple(chain(tail) for tail in roles["tails"] if tail),
             tuple(sorted(legs, key=lambda leg: (-leg.pair, -leg.side))),
+            tuple(map(chain, roles.get("arms", ()))),
         )
 
     @cached_property
@@ -130,9 +140,9 @@ class Body:
 
     @cached_property
     def axis(self) -> tuple[int, ...]:
-        """Trunk, neck, head and tails."""
+        """Everything with a role but the root and the legs."""
         head = () if self.head is None else (self.head,)
-        return self.trunk + self.neck + head + sum(self.tails, ())
+        return self.trunk + self.neck + head + sum(self.tails + self.arms, ())
 
     @cached_property
     def moving(self) -> set[int]:
@@ -144,10 +154,14 @@ class Body:
         """The leg's rest joints from the hip down, then its contact point."""
         return np.vstack([self.skeleton.heads[list(leg.bones)], leg.contact])
 
+    def heel(self, leg: Leg) -> Array:
+        """The top of the foot at rest."""
+        return np.asarray(self.joints(leg)[-1 - leg.foot_bones])
+
     def leg_length(self, leg: Leg) -> float:
         return float(norm(np.diff(self.joints(leg), axis=0)).sum())
 
 
-def _leg_name(side: int, pair: int, pairs: int) -> str:
+def leg_name(side: int, pair: int, pairs: int) -> str:
     place = {1: "H", 2: "FH"[pair % 2]}.get(pairs, str(pair + 1))
     return ("L" if side > 0 else "R") + place

@@ -52,6 +52,8 @@ def prepare(size: tuple[int, int]) -> Any:
     scene.render.image_settings.file_format, scene.view_settings.view_transform = "PNG", "Standard"
     scene.view_settings.exposure, scene.render.dither_intensity = 1.0, 0.0
     scene.display.shading.color_type, scene.display.shading.show_specular_highlight = "VERTEX", False
+    for thing in scene.objects:
+        thing.color = (0.3, 0.2, 0.12, 1.0)  # for meshes with no colours of their own
     scene.world = scene.world or bpy.data.worlds.new("World")
     scene.world.color = (0.44, 0.46, 0.48)
     scene.camera = bpy.data.objects.new("Camera", bpy.data.cameras.new("Camera"))

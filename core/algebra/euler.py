@@ -71,3 +71,12 @@ def to_quaternion(angles: Array, order: str) -> Array:
     q[..., 1 + j] = ci * sj * ck + sign * si * cj * sk
     q[..., 1 + k] = ci * cj * sk - sign * si * sj * ck
     return q
+
+
+def fick(m: Array) -> Array:
+    """Horizontal, vertical and torsional angles: about Z, then the turned Y, then the twice-turned X."""
+    return solutions(m, "XYZ")[0][..., ::-1]
+
+
+def from_fick(angles: Array) -> Array:
+    return to_matrix(angles[..., ::-1], "XYZ")

@@ -39,7 +39,11 @@ def _reference(name: str) -> Array:
 def _proportions(body: Body) -> Array:
     """Size-free measures that tell walkers apart: leg count and stance, then the legs' and trunk's proportions."""
     hind, fore, height = body.joints(body.legs[0]), body.joints(body.legs[-1]), body.hip_height
+    if body.legs[0].reversed:
+        # Its thigh and upper arm are hidden in the body.
+        height = height / 0.7
+        hind, fore = (np.vstack([chain[:1], chain]) for chain in (hind, fore))
     sole = float(norm(hind[-1] - hind[-1 - body.legs[0].foot_bones]))
-    stance = [10 * np.log(len(body.legs)), 10 * body.legs[0].sprawled, body.leg_length(body.legs[0]) / height]
+    stance = [10 * np.log(len(body.legs)), 10 * body.legs[0].sprawled, body.leg_length(body.legs[0]) / body.hip_height]
     heights = np.array([hind[1, 2], hind[2, 2], fore[1, 2], fore[2, 2], sole, np.ptp(body.girdles[:, 1]) / 3])
     return np.concatenate([stance, heights / height])

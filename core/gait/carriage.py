@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..algebra.rotations import about, attitude
+from ..algebra.rotations import about, arc, attitude
 from ..algebra.signals import mix, soft_clip
 from ..algebra.vectors import LEFT, Array, cross, dot, norm, unit
 from ..body import Body
@@ -49,6 +49,17 @@ def carry_head(
             own_pitch = mix(0.5 * track.slope, pitch, 1 - 0.7 * steady) + style["head_pitch"] * style["activity"]
         roll = trunk.roll[:, -1] * (1 - steady * share)
         pose.attach(bone, attitude(mix(trunk.yaw[:, -1], yaw, share), own_pitch, roll))
+
+
+def swing_arms(body: Body, pose: Pose, schedule: Schedule, rhythm: Rhythm) -> None:
+    """A biped's arms hang, whatever its rest pose, and swing against the legs. They bend as it runs."""
+    skeleton, running = body.skeleton, schedule.style["bounce"] * schedule.style["stepping"]
+    for side, (upper, lower) in zip((1, -1), body.arms, strict=False):
+        chest = pose.rotations[:, skeleton.parents[upper]]
+        hanging = arc(skeleton.tails[upper] - skeleton.heads[upper], np.array([0.16 * side, 0.0, -1.0]))
+        swing = side * (0.32 + 0.25 * running) * schedule.delayed(rhythm.twist[:, 0], 0.06)
+        pose.attach(upper, chest @ about(LEFT, swing + 0.25 * running) @ hanging)
+        pose.attach(lower, chest @ about(LEFT, 1.35 * swing - 0.3 - 1.0 * running) @ hanging)
 
 
 def trail_tails(body: Body, pose: Pose, track: Track, schedule: Schedule, rhythm: Rhythm, trunk: Trunk) -> None:

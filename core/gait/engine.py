@@ -10,7 +10,7 @@ from ..anatomy.mass import centre_of_mass
 from ..body import Body
 from ..ik.limb import limbs_of
 from ..motion import Pose
-from .carriage import carry_head, trail_tails
+from .carriage import carry_head, swing_arms, trail_tails
 from .feet import move_foot
 from .flight import ballistic_correction, flights
 from .footfalls import Footfalls, plan_footfalls
@@ -50,6 +50,7 @@ def step(body: Body, track: Track, schedule: Schedule, ground: Ground | None, gr
         pose.heads[:, body.root] = track.position + pose.rotations[:, body.root] @ body.skeleton.heads[body.root]
     chest_pitch = _settle(pose, trunk, legs, schedule, rhythm)
     carry_head(body, pose, track, schedule, rhythm, trunk, chest_pitch)
+    swing_arms(body, pose, schedule, rhythm)
     trail_tails(body, pose, track, schedule, rhythm, trunk)
     _solve_legs(pose, legs, rhythm)
     spells = flights([falls.contacts for falls in footfalls], track.times)

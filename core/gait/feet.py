@@ -6,7 +6,7 @@ import numpy as np
 
 from ..algebra.rotations import about
 from ..algebra.signals import ease, hermite, hump
-from ..algebra.vectors import LEFT, UP, Array, cross, dot, norm, unit
+from ..algebra.vectors import FORWARD, LEFT, UP, Array, cross, dot, norm, unit
 from ..body import Body
 from ..ik.limb import Limb
 from .footfalls import Footfalls
@@ -46,11 +46,12 @@ def move_foot(body: Body, limb: Limb, footfalls: Footfalls, schedule: Schedule, 
 
     pitch = _toe_pitch(limb, footfalls, schedule, flourish, norm(steps) / body.leg_length(leg))
     flat, sole = footfalls.orientation(progress), limb.segments[limb.free_bones :].sum(0)
-    axis = unit(cross(UP, sole) + 1e-6 * norm(sole) * LEFT) if leg.sprawled else LEFT
+    axis = unit(cross(UP, sole) + 1e-6 * limb.full_length * LEFT) if leg.sprawled else LEFT
     # On a sole of several bones the heel rises first, and the toes follow.
-    shares = np.linspace(0.8, 1.0, leg.foot_bones) if leg.foot_bones > 1 else [1.0]
+    shares = np.linspace(0.8, 1.0, leg.foot_bones) if leg.foot_bones > 1 else [1.0] * leg.foot_bones
     heel_lead = 0.25 * np.maximum(pitch, 0.0) * (1 - ease(swing, 0.0, 0.5))
-    turns = [flat @ about(axis, share * pitch + heel_lead * (share < 1)) for share in shares]
+    plumb = about(FORWARD, -limb.splay)
+    turns = [flat @ about(axis, share * pitch + heel_lead * (share < 1)) @ plumb for share in shares]
     return Foot(footfalls, tip, turns, *_hock(limb, footfalls, schedule, flourish[index], pitch))
 
 
@@ -66,7 +67,8 @@ def _toe_pitch(limb: Limb, footfalls: Footfalls, schedule: Schedule, flourish: A
     sole = limb.segments[limb.free_bones :].sum(0)
     heel_room = 0.0 if limb.leg.foot_bones > 1 else 0.6 * np.arctan2(-sole[2], np.hypot(sole[0], sole[1]))
     landed, landing = (-np.minimum(style["contact_slope"] * strides[i], heel_room) for i in (index - 1, index))
-    lifted = style[f"{end}_toe_angle"] * flourish[index]
+    # A foot that is much of the leg's length would only trip it up by tipping as far as a toe does.
+    lifted = style[f"{end}_toe_angle"] * flourish[index] * min(0.3 * limb.full_length / (norm(sole) + 1e-12), 1.0)
     release = style[f"{end}_roll_off"] * lifted
     rolling = (1 - _ROLL_OFF_FROM) * (footfalls.lift - footfalls.touch)[index]
     tipping = _LIFTED * (footfalls.touch[index + 1] - footfalls.lift[index])

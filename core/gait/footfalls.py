@@ -8,6 +8,7 @@ from ..algebra.rotations import arc, attitude
 from ..algebra.signals import extrapolate
 from ..algebra.vectors import UP, Array, norm
 from ..body import Body, Leg
+from ..ik.limb import limbs_of
 from .footholds import footholds_on
 from .ground import Ground
 from .laws import longest_steps
@@ -89,8 +90,9 @@ def _neutral_points(body: Body, leg: Leg, schedule: Schedule, station: Array, he
     girdle = body.girdles[len(body.pairs) - 1 - leg.pair]
     rest_ahead = girdle[1] - leg.contact[1]
     # A moving leg centres its sole under the girdle, wherever the rest pose has it.
-    sole = body.skeleton.heads[leg.bones[-leg.foot_bones], 1] - leg.contact[1]
+    sole = body.heel(leg)[1] - leg.contact[1]
     ahead = rest_ahead if leg.sprawled else rest_ahead + (0.5 * sole - rest_ahead) * style["stepping"]
     ahead = ahead + style[f"{end}_step_centre"] * body.hip_height * style["stepping"]
-    across = leg.contact[0] * (1 + (style[f"{end}_step_width"] - 1) * style["stepping"])
+    hip = body.skeleton.heads[leg.bones[0], 0]
+    across = (hip if limbs_of(body)[body.legs.index(leg)].splay else leg.contact[0]) * (1 + (style[f"{end}_step_width"] - 1) * style["stepping"])
     return station + np.reshape(ahead, (-1, 1)) * forward(heading) + np.reshape(across, (-1, 1)) * leftward(heading)

@@ -21,7 +21,7 @@ def footholds_on(
     """The nearest even spot to each point along its heading, and the normal there. `used` flags those in the clip."""
     height = body.hip_height
     spacing = _FARTHEST * longest_steps(body)[body.legs.index(leg)] / _TRIES
-    sole = float(norm((leg.contact - body.skeleton.heads[leg.bones[-leg.foot_bones]])[:2]))
+    sole = float(norm((leg.contact - body.heel(leg))[:2]))
     # Each candidate is judged over the sole and a little room before and behind it.
     behind, before = int(np.ceil(min(sole / spacing, 12))) + 1, 2
     aheads = np.arange(-_TRIES - behind, _TRIES + before + 1) * spacing

@@ -35,7 +35,7 @@ class SteppingLeg:
         """Pose the leg. A swinging foot is carried up with its girdle's `rise`."""
         carried = self._carried(rise)[:, None] * UP
         chord = self._ankle + carried - self._hang(pose, self.foot.tip)
-        reference = apply(trunk_turn(pose, self.limb.leg), self.limb.reference)
+        reference = apply(trunk_turn(pose, self.limb.leg), UP if self.limb.leg.sprawled else LEFT)
         place_leg(pose, self.limb, self._shaped(norm(chord)).solve(chord, reference, self._easy_bend) + self.foot.turns)
 
     @cached_property

@@ -27,6 +27,7 @@ class Trunk:
     yaw: Array
     roll: Array
     arch: Array  # (samples,)
+    lean: Array  # forward, of a biped
 
     def place(self, pose: Pose, lowering: Array) -> Array:
         """Pose the trunk's bones with each girdle dropped by `lowering`. Returns the front bone's pitch."""
@@ -42,6 +43,8 @@ class Trunk:
             pitch = slopes @ _shares(places, (girdles[1:] + girdles[:-1]) / 2)
             # The loins bend more than the rib cage.
             pitch += np.outer(self.arch, np.interp(places, np.linspace(girdles[0], girdles[-1], 3), [1.2, -0.2, -0.7]))
+        else:
+            pitch = pitch - np.reshape(self.lean, (-1, 1))
         shares = _shares(places, girdles)
         turns = attitude(self.yaw @ shares, pitch, self.roll @ shares)
         for bone in skeleton.order:
@@ -83,7 +86,7 @@ def plan_trunk(
     yaw = headings - swivel * rhythm.twist * along_body(body, 1.0, 1.0 if body.legs[0].sprawled else 0.5)
     roll = camber - lean + control("pelvis_roll") * rhythm.support * along_body(body, 1.0, 0.4)
     arch = style["spine_flex"] * (rhythm.reach[:, 0] - rhythm.reach[:, -1]) / 2
-    return Trunk(body, floor, centres, yaw, roll, arch)
+    return Trunk(body, floor, centres, yaw, roll, arch, 0.03 * style["stepping"] + 0.12 * style["bounce"] * style["stepping"])
 
 
 def _floors(footfalls: list[Footfalls], schedule: Schedule) -> Array:

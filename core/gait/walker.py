@@ -1,6 +1,6 @@
 """An animal ready to step: its body, its habits and the animator's settings."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -104,6 +104,16 @@ class Walker:
     def longest_stride(self, pattern: Pattern, duty: Array, pace: Array, sideways: Array) -> Array:
         side_step = _SIDE_STEP * self.body.leg_length(self.body.legs[0]) * pace / np.maximum(sideways, 1e-12)
         return np.minimum(pattern.longest_stride(duty), side_step)
+
+    def restrained(self, share: float) -> "Walker":
+        """With `share` of its stride and lift, and none of the trunk's sideways motion."""
+        if share == 1:
+            return self
+        style = self.pattern(self.gait_at((self.speed / self.unit_speed) ** 2)).style
+        scaled = ("stride_scale", "hind_step_height", "fore_step_height", "hind_toe_angle", "fore_toe_angle", "carpus_fold")
+        calm = dict.fromkeys(("sway", "pelvis_roll", "pelvis_yaw", "undulation", "spine_flex"), 0.0)
+        calm |= {"hind_step_width": 1.0, "fore_step_width": 1.0, "stride_length": None, "cycle_frames": None}
+        return replace(self, values=self.values | calm | {name: style[name] * share for name in scaled})
 
     def pattern(self, gait: Gait, turning: float = 0.0) -> Pattern:
         """`turning` is positive in a left turn, which takes the left lead."""

@@ -12,7 +12,7 @@ import numpy as np
 from ..algebra import rotations
 from ..algebra.rotations import about, apply, frame, inverse
 from ..algebra.signals import soft_ceiling, soft_floor
-from ..algebra.vectors import LEFT, UP, Array, cross, dot, norm, signed_angle, unit
+from ..algebra.vectors import FORWARD, LEFT, UP, Array, cross, dot, norm, signed_angle, unit
 from ..body import Body, Leg
 from ..motion import Pose
 
@@ -45,6 +45,10 @@ class Limb:
     @property
     def full_length(self) -> float:
         return float(norm(self.segments[: self.free_bones]).sum())
+
+    @property
+    def splay(self) -> float:
+        return _splay(self.leg, self.segments)
 
     @property
     def standing_bend(self) -> float:
@@ -142,9 +146,16 @@ def _limb(body: Body, leg: Leg) -> Limb:
     else:
         # By anatomy, not by the rest pose, which may be dead straight or bent the wrong way.
         zigzag = np.array([1.0, -1.0, 1.0, 1.0, 1.0, 1.0])[: len(free) - 1]
-        hinges = np.outer(-zigzag if leg.fore else zigzag, LEFT)
-        reference = LEFT
+        splay = _splay(leg, segments)
+        reference = about(FORWARD, splay) @ LEFT
+        hinges = np.outer(-zigzag if leg.fore != leg.reversed else zigzag, reference)
     return Limb(leg, segments, hinges, signed_angle(free[:-1], free[1:], hinges), reference)
+
+
+def _splay(leg: Leg, segments: Array) -> float:
+    """How far an upright leg slants to the left at rest, if that is more than an animal's ever does."""
+    across, _, down = segments.sum(0)
+    return 0.0 if leg.sprawled or abs(across) <= 0.17 * abs(down) else float(np.arctan2(across, -down))
 
 
 def place_leg(pose: Pose, limb: Limb, turns: list[Array]) -> None:

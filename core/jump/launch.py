@@ -18,6 +18,7 @@ from .jumper import FORE, HIND, Jumper, Stand
 TAKE_OFF = {"hip": (139.8, 0.167), "knee": (121.2, 0.537), "ankle": (135.3, 0.283), "start_pitch": (8.5, 0.357)}
 Fit = dict[str, tuple[float, float]]
 _STRAIGHTEST = np.radians(150.0)
+_LONG_FOOT = 0.3  # of the rest of the leg
 _PEEL_RATE = np.radians(150.0)  # of the foot at take-off, for each share of the way
 
 
@@ -132,7 +133,9 @@ class _Stroke:
     def _extension(self) -> tuple[Array, Array]:
         """The leg's length and the ankle's fold, as knee and ankle open together from crouch to take-off."""
         limb, shares = self.jumper.limbs[0], np.linspace(0.0, 1.0, 12)
-        ends = [np.pi - min(fitted(name, self.pitch, self.fit), _STRAIGHTEST) for name in ("knee", "ankle")]
+        # Without a long foot to finish the push, a knee that opened as far would have to snap.
+        stubby = max(1 - float(norm(limb.segments[limb.free_bones :].sum(0))) / (_LONG_FOOT * limb.full_length), 0.0)
+        ends = [np.pi - min(fitted(name, self.pitch, self.fit), _STRAIGHTEST) + stubby for name in ("knee", "ankle")]
         folds = shares * (ends[1] - limb.bends[1]) if limb.free_bones > 2 else 0 * shares
         return limb.shaped(folds).length_at(shares * (ends[0] - limb.bends[0])), folds
 

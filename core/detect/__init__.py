@@ -1,0 +1,1 @@
+"""Finding the legs, trunk, head and tail of an armature that someone else made."""

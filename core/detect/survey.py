@@ -1,0 +1,89 @@
+"""The evidence: bones, their hierarchy, and the skin that they hold."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ..algebra.vectors import Array, norm
+from ..body import Skeleton
+from ..joints.names import words_of
+
+
+@dataclass(frozen=True, eq=False)
+class Survey:
+    skeleton: Skeleton  # only the bones that may be part of the animal
+    vertices: Array  # (n, 3), at rest; none if it has no mesh
+    owners: Array  # each vertex's strongest bone
+    weights: Array  # each bone's total
+
+    def moved(self, turn: Array, origin: Array) -> "Survey":
+        heads, tails, vertices = ((points - origin) @ turn.T for points in (self.skeleton.heads, self.skeleton.tails, self.vertices))
+        return replace(self, skeleton=replace(self.skeleton, heads=heads, tails=tails), vertices=vertices)
+
+    @property
+    def heads(self) -> Array:
+        return self.skeleton.heads
+
+    @property
+    def skinned(self) -> bool:
+        return len(self.vertices) > 0
+
+    @cached_property
+    def size(self) -> float:
+        return float(norm(np.ptp(self.heads, axis=0)))
+
+    @cached_property
+    def children(self) -> list[list[int]]:
+        children: list[list[int]] = [[] for _ in self.skeleton.parents]
+        for bone, parent in enumerate(self.skeleton.parents):
+            if parent >= 0:
+                children[parent].append(bone)
+        return children
+
+    def family(self, bone: int) -> list[int]:
+        """The bone and everything below it."""
+        found = [bone]
+        for each in found:
+            found += self.children[each]
+        return found
+
+    def path(self, top: int, bottom: int) -> list[int]:
+        lineage = self.skeleton.lineage(bottom)
+        return lineage[lineage.index(top) :: -1]
+
+    @cached_property
+    def true_tails(self) -> bool:
+        """Whether tails were drawn by the artist. An importer's guesses point anywhere."""
+        jointed = [bone for bone, children in enumerate(self.children) if children]
+        meeting = [self.continues(bone) for bone in range(len(self.skeleton)) if self.skeleton.parents[bone] >= 0]
+        return sum(meeting) > 0.35 * len(jointed)
+
+    def continues(self, bone: int) -> bool:
+        """Whether it starts where its parent ends."""
+        parent = self.skeleton.parents[bone]
+        return bool(parent >= 0 and norm(self.heads[bone] - self.skeleton.tails[parent]) < 2e-3 * self.size)
+
+    def skin_of(self, bones: list[int]) -> Array:
+        return self.vertices[np.isin(self.owners, bones)]
+
+    def end_of(self, bone: int) -> Array:
+        """The far end of a chain's last bone."""
+        skin, head, parent = self.skin_of(self.family(bone)), self.heads[bone], self.skeleton.parents[bone]
+        if self.true_tails:
+            return np.asarray(self.skeleton.tails[bone])
+        if len(skin):
+            distances = norm(skin - head)
+            return np.asarray(skin[distances >= 0.85 * distances.max()].mean(0))
+        onward = self.heads[self.children[bone]].mean(0) - head if self.children[bone] else (head - self.heads[parent]) / 2
+        return np.asarray(head + onward)
+
+    def lowest(self, bone: int) -> float:
+        skin = self.skin_of([bone])
+        if len(skin):
+            return float(min(skin[:, 2].min(), self.heads[bone, 2]))
+        drawn = self.true_tails and not self.skinned
+        return float(min(self.heads[bone, 2], self.skeleton.tails[bone, 2] if drawn else np.inf))
+
+    def hints(self, bone: int, *words: str) -> bool:
+        return any(word in words for word in words_of(self.skeleton.names[bone]))

@@ -1,0 +1,78 @@
+"""Bringing a solved clip inside a rig's joint limits while its feet stay where they are."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..algebra.rotations import apply, inverse
+from ..algebra.vectors import Array, norm
+from ..analysis.quality import slip
+from ..body import Body, Leg
+from ..errors import GaitwrightError
+from ..joints.joint import Joint
+from ..motion import Motion, Pose, planted
+from .bone_chain import FREE, BoneChain
+
+_TOLERANCE = 6e-4  # of the hip height
+Axes = tuple[Array, Array]  # each bone's own at rest, and those that its rotation is counted from
+
+
+class LimitError(GaitwrightError):
+    """The limits and the planted feet cannot both be kept."""
+
+
+def limited(body: Body, motion: Motion, axes: Axes, real_parents: tuple[int, ...], ranges: dict[int, Joint]) -> Motion:
+    """`ranges` are against each bone's parent in the armature."""
+    free, skeleton = motion.pose, body.skeleton
+    pose = Pose(skeleton, free.rotations.copy(), free.heads.copy())
+    in_legs = {bone for leg in body.legs for bone in leg.bones}
+    for bone in skeleton.order:
+        parent = skeleton.parents[bone]
+        if parent >= 0:
+            # Each bone keeps its place against its parent, wherever the limits have put that.
+            change = pose.rotations[:, parent] @ inverse(free.rotations[:, parent])
+            pose.heads[:, bone] = pose.heads[:, parent] + apply(change, free.heads[:, bone] - free.heads[:, parent])
+            pose.rotations[:, bone] = change @ free.rotations[:, bone]
+        if bone in ranges and bone not in in_legs:
+            above = pose.rotations[:, real_parents[bone]] if real_parents[bone] >= 0 else np.eye(3)
+            own = ranges[bone].clamped(axes[1][bone].T @ inverse(above) @ pose.rotations[:, bone] @ axes[0][bone])
+            pose.rotations[:, bone] = above @ axes[1][bone] @ own @ axes[0][bone].T
+    goals = free.contact_points(body)
+    for index, leg in enumerate(body.legs):
+        reach(pose, list(leg.bones), leg.contact, goals[:, index], axes, _own_ranges(leg, real_parents, ranges, body))
+    pose.attach_others(body.moving)
+
+    tips, spans = pose.contact_points(body), motion.contacts
+    down = planted(spans, motion.frames)
+    sliding = slip(tips, spans, motion.frames) if motion.travel is None else norm(tips - goals) * down
+    faults = np.maximum(sliding, np.where(down, np.abs(tips - goals)[..., 2], (np.minimum(goals, 0.0) - tips)[..., 2]))
+    if faults.max() > _TOLERANCE * body.hip_height:
+        leg = body.legs[int(np.argmax(faults.max(0)))]
+        raise LimitError(f"The rig's joint limits do not let its {leg.name} foot stay planted. Widen or remove them, or go slower")
+    return replace(motion, pose=pose)
+
+
+def reach(
+    pose: Pose, bones: list[int], tip: Array, goal: Array, axes: Axes, ranges: dict[int, Joint], turn: Array | None = None
+) -> None:
+    """Turn a chain as little as brings the rest point `tip` of its last bone to `goal`, and that bone to any `turn`."""
+    skeleton = pose.skeleton
+    parent = skeleton.parents[bones[0]]
+    base = pose.rotations[:, parent] if parent >= 0 else np.tile(np.eye(3), (len(pose), 1, 1))
+    turns, own_axes, zero_axes = pose.rotations[:, bones], axes[0][bones], axes[1][bones]
+    own = inverse(zero_axes) @ inverse(np.concatenate([base[:, None], turns[:, :-1]], axis=1)) @ turns @ own_axes
+    chain = BoneChain(skeleton.heads[bones], own_axes, zero_axes, [ranges.get(bone, FREE) for bone in bones], tip)
+    target = apply(inverse(base), goal - pose.heads[:, bones[0]]) + skeleton.heads[bones[0]]
+    solved = chain.solve(own, target, None if turn is None else inverse(base) @ turn, 0.0 if turn is None else 0.3)
+    for index, bone in enumerate(bones):
+        base = base @ zero_axes[index] @ solved[:, index] @ own_axes[index].T
+        if index:
+            pose.attach(bone, base)
+        else:
+            pose.rotations[:, bone] = base
+
+
+def _own_ranges(leg: Leg, real_parents: tuple[int, ...], ranges: dict[int, Joint], body: Body) -> dict[int, Joint]:
+    """A foot that is parented outside its leg is limited against something else, so its range says nothing here."""
+    lineage = replace(body.skeleton, parents=real_parents).lineage
+    return {bone: ranges[bone] for bone in leg.bones if bone in ranges and leg.bones[0] in lineage(bone)}
