@@ -13,7 +13,8 @@ _API = (
     *("add_creature", "update_creature", "save_species", "list_species", "list_gaits"),
     *("bake_gait", "bake_jump", "bake_game_set", "rebake", "check_clip"),
     *("estimate_joints", "remove_limits", "save_limits", "load_limits", "transfer_limits", "align_hinges"),
-    "run_job",
+    *("detect_body", "add_controls", "remove_controls", "reduce_keys", "push_to_nla", "bake_reach", "bake_look_at"),
+    *("analyze_gait", "learn_gait", "plant_feet", "jump_angles", "run_job"),
 )
 __all__ = ["GaitwrightError", "__version__", "main", "register", "unregister", *_API]
 

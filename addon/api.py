@@ -12,11 +12,18 @@ import bpy
 from ..core.anatomy.catalogue import species_names
 from ..core.gait.catalogue import gait_names
 from ..core.joints.estimate import ESTIMATE
-from ..core.settings import Setting, frame_span, read_all
-from . import baking, checking, creatures, game_set, hinges, joints, limits, sampling, scene
+from ..core.analysis.strides import ANALYZE
+from ..core.clip_settings import POLISH
+from ..core.datafiles import write_text
+from ..core.detect.body import mapping_of
+from ..core.jump.angles import csv_text
+from ..core.settings import Setting, canonical, frame_span, read_all
+from . import analysis, baking, checking, controls, creatures, detection, game_set, hinges, joints, limits, polishing, reworking, sampling, scene
 from .clips import Clip
+from .rig import read_rig
 
 File = str | PathLike[str]
+Frames = tuple[float, float] | str | None
 
 
 def list_species() -> list[str]:
@@ -68,18 +75,86 @@ def check_clip(armature: Any = None, action: Any = None) -> dict[str, Any]:
     return checking.check(armature, _action(armature, action))
 
 
+def detect_body(armature: Any = None, corrections: dict[str, Any] | None = None) -> dict[str, Any]:
+    """Find and store which bone is which. Returns the mapping, in the form that `corrections` take, and any `doubts`."""
+    armature = scene.armature_of(armature)
+    rig = read_rig(armature, detection.detected_roles(armature, corrections))
+    detection.remember(rig)
+    return mapping_of(rig.roles) | {"doubts": rig.roles["doubts"]}
+
+
+def add_controls(armature: Any = None) -> None:
+    """Give a built creature IK feet, poles, and body and head controls, and move its clips onto them."""
+    controls.add(scene.armature_of(armature))
+
+
+def remove_controls(armature: Any = None) -> None:
+    """Key whatever the controls do on the plain bones, and take them off."""
+    controls.remove(scene.armature_of(armature))
+
+
+def reduce_keys(armature: Any = None, action: Any = None, tolerance: float = 0.2) -> dict[str, Any]:
+    """Remove keys while no foot moves by more than `tolerance` percent of hip height. Returns the counts."""
+    armature = scene.armature_of(armature)
+    return polishing.reduce_keys(armature, _action(armature, action), POLISH[0].read(tolerance))
+
+
+def push_to_nla(armature: Any = None, action: Any = None) -> Any:
+    """Put the action on a new NLA track, and return the track."""
+    armature = scene.armature_of(armature)
+    return polishing.push_to_nla(armature, _action(armature, action))
+
+
+def bake_reach(armature: Any = None, **settings: Any) -> Clip:
+    """A copy of an action in which a chain of bones follows a target, within its limits."""
+    return reworking.reach_bake(armature, settings)
+
+
+def bake_look_at(armature: Any = None, **settings: Any) -> Clip:
+    """A copy of an action in which the neck, head and eyes follow a target."""
+    return reworking.look_at_bake(armature, settings)
+
+
+def plant_feet(armature: Any = None, **settings: Any) -> Clip:
+    """A copy of a sliding action with its feet pinned."""
+    return reworking.plant_feet_bake(armature, settings)
+
+
+def analyze_gait(armature: Any = None, action: Any = None, *, frames: Frames = None, **settings: Any) -> dict[str, Any]:
+    """Contacts and strides of any action. Returns what `analyze --json` writes."""
+    values, armature = read_all(ANALYZE, settings), scene.armature_of(armature, editable=False)
+    return analysis.analyze(armature, _action(armature, action), _span(frames), values)
+
+
+def learn_gait(
+    armature: Any, path: File, *, action: Any = None, frames: Frames = None, gait: str | None = None, **settings: Any
+) -> dict[str, Any]:
+    """Write a gait file from the strides in `frames`: those of `gait`, or of the commonest gait there."""
+    values, armature = read_all(ANALYZE, settings), scene.armature_of(armature, editable=False)
+    return analysis.learn_gait(armature, _action(armature, action), _span(frames), gait and canonical(gait), values, Path(path))
+
+
+def jump_angles(armature: Any = None, action: Any = None, *, csv: File | None = None) -> dict[str, list[float]]:
+    """4D angles, retraction and adduction of each hind segment at each key, as columns of degrees."""
+    armature = scene.armature_of(armature, editable=False)
+    columns = analysis.angles_of_jump(armature, _action(armature, action))
+    if csv is not None:
+        write_text(Path(csv), csv_text(columns))
+    return columns
+
+
 def estimate_joints(
     armature: Any = None,
     *,
     actions: list[Any] | None = None,
-    frames: tuple[float, float] | str | None = None,
+    frames: Frames = None,
     bones: list[str] | None = None,
     apply: bool = True,
     **settings: Any,
 ) -> dict[str, Any]:
     """Find each joint's type and limits and, with `apply`, constrain it. Returns what `limits --json` writes."""
     values, armature = read_all(ESTIMATE, settings), scene.armature_of(armature, editable=apply)
-    recordings = joints.recordings_of(armature, actions, None if frames is None else frame_span(frames))
+    recordings = joints.recordings_of(armature, actions, _span(frames))
     return joints.estimate_on(armature, recordings, bones, values, apply).as_table()
 
 
@@ -113,6 +188,10 @@ def run_job(job: File, out: File, *, jobs: int = 1, resume: bool = False) -> dic
 
     workers = Setting("jobs", "", kind="whole", low=1, high=1024).read(jobs)
     return batch.run(Path(job), Path(out), workers, (1, 1), resume)[0]
+
+
+def _span(frames: Frames) -> tuple[float, float] | None:
+    return None if frames is None else frame_span(frames)
 
 
 def _action(armature: Any, action: Any) -> Any:

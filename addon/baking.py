@@ -20,7 +20,7 @@ from ..core.motion import Motion
 from ..core.settings import Values, read_all
 from . import limits, records, sampling, scene, stage
 from .clips import Clip, write_clip
-from .control_rigs import place_poles, solve_controls
+from .control_rigs import place_poles, pole_names, solve_controls
 from .detection import remember, rig_of
 from .keys import Channel, motion_channels, own_channels
 from .rig import Rig
@@ -82,6 +82,7 @@ def jump_bake(subject: Any, given: Values) -> Bake:
         target = scene.named(bpy.data.objects, values["target"], "target").matrix_world.translation
     guide = stage.guide_of(rig, values["path"], values["start_frame"])
     place = JumpScene(None if target is None else crouch.local(stage.point_of(rig, target)), guide, stage.ground_of(rig, values["ground"]))
+    place = replace(place, has_poles=bool(pole_names(rig.armature)) and "controls" not in rig.roles)
     if values["take_off_pose"]:
         action = scene.named(bpy.data.actions, values["take_off_pose"], "action")
         matrices = sampling.evaluated(rig.armature, action, np.array([action.frame_range[0]]))[0]

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NoReturn
 
+from ..core.analysis.strides import ANALYZE
 from ..core.anatomy.catalogue import load_species, species_names
 from ..core.errors import GaitwrightError
 from ..core.gait.catalogue import gait_names, load_gait
@@ -73,6 +74,12 @@ def _parser() -> argparse.ArgumentParser:
     limits.add_argument("--save", type=Path, metavar="FILE.blend", help="save the first clip with the limits applied")
     _add_clip_options(limits, ESTIMATE)
 
+    analyze = commands.add_parser("analyze", help="find and measure the strides in a clip", allow_abbrev=False)
+    analyze.add_argument("clip", type=Path, metavar="CLIP")
+    analyze.add_argument("--svg", type=Path, metavar="FILE", help="draw the footfall chart")
+    analyze.add_argument("--learn", type=Path, metavar="FILE.toml", help="write a gait file from the commonest gait")
+    _add_clip_options(analyze, ANALYZE)
+
     commands.add_parser("list", help="list species and gaits")
     return parser
 
@@ -86,6 +93,7 @@ def _add_clip_options(parser: argparse.ArgumentParser, settings: Sequence[Settin
         if setting.kind == "switch":
             parser.add_argument(flag, action=argparse.BooleanOptionalAction, help=text)
         else:
+            text += f": {', '.join(setting.choices())}" if setting.choices() else ""
             parser.add_argument(flag, metavar=setting.unit.replace("°", "DEGREES").upper() or "VALUE", help=text)
 
 

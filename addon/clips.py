@@ -74,7 +74,7 @@ def write_clip(armature: Any, motion: Motion, channels: list[Channel], legs: lis
     return Clip(action, motion.summary, contacts, tuple(warnings))
 
 
-def make_current(armature: Any, action: Any) -> list[str]:
+def make_current(armature: Any, action: Any, clear: bool = True) -> list[str]:
     """Assign the action and clear whatever would keep it from playing. Returns what the animator should know."""
     data, notes = armature.animation_data or armature.animation_data_create(), []
     if data.use_tweak_mode:
@@ -90,7 +90,8 @@ def make_current(armature: Any, action: Any) -> list[str]:
     compat.assign(armature, action)
     if armature.data.pose_position != "POSE":
         armature.data.pose_position = "POSE"
-    scene.clear_pose(armature)
+    if clear:
+        scene.clear_pose(armature)
     action.update_tag()
     armature.update_tag(refresh={"OBJECT", "DATA", "TIME"})
     bpy.context.view_layer.update()

@@ -8,12 +8,14 @@ from typing import Any
 
 import bpy
 
-from ..core.datafiles import naming, refuse_to_replace, write_json
+from ..core.analysis.chart import footfall_svg
+from ..core.analysis.strides import ANALYZE
+from ..core.datafiles import naming, refuse_to_replace, write_json, write_text
 from ..core.errors import GaitwrightError
 from ..core.joints.estimate import ESTIMATE
 from ..core.joints.study import Recording
 from ..core.settings import Setting, Values, frame_span, read_all
-from . import exporting, files, joints, scene
+from . import api, exporting, files, joints, scene
 from .jobs import batch
 
 
@@ -48,6 +50,36 @@ def limits(arguments: Namespace) -> int:
     if arguments.save:
         exporting.save_blend(arguments.save)
     return 0
+
+
+def analyze(arguments: Namespace) -> int:
+    values = _settings(arguments, ANALYZE)
+    _check_files([arguments.clip], [arguments.json, arguments.svg, arguments.learn])
+    armature = files.open_armature(arguments.clip)
+    with naming(arguments.clip.name):
+        action = next(iter(_actions(armature, arguments.action)), None)
+        table = api.analyze_gait(armature, action, frames=arguments.frames, **values)
+        _print_strides(table)
+        if arguments.learn:
+            print(api.learn_gait(armature, arguments.learn, action=action, frames=arguments.frames, **values)["description"])
+    if arguments.json:
+        write_json(arguments.json, table)
+    if arguments.svg:
+        write_text(arguments.svg, footfall_svg(table, f"{arguments.clip.name}: {table['action']}"))
+    return 0
+
+
+def _print_strides(table: Values) -> None:
+    print(f"Action {table['action']!r}" + ", in place" * table["in_place"] + "".join(f". {line}" for line in table["assumed"]))
+    if not table["strides"]:
+        print("No strides were found")
+        return
+    feet = list(table["contacts"])[:8]
+    print(f"{'Start':>8}{'End':>8}  {'Gait':21}{'Lead':6}{'s':>6}{'m':>7}{'m/s':>7}{'Froude':>7}  Phase/duty: {' '.join(feet)}")
+    for row in table["strides"]:
+        figures = f"{row['period']:6.2f}{row['length']:7.3g}{row['speed']:7.3g}{row['froude']:7.2f}"
+        steps = " ".join(f"{row['phases'][foot]:.2f}/{row['duty_factors'][foot]:.2f}" for foot in feet)
+        print(f"{row['start']:8.1f}{row['end']:8.1f}  {row['gait']:21}{row['lead'] or '':6}{figures}  {steps}")
 
 
 def _settings(arguments: Namespace, settings: Sequence[Setting]) -> Values:

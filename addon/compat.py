@@ -60,6 +60,12 @@ def is_selected(pose_bone: Any) -> bool:
     return bool(pose_bone.select if hasattr(pose_bone, "select") else pose_bone.bone.select)
 
 
+def hide(pose_bone: Any) -> None:
+    pose_bone.bone.hide = True
+    if hasattr(pose_bone, "hide"):
+        pose_bone.hide = True
+
+
 def _slot_for(action: Any, owner: Any) -> Any:
     data = owner.animation_data
     if data and data.action == action and data.action_slot:

@@ -48,6 +48,8 @@ def add(given: Values, name: str | None) -> Any:
 def update(armature: Any, given: Values) -> None:
     """Rebuild with these SHAPE settings changed, and with any joints that were moved in Edit Mode."""
     record, changes = creature_record(armature), read_given(SHAPE, given)
+    if records.peek(armature, "body").get("followers"):
+        raise GaitwrightError(f"{armature.name!r} has controls, which would be left behind. Remove them first")
     base, values = species_from_table(record["base"], record["species"]), record["shape"]
     changes = {name: value for name, value in changes.items() if not _same(value, values[name])}
     if _joints_moved(armature, shaped(base, values)):
@@ -133,7 +135,7 @@ def _build(armature: Any, base: Species, shape: Values, species: Species, bluepr
     habits = habits_table(nearest_species(blueprint.body()) if reshaped and species.plan == "quadruped" else species)
     record = {"species": base.name, "base": species_table(base), "shape": shape, "bones": list(blueprint.bones)}
     records.store(armature, "creature", record | {"habits": habits})
-    records.store(armature, "body", records.peek(armature, "body") | blueprint.roles)
+    records.store(armature, "body", blueprint.roles)
     bpy.context.view_layer.update()
 
 

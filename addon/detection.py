@@ -8,20 +8,20 @@ import bpy
 import numpy as np
 
 from ..core.algebra import quaternions
-from ..core.algebra.rotations import apply
-from ..core.algebra.vectors import Array, unit
+from ..core.algebra.rotations import apply, arc
+from ..core.algebra.vectors import UP, Array, unit
 from ..core.body import Skeleton
-from ..core.detect.body import detect
-from ..core.detect.stance import departs_from_rest, mean_stance
+from ..core.detect.body import detect, read_axis
+from ..core.detect.stance import departs_from_rest, mean_stance, up_axis
 from ..core.detect.survey import Survey
 from ..core.detect.symmetry import midplane
 from ..core.errors import GaitwrightError
-from ..core.settings import Values
+from ..core.settings import Values, canonical_keys
 from . import control_rigs, files, records, sampling, scene
 from .bones import Bones
 from .rig import Rig, object_scale, read_rig, transformed
 
-_STANCE_SAMPLES = 160
+_STANCE_SAMPLES = 100
 _MOST_VERTICES = 20_000  # read from each mesh, beyond those near its lowest point
 
 
@@ -64,15 +64,20 @@ def _detect(armature: Any, bones: Bones, to_world: Array, corrections: Any) -> V
     """From the rest pose, unless this is mocap whose rest pose is only a layout of bones; then from its mean pose."""
     rest = bones.skeleton.with_flipped(control_rigs.flipped_bones(bones))
     survey = _survey(armature, bones, rest, to_world, corrections)
-    stance = None if survey.skinned else _mean_pose(armature, bones, to_world, midplane(survey)[0])
-    if stance is None or not departs_from_rest(rest, stance[0], to_world[2, :3]):
-        stance = _constrained_rest(armature, bones)
+    recording = None if survey.skinned else _recording(armature, bones)
+    stance, up = _constrained_rest(armature, bones), None
+    if recording is not None:
+        given = canonical_keys(corrections or {}, "body").get("up")
+        up = read_axis("up", given) if given else up_axis(transformed(to_world, recording[1]))
+        own_up, across = up @ to_world[:3, :3], midplane(survey.moved(arc(up, UP), np.zeros(3)))[0] @ arc(up, UP)
+        mean = mean_stance(bones.skeleton, *recording, own_up, unit(across @ to_world[:3, :3]))
+        stance = mean if departs_from_rest(rest, mean[0], own_up) else stance
     if stance is None:
-        return detect(survey, corrections)
+        return detect(survey, corrections, up)
     turns, heads = stance
     posed = replace(rest, heads=heads, tails=heads + apply(turns, rest.tails - rest.heads))
     rows = np.hstack([quaternions.from_matrix(turns), heads]).tolist()
-    return detect(_survey(armature, bones, posed, to_world, corrections), corrections) | {"stance": dict(zip(rest.names, rows, strict=True))}
+    return detect(_survey(armature, bones, posed, to_world, corrections), corrections, up) | {"stance": dict(zip(rest.names, rows, strict=True))}
 
 
 def _constrained_rest(armature: Any, bones: Bones) -> tuple[Array, Array] | None:
@@ -88,13 +93,15 @@ def _constrained_rest(armature: Any, bones: Bones) -> tuple[Array, Array] | None
     return (turns, heads) if moved else None
 
 
-def _mean_pose(armature: Any, bones: Bones, to_world: Array, across: Array) -> tuple[Array, Array] | None:
+def _recording(armature: Any, bones: Bones) -> tuple[Array, Array] | None:
+    """Turns and heads through the first of its actions that we did not bake."""
     recorded = [action for action in files.actions_of(armature) if not records.has(action, "clip")]
     if not recorded or any(bone.constraints and not records.has(bone, "joint") for bone in armature.pose.bones):
         return None
-    frames = np.unique(np.linspace(*recorded[0].frame_range, _STANCE_SAMPLES).round())
+    # In pairs, so that speeds can be read.
+    frames = (np.unique(np.linspace(*recorded[0].frame_range, _STANCE_SAMPLES + 1)[:-1].round())[:, None] + [0.0, 1.0]).ravel()
     turns, heads = bones.turns_and_heads(sampling.evaluated(armature, recorded[0], frames)[0])
-    return mean_stance(bones.skeleton, turns, heads, to_world[2, :3], unit(across @ to_world[:3, :3])) if np.isfinite(heads).all() else None
+    return (turns, heads) if len(frames) > 8 and np.isfinite(heads).all() else None
 
 
 def _names_exist(armature: Any, roles: Values) -> bool:

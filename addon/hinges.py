@@ -3,7 +3,6 @@
 from dataclasses import replace
 from typing import Any
 
-import bpy
 import numpy as np
 from mathutils import Matrix
 
@@ -14,7 +13,7 @@ from ..core.errors import GaitwrightError
 from ..core.joints.estimate import estimate
 from ..core.joints.joint import Joint
 from . import compat, limits, sampling, scene
-from .files import actions_of
+from .files import own_actions
 from .keys import Channel, rotation_values, set_channel
 
 _LEAST_ROLL = np.radians(0.5)
@@ -31,7 +30,7 @@ def roll_for(joint: Joint | None) -> float:
 
 def align(armature: Any, names: list[str] | None) -> list[str]:
     """Returns the bones that were rolled."""
-    joints, actions = limits.joints_of(armature), _own_actions(armature)
+    joints, actions = limits.joints_of(armature), own_actions(armature)
     rolls = {name: roll for name, joint in joints.items() if (roll := roll_for(joint)) and (names is None or name in names)}
     if not rolls:
         raise GaitwrightError(f"{armature.name!r} has no oblique hinge to align. Run Estimate Joints first")
@@ -56,20 +55,6 @@ def align(armature: Any, names: list[str] | None) -> list[str]:
                 child.matrix_parent_inverse = change.transposed() @ child.matrix_parent_inverse
         limits.apply(armature, {name: _rolled(joints[name], turn)}, limits.has_ik_limits(bone))
     return list(rolls)
-
-
-def _own_actions(armature: Any) -> list[Any]:
-    """Its actions, less those that only another armature with the same bone names plays."""
-
-    def played_by(thing: Any) -> set[Any]:
-        data = thing.animation_data
-        return {data.action, *(strip.action for track in data.nla_tracks for strip in track.strips)} if data else set()
-
-    others = set().union(*(played_by(thing) for thing in bpy.data.objects if thing != armature))
-    shared = sorted(action.name for action in others & played_by(armature) if action)
-    if shared:
-        raise GaitwrightError(f"Action {shared[0]!r} is also played by another object. Make it single-user first")
-    return [action for action in actions_of(armature) if action not in others]
 
 
 def _refuse_if_unsafe(armature: Any, names: set[str], actions: list[Any]) -> None:

@@ -28,7 +28,20 @@ def own_channels(rig: Rig, motion: Motion, every_bone: bool) -> tuple[list[int],
     """The bones to key on a rig without controls, with their rotation matrices and locations."""
     body, real = rig.body, rig.bones.skeleton.parents
     bones = sorted(range(len(real)) if every_bone else body.moving | _loose(rig))
-    return bones, *rig.bones.channels(*rig.to_armature(motion.pose.rotations, motion.pose.heads), bones)
+    rotations, locations = rig.bones.channels(*rig.to_armature(motion.pose.rotations, motion.pose.heads), bones)
+    rotations[:, np.isin(bones, _left_to_ik(rig.armature))] = np.eye(3)
+    return bones, rotations, locations
+
+
+def _left_to_ik(armature: Any) -> list[int]:
+    """An artist's IK chain with locked axes solves well from rest, and badly from a pose that breaks its locks."""
+    bones, found = armature.pose.bones, []
+    for bone in bones:
+        for ik in (constraint for constraint in bone.constraints if constraint.type == "IK" and constraint.target and not constraint.mute):
+            chain = [bone, *bone.parent_recursive][: ik.chain_count or None]
+            if ik.influence == 1 and any(link.lock_ik_x or link.lock_ik_z for link in chain):
+                found += [bones.find(link.name) for link in chain]
+    return found
 
 
 def motion_channels(rig: Rig, motion: Motion, solved: tuple[list[int], Array, Array], every_bone: bool) -> list[Channel]:
@@ -80,12 +93,7 @@ def write_channels(action: Any, owner: Any, frames: Array, channels: list[Channe
     writer.curves.clear()
     for channel in channels:
         for index, values in enumerate(channel.values.T):
-            curve = writer.new(channel.path, index, channel.group)
-            if cyclic:
-                # This also makes the handles at the two ends meet, so that velocity is continuous there.
-                cycles = curve.modifiers.new("CYCLES")
-                if channel.path.endswith("location"):
-                    cycles.mode_before = cycles.mode_after = "REPEAT_OFFSET"
+            curve = _new_curve(writer, channel, index, cyclic)
             checksum += zlib.crc32(_add_keys(curve, frames, values))
     return checksum
 
@@ -94,12 +102,22 @@ def set_channel(action: Any, owner: Any, frames: Array, channel: Channel) -> Non
     """Replace one channel's keys. Its modifiers and the action's other curves stay."""
     writer = compat.CurveWriter(action, owner)
     for index, values in enumerate(channel.values.T):
-        curve = writer.curves.find(channel.path, index=index) or writer.new(channel.path, index, channel.group)
-        if len(curve.keyframe_points) == len(frames):
+        curve = writer.curves.find(channel.path, index=index) or _new_curve(writer, channel, index, action.use_cyclic)
+        if len(curve.keyframe_points) == len(frames) and np.allclose(vectors(curve.keyframe_points, "co", 2)[:, 0], frames):
             _move_keys(curve, values)
         else:
             curve.keyframe_points.clear()
             _add_keys(curve, frames, values)
+
+
+def _new_curve(writer: compat.CurveWriter, channel: Channel, index: int, cyclic: bool) -> Any:
+    curve = writer.new(channel.path, index, channel.group)
+    if cyclic:
+        # This also makes the handles at the two ends meet, so that velocity is continuous there.
+        cycles = curve.modifiers.new("CYCLES")
+        if channel.path.endswith("location"):
+            cycles.mode_before = cycles.mode_after = "REPEAT_OFFSET"
+    return curve
 
 
 def _add_keys(curve: Any, frames: Array, values: Array) -> Array:

@@ -8,6 +8,7 @@ from typing import Any
 import bpy
 import numpy as np
 
+from ..core.algebra import quaternions, rotations
 from ..core.algebra.vectors import Array
 from ..core.joints.ik_limits import ik_limits
 from ..core.joints.intervals import is_unlimited
@@ -83,6 +84,19 @@ def ranges_in_force(armature: Any) -> dict[int, Joint]:
             order, limits = _read_constraint(bone, constraint)
             found[index] = Joint("ball", 3, order, limits, np.zeros((0, 4)))
     return found
+
+
+def ranges_with_hinges(armature: Any) -> dict[int, Joint]:
+    """The ranges in force, with each estimated hinge as the one axis that it is, unless its limits were edited."""
+    ranges = ranges_in_force(armature)
+    for index in ranges:
+        bone = armature.pose.bones[index]
+        joint = joint_of(bone)
+        if joint is not None and joint.axis is not None and np.allclose(joint_from_table(records.peek(bone, "joint")["joint"]).limits, ranges[index].limits, atol=1e-4):
+            along = quaternions.to_matrix(joint.along_hinge(9))
+            # The constraint has the last word, so the hinge is used only where it lies inside that.
+            ranges[index] = joint if rotations.angle_between(along, joint.clamped(along)).max() < 1e-3 else ranges[index]
+    return ranges
 
 
 def is_plain_limit(constraint: Any) -> bool:

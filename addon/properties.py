@@ -56,6 +56,8 @@ def sidebar_values(group: Any, settings: Sequence[Setting]) -> Values:
         value = getattr(group, key_of(setting))
         if value == _FILE and setting.accepts_file:
             value = bpy.path.abspath(getattr(group, f"{setting.name}_file"))
+        elif setting.kind == "files":
+            value = ";".join(bpy.path.abspath(name.strip()) for name in value.split(";") if name.strip())
         elif setting.kind == "number":
             value = float(f"{value / _factor(setting):.6g}")  # single precision, so 0.1 reads as 0.1
         elif setting.kind == "object":
@@ -76,8 +78,9 @@ def show_values(group: Any, settings: Sequence[Setting], values: Values, tick: b
             setattr(group, key, holder.get(value or ""))
             if hasattr(group, f"{key}_collection"):
                 setattr(group, f"{key}_collection", None if getattr(group, key) else bpy.data.collections.get(value or ""))
-        elif setting.kind in ("text", "numbers"):
-            setattr(group, key, ", ".join(f"{x:g}" for x in value) if isinstance(value, list) else value or "")
+        elif setting.kind in ("text", "numbers", "files"):
+            listed = ("; ".join(value) if setting.kind == "files" else ", ".join(f"{x:g}" for x in value)) if isinstance(value, list) else value
+            setattr(group, key, listed or "")
         elif setting.accepts_file and value and is_data_file(value):
             setattr(group, f"{key}_file", value)
             setattr(group, key, _FILE)

@@ -39,21 +39,29 @@ def whole_frames(what: str, first: float, last: float, span: tuple[float, float]
     return whole if len(whole) else np.array([first])
 
 
+def even_frames(action: Any, armature: Any, span: tuple[float, float] | None) -> Array:
+    """Whole frames; or the keys themselves, where those are evenly spaced and closer than that."""
+    whole, keys = frames_of(action, span), key_frames(action, armature)
+    keys = keys[(keys >= whole[0] - 1e-3) & (keys <= whole[-1] + 1e-3)]
+    return np.linspace(keys[0], keys[-1], len(keys)) if len(keys) > max(len(whole), 2) and np.ptp(np.diff(keys)) < 1e-3 else whole
+
+
 def key_frames(action: Any, armature: Any) -> Array:
     """Every frame at which the action has a key for the armature."""
     times = [vectors(curve.keyframe_points, "co", 2)[:, 0] for curve in compat.curves_of(action, armature)]
     return np.unique(np.concatenate([np.zeros(0), *times]))
 
 
-def evaluated(armature: Any, action: Any, frames: Array) -> tuple[Array, Array]:
-    """The pose matrices (frames, bones, 4, 4) and the object's world matrices, with everything that acts on them."""
+def evaluated(armature: Any, action: Any, frames: Array, other: Any = None) -> tuple[Array, Array]:
+    """The pose matrices (frames, bones, 4, 4) with everything that acts on them, and the world matrices of the
+    armature, or of `other`."""
     poses, places = [], []
     with playing(armature, action), unskinned(armature):
         for frame in frames:
             go_to(frame)
             current = armature.evaluated_get(bpy.context.evaluated_depsgraph_get())
             poses.append(matrices(current.pose.bones, "matrix"))
-            places.append(np.array(current.matrix_world))
+            places.append(np.array((other.evaluated_get(bpy.context.evaluated_depsgraph_get()) if other else current).matrix_world))
     return np.array(poses), np.array(places)
 
 

@@ -71,7 +71,8 @@ class CreatureTask:
     def inputs(self) -> list[Path]:
         tables = [self.creature, *(clip.settings for clip in self.clips)]
         data = [value for table in tables for key, value in table.items() if key in ("species", "morph_to", "gait") and is_data_file(value)]
-        return [Path(name) for name in dict.fromkeys([*filter(None, map(self.source.get, _FILE_KEYS)), *data])]
+        presets = [name for table in tables for name in table.get("more_presets", ())]
+        return [Path(name) for name in dict.fromkeys([*filter(None, map(self.source.get, _FILE_KEYS)), *data, *presets])]
 
     @property
     def outputs(self) -> list[str]:
@@ -168,7 +169,7 @@ def _built(given: Values) -> tuple[Body, Habits]:
 
 def _sweep(declared: Sequence[Setting], table: Values) -> Iterator[tuple[str, Values]]:
     """A list where one value is expected makes one task for each item. Yields a name suffix and the values."""
-    single = {setting.name: setting for setting in declared if setting.kind != "numbers" and setting.name != "name"}
+    single = {setting.name: setting for setting in declared if setting.kind not in ("numbers", "files") and setting.name != "name"}
     swept = {key: value for key, value in table.items() if key in single and isinstance(value, list)}
     count = prod(map(len, swept.values()))
     if not 0 < count <= MAX_CLIPS:
@@ -188,6 +189,8 @@ def _with_whole_paths(given: Values, folder: Path) -> Values:
                 if path.suffix.lower() not in _FILE_KEYS.get(key, (".toml",)):
                     raise GaitwrightError(f"{path.name} must be one of {', '.join(_FILE_KEYS[key])}")
             given[key] = str(path)
+        elif key == "more_presets":
+            given[key] = [_with_whole_paths({"gait": name}, folder)["gait"] for name in value]
     return given
 
 

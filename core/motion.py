@@ -76,6 +76,22 @@ class Pose:
             if bone not in posed:
                 self.attach(bone)
 
+    def follow_changes(self, before: "Pose", changed: set[int]) -> None:
+        """Every other bone keeps the place against its parent that it has in `before`."""
+        for bone in self.skeleton.order:
+            if bone not in changed:
+                self.follow_parent(before, bone)
+
+    def follow_parent(self, before: "Pose", bone: int) -> None:
+        parent = self.skeleton.parents[bone]
+        if parent >= 0:
+            change = self.rotations[:, parent] @ inverse(before.rotations[:, parent])
+            self.heads[:, bone] = self.heads[:, parent] + apply(change, before.heads[:, bone] - before.heads[:, parent])
+            self.rotations[:, bone] = change @ before.rotations[:, bone]
+
+    def copy(self) -> "Pose":
+        return replace(self, rotations=self.rotations.copy(), heads=self.heads.copy())
+
     def tails(self) -> Array:
         return self.heads + apply(self.rotations, self.skeleton.tails - self.skeleton.heads)
 

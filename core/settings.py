@@ -11,7 +11,7 @@ from typing import Any, Literal
 from .errors import GaitwrightError, unknown
 
 Values = dict[str, Any]
-Kind = Literal["number", "whole", "switch", "choice", "text", "numbers", "object"]
+Kind = Literal["number", "whole", "switch", "choice", "text", "numbers", "files", "object"]
 
 _SWITCH_WORDS = {"true": True, "yes": True, "on": True, "1": True, "false": False, "no": False, "off": False, "0": False}
 
@@ -46,6 +46,11 @@ class Setting:
                 raise self._refusal("a list of numbers", value)
             rows = (item if isinstance(item, list | tuple) else [item] for item in items)  # type: ignore[attr-defined]
             return [self._number(item) for row in rows for item in row]
+        if self.kind == "files":
+            names = value.split(";") if isinstance(value, str) else value if isinstance(value, list | tuple) else [value]
+            if not all(isinstance(name, str | os.PathLike) and is_data_file(os.fspath(name).strip()) for name in names):
+                raise self._refusal("a list of .toml files", value)
+            return [os.fspath(name).strip() for name in names]
         if self.kind == "switch":
             if canonical(str(value)) not in _SWITCH_WORDS:
                 raise self._refusal("true or false", value)

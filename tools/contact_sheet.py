@@ -31,6 +31,8 @@ def contact_sheet(armature: Any, columns: int = 8, views: tuple[str, ...] = ("si
     scenery = [thing for thing in bpy.context.scene.objects if thing.type == "MESH" and thing.visible_get()]
     if all(thing.find_armature() == armature for thing in scenery):
         stage.add_floor(centres.mean(0), float(np.ptp(centres, axis=0).max() + 5 * span), span / 8, min(np.median(lows[:, 2]), 0.0))
+    for thing in (thing for thing in scenery if thing.find_armature() is None):
+        thing.modifiers.new("Slab", "SOLIDIFY").thickness = span / 30  # so that it shows edge on
     if not any(thing.find_armature() == armature for thing in scenery):
         stage.add_bone_sticks(armature)
 

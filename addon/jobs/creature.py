@@ -12,7 +12,7 @@ from ...core.job import ClipTask, CreatureTask
 from ...core.settings import Values
 from .. import api, clips, compat, exporting, files, joints, records, scene
 
-_BAKES: dict[str, Callable[..., clips.Clip]] = {"gait": api.bake_gait, "jump": api.bake_jump}
+_BAKES: dict[str, Callable[..., clips.Clip]] = {"gait": api.bake_gait, "jump": api.bake_jump, "reach": api.bake_reach, "look_at": api.bake_look_at, "plant_feet": api.plant_feet}
 
 
 def check_names(task: CreatureTask) -> None:

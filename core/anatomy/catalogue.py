@@ -12,12 +12,12 @@ from ..errors import GaitwrightError, unknown
 from ..gait.style import STYLE
 from ..mesh.shapes import Colour
 from ..settings import Setting, Values, canonical, canonical_keys, is_data_file, read_all, read_given
-from . import frog, quadruped
+from . import frog, quadruped, segmented
 from .features import read_feature
 from .form import Species
 
 SPECIES_VERSION = 1
-PLANS = {"quadruped": quadruped.PLAN, "frog": frog.PLAN}
+PLANS = {"quadruped": quadruped.PLAN, "frog": frog.PLAN, "segmented": segmented.PLAN}
 
 _FOLDER = Path(__file__).with_name("species")
 _HEADER = (
@@ -26,7 +26,7 @@ _HEADER = (
     Setting("hip_height", "Of a typical adult", 0.6, unit="m", low=1e-4, high=100),
     Setting("changes", "Froude numbers at which its gaits change", [], "numbers", low=0, high=100),
 )
-_COLOUR_FALLBACKS = {"belly": "coat", "legs": "coat", "tail": "coat", "feet": "legs"}
+_COLOUR_FALLBACKS = {"belly": "coat", "head": "coat", "legs": "coat", "tail": "coat", "feet": "legs"}
 
 
 @cache

@@ -34,6 +34,8 @@ PROPORTIONS = (
     _proportion("lower_leg", "the shank and forearm"),
     _proportion("cannon", "the metatarsus and metacarpus, or a frog's tarsus"),
     _proportion("foot_length", "the feet"),
+    _proportion("sprawl", "how far out the feet of a segmented body stand"),
+    Setting("leg_pairs", "Pairs of legs on a segmented body", None, "whole", low=1, high=200, group="Proportions", initial=3),
     Setting("sacral_bend", "Extra hump at a frog's sacrum", 0.0, unit="°", low=-30, high=40, group="Proportions"),
 )
 SHAPE = (
@@ -71,7 +73,7 @@ def blueprint_of(species: Species) -> Blueprint:
 
 
 def morphed(first: Species, second: Species, share: float) -> Species:
-    if first.plan != second.plan:
+    if first.plan != second.plan or first.build.get("leg_pairs") != second.build.get("leg_pairs"):
         raise GaitwrightError(f"A {first.name} cannot morph to a {second.name}: their skeletons differ")
     nearer = first if share <= 0.5 else second
 

@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..algebra.rotations import about
+from ..algebra.rotations import arc
 from ..algebra.vectors import FORWARD, LEFT, UP, Array, cross, norm, unit
 from ..body import leg_name
 from ..errors import GaitwrightError, unknown
@@ -13,17 +13,18 @@ from . import axis, limbs
 from .survey import Survey
 from .symmetry import facing_turn, midplane
 
-FACINGS = {"-y": FORWARD, "+y": -FORWARD, "+x": LEFT, "-x": -LEFT}
+AXES = {"+z": UP, "+y": -FORWARD, "-y": FORWARD, "+x": LEFT, "-x": -LEFT, "-z": -UP}
 _CHAINS = ("root", "trunk", "neck", "head", "tail")
 _PLAIN_KNEE, _CLEAR_KNEE = np.radians([9.0, 28.0])
 
 
-def detect(survey: Survey, corrections: object) -> Values:
+def detect(survey: Survey, corrections: object, up: Array | None = None) -> Values:
     """The roles, with `turn`, `origin` and `tips` in the survey's space, and `doubts` for the animator."""
-    given = _read_corrections(survey, corrections)
+    given = ({} if up is None else {"up": up}) | _read_corrections(survey, corrections)
     failure = None
     # Z is up, unless the animal has legs only when another axis is.
-    for upright in (np.eye(3), *(about(tilt, np.pi / 2) for tilt in (LEFT, -LEFT, FORWARD, -FORWARD))):
+    for up in [given["up"]] if "up" in given else AXES.values():
+        upright = arc(up, UP)
         try:
             return _detect_upright(survey, upright, given, strict=failure is not None)
         except GaitwrightError as error:
@@ -43,7 +44,9 @@ def mapping_of(roles: Values) -> Values:
 def _detect_upright(world: Survey, upright: Array, given: Values, strict: bool) -> Values:
     left, centre = midplane(world.moved(upright, np.zeros(3)))
     if "facing" in given:
-        left = cross(UP, given["facing"])
+        left = cross(UP, upright @ given["facing"])
+        if norm(left) < 0.5:
+            raise GaitwrightError("it cannot face straight up or down")
     turn, origin, doubts = facing_turn(left) @ upright, centre @ upright, []
     survey = world.moved(turn, origin)
     found, others = limbs.side_chains(survey)
@@ -198,13 +201,15 @@ def _read_corrections(survey: Survey, corrections: object) -> Values:
         return [survey.skeleton.index(name) for name in listed]
 
     for key in table:
-        if key not in (*_CHAINS, "legs", "facing"):
-            raise unknown("key", key, (*_CHAINS, "legs", "facing"))
+        if key not in (*_CHAINS, "legs", "facing", "up"):
+            raise unknown("key", key, (*_CHAINS, "legs", "facing", "up"))
     given: Values = {key: bones(table[key]) for key in _CHAINS if key in table}
     given["legs"] = {name.upper(): bones(chain) for name, chain in canonical_keys(table.get("legs", {}), "legs").items()}
-    if table.get("facing"):
-        facing = Setting("facing", "", kind="text").read(table["facing"]).strip().lower()
-        if facing not in FACINGS and f"+{facing}" not in FACINGS:
-            raise unknown("facing", facing, FACINGS)
-        given["facing"] = FACINGS.get(facing, FACINGS.get(f"+{facing}"))
-    return given
+    return given | {key: read_axis(key, table[key]) for key in ("facing", "up") if table.get(key)}
+
+
+def read_axis(key: str, value: object) -> Array:
+    name = Setting(key, "", kind="text").read(value).strip().lower()
+    if name not in AXES and f"+{name}" not in AXES:
+        raise unknown(key, name, AXES)
+    return np.asarray(AXES.get(name, AXES.get(f"+{name}")))

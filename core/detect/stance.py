@@ -34,6 +34,18 @@ def mean_stance(skeleton: Skeleton, turns: Array, heads: Array, up: Array, acros
     return pose.rotations[0], pose.heads[0]
 
 
+def up_axis(heads: Array) -> Array:
+    """From pairs of neighbouring samples: the way down is the one in which the furthest joint is still, at one level."""
+    speeds, size = norm(heads[1::2] - heads[0::2]), norm(np.ptp(heads[0], axis=0))
+    axes, doubts = np.array([np.eye(3)[2], *np.eye(3)[:2], *-np.eye(3)]), []
+    for axis in axes:
+        heights = heads[0::2] @ axis
+        lowest = np.take_along_axis(speeds, heights.argmin(1)[:, None], axis=1)
+        doubts.append(np.median(lowest) / (speeds.mean() + 1e-12 * size) + 10 * np.std(heights.min(1)) / size + 0.05)
+    # Blender's importers stand most files up already.
+    return np.asarray(axes[np.argmin(doubts * np.array([0.3, 1, 1, 1, 1, 1]))])
+
+
 def departs_from_rest(skeleton: Skeleton, turns: Array, up: Array) -> bool:
     """Whether much of the skeleton, by length, slopes quite differently in this pose."""
     spans = skeleton.tails - skeleton.heads

@@ -6,12 +6,14 @@ import numpy as np
 
 from ..algebra.rotations import about, arc, attitude
 from ..algebra.signals import mix, soft_clip
-from ..algebra.vectors import LEFT, Array, cross, dot, norm, unit
+from ..algebra.vectors import LEFT, Array, cross, norm, unit
 from ..body import Body
 from ..motion import Pose
+from .footholds import HEADROOM
+from .ground import Ground
 from .rhythm import Rhythm
 from .schedule import Schedule
-from .track import Track, forward, leftward
+from .track import Track, leftward
 from .trunk import Trunk
 
 _LOOK_AHEAD = 0.45  # strides
@@ -32,8 +34,9 @@ def carry_head(
     # The head sinks as a forefoot takes the weight: twice a stride in a walk, once in a gallop.
     phase = schedule.leg_phase[:, -2:] - 0.4 * schedule.duty[:, -2:]
     nod = -np.cos(4 * np.pi * phase).mean(1) * (1 - style["bounce"]) * style["activity"] - rhythm.load[:, -1]
-    climb = (style["head_offset"] * style["activity"] + style["head_bounce"] * nod) * body.hip_height
-    climb = climb - 0.7 * steady * rhythm.rise[:, -1]
+    bob = schedule.learnt("head_rise", schedule.phase, 3)
+    bob = style["head_bounce"] * nod - 0.7 * steady * rhythm.rise[:, -1] / body.hip_height if bob is None else bob * style["activity"]
+    climb = (style["head_offset"] * style["activity"] + bob) * body.hip_height
     # A short or upright neck cannot change the head's height much, and does not try.
     lever = max(-span[1], float(norm(span)) * 0.7, 0.35 * body.hip_height)
     pitch = mix(chest_pitch, 0.6 * track.slope, steady) + soft_clip(climb / lever, _MOST_NECK_TURN) * (span[1] < 0)
@@ -62,7 +65,7 @@ def swing_arms(body: Body, pose: Pose, schedule: Schedule, rhythm: Rhythm) -> No
         pose.attach(lower, chest @ about(LEFT, 1.35 * swing - 0.3 - 1.0 * running) @ hanging)
 
 
-def trail_tails(body: Body, pose: Pose, track: Track, schedule: Schedule, rhythm: Rhythm, trunk: Trunk) -> None:
+def trail_tails(body: Body, pose: Pose, schedule: Schedule, rhythm: Rhythm, trunk: Trunk, ground: Ground | None) -> None:
     skeleton = body.skeleton
     for chain in body.tails:
         on_head = body.head in skeleton.lineage(chain[0])
@@ -72,13 +75,13 @@ def trail_tails(body: Body, pose: Pose, track: Track, schedule: Schedule, rhythm
         length = float(norm(skeleton.tails[list(chain)] - skeleton.heads[list(chain)]).sum())
         axis, curl = leftward(trunk.yaw[:, end]) * (-1 if on_head else 1), np.zeros(len(pose))
         # Near the ground the whole chain is held higher, rather than kinked where it would touch.
-        for _ in range(10):
+        for _ in range(16):
             for number, (bone, turn) in enumerate(zip(chain, turns, strict=True), start=1):
                 pose.attach(bone, about(axis, curl * (0.5 + number / len(chain))) @ turn)
-            depth = np.max([_depth(body, pose, bone, trunk, end, track) for bone in chain], axis=0)
+            depth = np.max([_depth(body, pose, bone, trunk.floor[:, end], ground) for bone in chain[len(chain) // 2 :]], axis=0)
             if depth[schedule.clip].max() <= 0:
                 break
-            curl = np.minimum(curl + 0.5 * np.sqrt(schedule.stride_peak(np.maximum(depth, 0.0)) / length), 1.5)
+            curl = np.minimum(curl + 0.6 * np.sqrt(schedule.stride_peak(np.maximum(depth, 0.0)) / length), 2.0)
 
 
 def _trailing(
@@ -96,15 +99,20 @@ def _trailing(
         if not on_head:
             carriage = style["tail_lift"] - style["tail_stream"] * np.arctan2(direction[2], abs(direction[1]))
             raised = raised + carriage * style["activity"] * min(0.5 + share, 1.0)
-        wag = about(unit(cross(direction, LEFT)), style["tail_swing"] * (0.4 + 1.2 * share) * twist)
+        swing = style["tail_swing"] * twist
+        learnt = [schedule.learnt(name, schedule.phase - _TAIL_LAG * (share - 0.5), 3) for name in ("tail_rise", "tail_wag")]
+        if not on_head and learnt[0] is not None and learnt[1] is not None:
+            raised, swing = raised + (learnt[0] + _TAIL_GIVE * rise / body.hip_height) * (0.4 + share) * style["activity"], learnt[1] * style["activity"]
+        wag = about(unit(cross(direction, LEFT)), swing * (0.4 + 1.2 * share))
         yaw = trunk.yaw[:, end] + soft_clip(yaw - trunk.yaw[:, end], 1.2 * share)
         yield attitude(yaw, pitch - raised, trunk.roll[:, end] * (1 - share)) @ wag
 
 
-def _depth(body: Body, pose: Pose, bone: int, trunk: Trunk, end: int, track: Track) -> Array:
+def _depth(body: Body, pose: Pose, bone: int, floor: Array, ground: Ground | None) -> Array:
     """How far the bone's tip lies inside the room that is kept above the ground."""
     rest = body.skeleton.tails[bone]
     tip = pose.carried(bone, rest)
-    ahead = dot(tip - trunk.centres[:, end], forward(track.heading))
-    room = min(0.08 * body.hip_height, 0.6 * max(rest[2], 0.0)) + 0.5 * body.hip_height * np.abs(np.sin(track.slope))
-    return trunk.floor[:, end] + ahead * np.tan(track.slope) + room - tip[:, 2]
+    if ground is not None:
+        under = ground.below(np.column_stack([tip[:, :2], np.maximum(tip[:, 2], floor)])[::2], HEADROOM * body.hip_height)[0]
+        floor = np.repeat(np.nan_to_num(under, nan=-np.inf), 2)[: len(tip)]
+    return floor + min(0.08 * body.hip_height, 0.6 * max(rest[2], 0.0)) - tip[:, 2]

@@ -1,12 +1,14 @@
 """Gait files: those that ship, and users' own."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
+from ..algebra.signals import mix
 from ..algebra.vectors import Array
 from ..datafiles import naming, read_toml, without_version
 from ..errors import GaitwrightError, unknown
@@ -70,6 +72,32 @@ def load_gait(name: str) -> Gait:
     if canonical(name) not in gait_names():
         raise unknown("gait", name, gait_names())
     return _shipped(canonical(name))
+
+
+def blended(presets: list[Gait], froude: float) -> Gait:
+    """Between the two presets whose own Froude numbers lie either side, or the nearest if none do."""
+    presets = sorted(presets, key=lambda gait: gait.froude[1])
+    place = float(np.interp(np.log(froude), np.log([gait.froude[1] for gait in presets]), np.arange(len(presets))))
+    low, high, share = presets[int(place)], presets[min(int(place) + 1, len(presets) - 1)], place % 1
+    if low.touch_down.keys() != high.touch_down.keys():
+        raise GaitwrightError(f"{low.name} and {high.name} are for different numbers of legs, and cannot be blended")
+
+    def between(a: Any, b: Any) -> Any:
+        return mix(np.asarray(a), np.asarray(b), share) if np.shape(a) == np.shape(b) else a
+
+    def tables(a: Values, b: Values, neutral: float) -> Values:
+        return {key: float(between(a.get(key, neutral), b.get(key, neutral))) for key in a | b}
+
+    phases = {legs: a + share * ((high.touch_down[legs] - a + 0.5) % 1.0 - 0.5) for legs, a in low.touch_down.items()}
+    return replace(
+        low,
+        **{key: between(getattr(low, key), getattr(high, key)).tolist() for key in ("stride", "bounce", "hind_duty", "fore_duty", "duty_range")},
+        froude=[presets[0].froude[0], froude, presets[-1].froude[2]],
+        touch_down=phases,
+        scale=tables(low.scale, high.scale, 1.0),
+        add=tables(low.add, high.add, 0.0),
+        curves={key: between(curve, high.curves.get(key, curve)) for key, curve in low.curves.items()},
+    )
 
 
 @cache

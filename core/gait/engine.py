@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..algebra.rotations import attitude
+from ..algebra.rotations import angle_between, attitude
 from ..algebra.vectors import Array, norm
 from ..anatomy.mass import centre_of_mass
 from ..body import Body
@@ -21,6 +21,7 @@ from .schedule import Schedule
 from .track import Track
 from .trunk import Trunk, plan_trunk
 
+_MOST_TURN = np.radians(6.5) * 200  # in a stride
 _DEEPEST_CROUCH = 0.4  # of a girdle's height
 
 
@@ -29,17 +30,18 @@ class Stepped:
     pose: Pose
     footfalls: list[Footfalls]
     miss: Array  # (samples,), m: how far the worst planted foot is from its foothold
+    strained: Array  # (samples,): a leg is in the ground, or whips round faster than the limit on pops
 
 
 def step(body: Body, track: Track, schedule: Schedule, ground: Ground | None, gravity: float) -> Stepped:
-    positions, headings = stations = track.stations(-body.girdles[:, 1], body.hip_height)
+    positions, headings = stations = track.stations(-body.girdles[:, 1], body.hip_height, ground)
     footfalls = [
         plan_footfalls(body, leg, schedule, positions[:, leg // 2], headings[:, leg // 2], ground)
         for leg in range(len(body.legs))
     ]
     legs = [
-        SteppingLeg(limb, move_foot(body, limb, falls, schedule, ground), schedule, body.hip_height)
-        for limb, falls in zip(limbs_of(body), footfalls, strict=True)
+        SteppingLeg(limb, move_foot(body, index, falls, schedule), schedule, body.hip_height)
+        for index, (limb, falls) in enumerate(zip(limbs_of(body), footfalls, strict=True))
     ]
     rhythm = rhythm_of(body, schedule, gravity)
     trunk = plan_trunk(body, track, schedule, rhythm, footfalls, stations, gravity)
@@ -51,8 +53,10 @@ def step(body: Body, track: Track, schedule: Schedule, ground: Ground | None, gr
     chest_pitch = _settle(pose, trunk, legs, schedule, rhythm)
     carry_head(body, pose, track, schedule, rhythm, trunk, chest_pitch)
     swing_arms(body, pose, schedule, rhythm)
-    trail_tails(body, pose, track, schedule, rhythm, trunk)
+    trail_tails(body, pose, schedule, rhythm, trunk, ground)
     _solve_legs(pose, legs, rhythm)
+    if ground is not None:
+        legs = [leg.stepping_over(pose, rhythm.rise[:, index // 2], ground) for index, leg in enumerate(legs)]
     spells = flights([falls.contacts for falls in footfalls], track.times)
     for _ in range(2 if len(spells) else 0):
         # Planted legs do not rise with the trunk, so the correction is made twice.
@@ -63,7 +67,17 @@ def step(body: Body, track: Track, schedule: Schedule, ground: Ground | None, gr
 
     tips = pose.contact_points(body)
     misses = [norm(tips[:, index] - leg.foot.tip) * leg.foot.footfalls.planted for index, leg in enumerate(legs)]
-    return Stepped(pose, footfalls, np.max(misses, axis=0))
+    return Stepped(pose, footfalls, np.max(misses, axis=0), _strained(body, pose, schedule, ground))
+
+
+def _strained(body: Body, pose: Pose, schedule: Schedule, ground: Ground | None) -> Array:
+    if ground is None:
+        return np.zeros(len(pose), dtype=bool)
+    turns = pose.rotations[:, [bone for leg in body.legs for bone in leg.bones]]
+    rates = np.append(angle_between(turns[1:], turns[:-1]).max(1) / np.diff(schedule.phase), 0.0)
+    joints = pose.heads[:, [bone for leg in body.legs for bone in leg.bones[2:]]]
+    under = ground.below(joints.reshape(-1, 3), 0.4 * body.hip_height)[0].reshape(joints.shape[:2])
+    return np.asarray((rates > _MOST_TURN) | (np.nan_to_num(under - joints[..., 2]) > 5e-4 * body.hip_height).any(1))
 
 
 def _settle(pose: Pose, trunk: Trunk, legs: list[SteppingLeg], schedule: Schedule, rhythm: Rhythm) -> Array:

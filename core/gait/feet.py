@@ -5,16 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..algebra.rotations import about
-from ..algebra.signals import ease, hermite, hump
+from ..algebra.signals import ease, hermite, hump, soft_floor
 from ..algebra.vectors import FORWARD, LEFT, UP, Array, cross, dot, norm, unit
 from ..body import Body
-from ..ik.limb import Limb
+from ..ik.limb import Limb, limbs_of
 from .footfalls import Footfalls
-from .footholds import HEADROOM
-from .ground import Ground
 from .schedule import Schedule
 from .track import forward
 
+SLACK_SHARE = 0.65  # of a hind leg's shortening, that its hock takes
 _LIFTED = 1 / 3  # of the swing: where the toe is tipped furthest
 _ROLL_OFF_FROM = 0.45  # of the stance
 _FULL_SWING = 0.42  # of the stride: a briefer swing has no time for its whole flourish
@@ -27,9 +26,11 @@ class Foot:
     turns: list[Array]  # for each of the foot's bones
     hock_fold: Array  # what the step adds to the hock or wrist, beyond taking up slack
     slack_share: Array | float  # how much of the leg's shortening that joint takes
+    blade_swing: Array | None  # if it was learnt
 
 
-def move_foot(body: Body, limb: Limb, footfalls: Footfalls, schedule: Schedule, ground: Ground | None) -> Foot:
+def move_foot(body: Body, number: int, footfalls: Footfalls, schedule: Schedule) -> Foot:
+    limb = limbs_of(body)[number]
     leg, index, swing = limb.leg, footfalls.index, footfalls.swing
     end = "fore" if leg.fore else "hind"
     swing_share = np.append((footfalls.touch[1:] - footfalls.lift[:-1]) / np.diff(footfalls.touch), 1.0)
@@ -37,14 +38,19 @@ def move_foot(body: Body, limb: Limb, footfalls: Footfalls, schedule: Schedule, 
     forwardness = dot(unit(steps), forward(footfalls.headings))
     flourish = footfalls.vigour * np.minimum(swing_share / _FULL_SWING, 1.0) * (0.7 + 0.3 * forwardness)
 
-    progress = ease(swing)
+    progress, phase = ease(swing), schedule.leg_phase[:, number]
+    if (lead := schedule.learnt_swing(f"lead_{number + 1}", swing, 2.0)) is not None:
+        progress = progress + lead
     tip = footfalls.points[index] + steps[index] * progress[:, None]
     lift = schedule.style[f"{end}_step_height"] * _arch(swing, 0.43)
+    if (learnt := schedule.learnt_swing(f"lift_{number + 1}", swing, 1.6)) is not None:
+        lift = np.hypot(np.maximum(learnt, 0.0), 0.25 * lift)
     tip[:, 2] += lift * body.hip_height * (footfalls.vigour * np.minimum(swing_share / _FULL_SWING, 1.0))[index]
-    if ground is not None:
-        tip[:, 2] += _clearance(tip, steps, footfalls, ground, body.hip_height)
+    tip[:, 2] += _climbing(steps, footfalls)
 
     pitch = _toe_pitch(limb, footfalls, schedule, flourish, norm(steps) / body.leg_length(leg))
+    if (learnt := schedule.learnt(f"toe_{number + 1}", phase, 3)) is not None:
+        pitch = soft_floor(learnt, 0.1, 0.0) * flourish[index]
     flat, sole = footfalls.orientation(progress), limb.segments[limb.free_bones :].sum(0)
     axis = unit(cross(UP, sole) + 1e-6 * limb.full_length * LEFT) if leg.sprawled else LEFT
     # On a sole of several bones the heel rises first, and the toes follow.
@@ -52,7 +58,13 @@ def move_foot(body: Body, limb: Limb, footfalls: Footfalls, schedule: Schedule, 
     heel_lead = 0.25 * np.maximum(pitch, 0.0) * (1 - ease(swing, 0.0, 0.5))
     plumb = about(FORWARD, -limb.splay)
     turns = [flat @ about(axis, share * pitch + heel_lead * (share < 1)) @ plumb for share in shares]
-    return Foot(footfalls, tip, turns, *_hock(limb, footfalls, schedule, flourish[index], pitch))
+    fold, slack_share = _hock(limb, footfalls, schedule, flourish[index], pitch)
+    if (learnt := schedule.learnt(f"fold_{number + 1}", phase)) is not None:
+        # A horse's wrist does not give as a dog's does, whatever the dog did.
+        give = schedule.style["carpus_yield"] * 2.5 + 0.02 if leg.fore and limb.leg.foot_bones else np.pi
+        fold, slack_share = soft_floor(learnt, 0.3 - give, -give) * schedule.style["stepping"], 0.0 if leg.fore else SLACK_SHARE
+    blade = schedule.learnt(f"blade_{number + 1}", phase, 3)
+    return Foot(footfalls, tip, turns, fold, slack_share, None if blade is None else blade * schedule.style["stepping"])
 
 
 def _arch(swing: Array, peak: float) -> Array:
@@ -88,7 +100,7 @@ def _hock(
     pushing = np.maximum(pitch, 0.0) * (1 - ease(swing, 0.0, 0.4))
     if not limb.leg.fore:
         # Under load the hock gives with the knee; in the air the knee does more of the folding.
-        slack_share = 0.65 - 0.22 * hump(swing, 0.0, 0.5, 1.0) * footfalls.vigour[footfalls.index]
+        slack_share = SLACK_SHARE - 0.22 * hump(swing, 0.0, 0.5, 1.0) * footfalls.vigour[footfalls.index]
         return style["hock_fold"] * flourish * hump(swing, 0.0, 0.55, 1.0) - style["hind_ankle_push"] * pushing, slack_share
     # The foreleg stands as one arc; only in swing does the wrist fold.
     give = style["carpus_yield"] * flourish * hump(stance, 0.0, 0.5, 1.0)
@@ -96,16 +108,7 @@ def _hock(
     return fold - give + style["fore_ankle_push"] * pushing, 0.0
 
 
-def _clearance(tip: Array, steps: Array, footfalls: Footfalls, ground: Ground, height: float) -> Array:
-    """Extra height in each swing: up early onto a step, down late off one, and over whatever lies between."""
-    swing, index = footfalls.swing, footfalls.index
-    climb = steps[index, 2]
-    early = np.where(climb > 0, ease(swing, 0.0, 0.65), ease(swing, 0.35, 1.0))
-    extra = climb * (early - ease(swing))
-    arch = np.sin(np.pi * swing) ** 1.5
-    airborne = np.flatnonzero((swing > 0.04) & (swing < 0.96) & (footfalls.vigour[index] > 0))
-    under = ground.below(tip[airborne], HEADROOM * height)[0]
-    wanted = np.nan_to_num((under - (tip[:, 2] + extra)[airborne]) / arch[airborne] + 0.05 * height)
-    heights = np.zeros(len(steps))
-    np.maximum.at(heights, index[airborne], np.minimum(wanted, 0.5 * height))
-    return extra + heights[index] * arch
+def _climbing(steps: Array, footfalls: Footfalls) -> Array:
+    """Extra height in each swing: up early onto a step, and down late off one."""
+    swing, climb = footfalls.swing, steps[footfalls.index, 2]
+    return np.asarray(climb * (np.where(climb > 0, ease(swing, 0.0, 0.65), ease(swing, 0.35, 1.0)) - ease(swing)))

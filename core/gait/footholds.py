@@ -10,8 +10,9 @@ from .laws import longest_steps
 from .track import forward
 
 HEADROOM = 0.8  # hip heights: anything higher is overhead, not a step
-_TRIES = 6  # places tried on each side of the planned one
-_FARTHEST = 0.17  # of the longest step
+_TRIES = 7  # places tried on each side of the planned one
+_FARTHEST = 0.22  # of the longest step
+_LEG_ROOM = 0.3  # hip heights
 _STEEPEST_SOLE = np.radians(40.0)
 
 
@@ -22,18 +23,21 @@ def footholds_on(
     height = body.hip_height
     spacing = _FARTHEST * longest_steps(body)[body.legs.index(leg)] / _TRIES
     sole = float(norm((leg.contact - body.heel(leg))[:2]))
-    # Each candidate is judged over the sole and a little room before and behind it.
-    behind, before = int(np.ceil(min(sole / spacing, 12))) + 1, 2
-    aheads = np.arange(-_TRIES - behind, _TRIES + before + 1) * spacing
+    behind, side = int(np.ceil(min(sole / spacing, 12))) + 1, int(np.ceil(min(_LEG_ROOM * height / spacing, 12)))
+    reach = max(behind, side)
+    aheads = np.arange(-_TRIES - reach, _TRIES + reach + 1) * spacing
     probes = points[:, None] + aheads[:, None] * forward(headings)[:, None]
     heights, normals = ground.below(probes.reshape(-1, 3), HEADROOM * height)
     probes[..., 2], normals = heights.reshape(probes.shape[:2]), normals.reshape(probes.shape)
 
-    windows = np.lib.stride_tricks.sliding_window_view(probes, behind + before + 1, axis=1)
-    spots, tilts = probes[:, behind:-before], normals[:, behind:-before]
-    off_plane = dot(np.moveaxis(windows, -1, -2) - spots[:, :, None], tilts[:, :, None])
-    unevenness = np.nan_to_num(np.abs(off_plane), nan=height).max(-1) + height * (tilts[..., 2] < np.cos(_STEEPEST_SOLE))
-    cost = np.where(np.isnan(spots[..., 2]), np.inf, unevenness + 0.12 * np.abs(aheads[behind:-before]))
+    windows = np.moveaxis(np.lib.stride_tricks.sliding_window_view(probes, 2 * reach + 1, axis=1), -1, -2)
+    spots, tilts = probes[:, reach:-reach], normals[:, reach:-reach]
+    off_plane, distances = dot(windows - spots[:, :, None], tilts[:, :, None]), np.arange(-reach, reach + 1) * spacing
+    # The sole needs even ground, and the leg above it needs room to lean either way.
+    unevenness = np.nan_to_num(np.abs(off_plane[..., reach - behind : reach + 2]), nan=height).max(-1)
+    crowding = np.nan_to_num(off_plane - 0.6 * np.abs(distances)).max(-1)
+    cost = unevenness + 0.6 * crowding + height * (tilts[..., 2] < np.cos(_STEEPEST_SOLE)) + 0.08 * np.abs(aheads[reach:-reach])
+    cost = np.where(np.isnan(spots[..., 2]), np.inf, cost)
     best = np.arange(len(points)), np.argmin(cost, axis=1)
     missing = np.isinf(cost[best])
     if (missing & used).any():
@@ -41,7 +45,7 @@ def footholds_on(
 
     # In a hollow, the sole tips forward until the heel is clear.
     lengths = (behind - np.arange(behind)) * spacing
-    rise = np.maximum(np.nan_to_num(off_plane[best][:, :behind] / lengths).max(-1), 0.0)
+    rise = np.maximum(np.nan_to_num(off_plane[best][:, reach - behind : reach] / lengths).max(-1), 0.0)
     tilts = unit(tilts[best] + np.minimum(rise, 0.6)[:, None] * forward(headings))
     tilts = np.where((missing | (tilts[:, 2] < np.cos(1.2 * _STEEPEST_SOLE)))[:, None], UP, tilts)
     return np.where(missing[:, None], points, spots[best]), tilts

@@ -1,6 +1,6 @@
 """Each leg between its girdle and its foot."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -11,6 +11,7 @@ from ..algebra.vectors import LEFT, UP, Array, norm, signed_angle
 from ..ik.limb import Limb, ShapedLimb, place_leg, trunk_turn
 from ..motion import Pose
 from .feet import Foot
+from .ground import Ground
 from .schedule import Schedule
 
 _MOST_BLADE_SWING = np.radians(32.0)
@@ -37,6 +38,23 @@ class SteppingLeg:
         chord = self._ankle + carried - self._hang(pose, self.foot.tip)
         reference = apply(trunk_turn(pose, self.limb.leg), UP if self.limb.leg.sprawled else LEFT)
         place_leg(pose, self.limb, self._shaped(norm(chord)).solve(chord, reference, self._easy_bend) + self.foot.turns)
+
+    def stepping_over(self, pose: Pose, rise: Array, ground: Ground) -> "SteppingLeg":
+        """The solved leg again, with each swing high enough that no joint of it meets the ground."""
+        leg, footfalls, bones = self, self.foot.footfalls, self.limb.leg.bones
+        arch, samples = np.sin(np.pi * footfalls.swing) ** 1.7, np.flatnonzero(~footfalls.planted)
+        for _ in range(4):
+            points = np.stack([*(pose.heads[:, b] for b in bones[2:]), pose.carried(bones[-1], self.limb.leg.contact)], 1)[samples]
+            under = ground.below(points.reshape(-1, 3), 0.5 * self.hip_height)[0].reshape(points.shape[:2])
+            depth = np.nan_to_num(under - points[..., 2], nan=-np.inf).max(1, initial=-np.inf) + 0.02 * self.hip_height * arch[samples]
+            wanted, heights = np.minimum(1.3 * depth / np.maximum(arch[samples], 0.05), 0.15 * self.hip_height), np.zeros(len(footfalls.touch))
+            np.maximum.at(heights, footfalls.index[samples], np.where(depth > 2e-4 * self.hip_height, wanted, 0.0))
+            if not heights.any():
+                break
+            leg = replace(leg, foot=replace(leg.foot, tip=leg.foot.tip + np.outer(heights[footfalls.index] * arch, UP)))
+            leg.solve(pose, rise)
+            samples = samples[heights[footfalls.index[samples]] > 0]
+        return leg
 
     @cached_property
     def _ankle(self) -> Array:
@@ -69,6 +87,7 @@ class SteppingLeg:
             pose.attach(leg.blade)
             line = apply(inverse(trunk), tip - pose.heads[:, leg.blade])
             swing = style["scapula_swing"] * signed_angle(leg.contact - skeleton.heads[leg.blade], line, LEFT)
+            swing = swing if self.foot.blade_swing is None else self.foot.blade_swing
             pose.rotations[:, leg.blade] = trunk @ about(LEFT, soft_clip(swing, _MOST_BLADE_SWING))
             # The chest sinks between the blades under load, and a blade is drawn up to lift its leg.
             rise = hump(footfalls.stance, 0.0, 0.5, 1.0) + 1.4 * hump(footfalls.swing, 0.0, 0.5, 1.0)

@@ -38,6 +38,9 @@ def rhythm_of(body: Body, schedule: Schedule, gravity: float) -> Rhythm:
     rise = vault
     if np.any(style["bounce"]):
         rise = mix(vault, activity * _spring(schedule, gravity), np.reshape(style["bounce"], (-1, 1)))
+    rear, front = (schedule.learnt(f"rise_{end}", schedule.phase, 4) for end in ("rear", "front"))
+    if rear is not None and front is not None:
+        rise = activity * along_body(body, rear, front) * body.hip_height
     load = by_girdle(loaded, 1)
     rise = rise + np.reshape(style["hump"], (-1, 1)) * body.hip_height * activity * ((1 - load) / 2) ** 3
     return Rhythm(rise, by_girdle(ahead, 1), by_girdle(ahead, -1), by_girdle(loaded, -1), load)

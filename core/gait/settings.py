@@ -27,5 +27,6 @@ GAIT = (
     Setting("speed_keys", "Pairs of frame and speed in m/s", kind="numbers", low=-1e6, high=1e6, group="Shot"),
     Setting("from_standing", "Start from a stand", False, "switch", group="Shot"),
     Setting("to_standing", "End in a stand", False, "switch", group="Shot"),
+    Setting("more_presets", "Further learnt files of the same gait, to blend with it by Froude number", kind="files", group="Timing"),
     *STYLE,
 )

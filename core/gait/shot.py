@@ -17,7 +17,7 @@ from .transitions import schedule_for, shortened
 from .walker import Walker
 
 _LEAST_SAMPLES = 28  # solved in the quickest stride
-_ATTEMPTS = 7
+_ATTEMPTS, _EASING_ATTEMPTS = 8, 4  # to reach the ground at all, and to reach it gracefully
 
 
 def shot_motion(walker: Walker, guide: Guide | None, ground: Ground | None) -> Generator[float, None, Motion]:
@@ -38,15 +38,18 @@ def shot_motion(walker: Walker, guide: Guide | None, ground: Ground | None) -> G
     for attempt in range(_ATTEMPTS):
         schedule, gaits = schedule_for(walker, track, clip, shortening)
         stepped = step(body, track, schedule, ground, world.gravity)
-        failing = np.zeros(len(track.times), dtype=bool)
+        failing, strained = np.zeros((2, len(track.times)), dtype=bool)
         failing[clip] = ~(stepped.miss[clip] <= SLIP_TOLERANCE * body.hip_height)
-        if not failing.any():
+        strained[clip] = stepped.strained[clip]
+        if not failing.any() and (attempt >= _EASING_ATTEMPTS or not strained.any()):
             break
-        shortening = shortened(shortening, schedule, failing)
+        shortening = shortened(shortening, schedule, failing | strained)
         yield 0.9 - 0.4 / (attempt + 1)
     else:
         where = world.frames_text(track.times, failing)
         raise GaitwrightError(f"The legs cannot reach the ground at {where}. Move the path, or smooth the ground there")
+    if strained.any():
+        warnings.append(f"The ground is too broken for a clean step at {world.frames_text(track.times, strained)}")
     if shortening[clip].min() < 0.8:
         warnings.append(f"The step is shortened to reach at {world.frames_text(track.times[clip], shortening[clip] < 0.9)}")
 

@@ -5,9 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..algebra.signals import soft_clip
-from ..algebra.vectors import Array
+from ..algebra.signals import smoothed, soft_clip
+from ..algebra.vectors import UP, Array, norm
+from .ground import Ground
 
+_SHORT_BODY = 1.6  # hip heights from its middle
 _MOST_BEND = np.radians(32.0)  # of the spine, per hip height of its length
 
 
@@ -30,20 +32,28 @@ class Track:
     def turn_rate(self) -> Array:
         return np.asarray(np.gradient(self.heading, self.step))
 
-    def stations(self, aheads: Array, hip_height: float) -> tuple[Array, Array]:
+    def stations(self, aheads: Array, hip_height: float, ground: Ground | None) -> tuple[Array, Array]:
         """Positions (samples, stations, 3) and headings of points along a spine that bends to follow the track."""
         positions, headings = np.empty((len(self.times), len(aheads), 3)), np.empty((len(self.times), len(aheads)))
-        run = np.cos(self.slope)
         for half in (aheads >= 0, aheads < 0):
-            position, bend, reached = self.position, np.zeros(len(self.times)), 0.0
+            position, slope, bend, reached = self.position, self.slope, np.zeros(len(self.times)), 0.0
             for station in sorted(np.flatnonzero(half), key=lambda index: abs(aheads[index])):
                 length = aheads[station] - reached
                 turn = soft_clip(self.bend(aheads[station]) - bend, _MOST_BEND * abs(length) / hip_height)
-                position = position + length * run[:, None] * forward(self.heading + bend + turn / 2)
-                position[:, 2] += length * np.sin(self.slope)
+                direction = forward(self.heading + bend + turn / 2)
+                if ground is not None and abs(aheads[station]) > _SHORT_BODY * hip_height:
+                    slope = self._slope_to(position, length * np.cos(slope)[:, None] * direction, ground, hip_height) * np.sign(length)
+                position = position + length * (np.cos(slope)[:, None] * direction + np.outer(np.sin(slope), UP))
                 bend, reached = bend + turn, aheads[station]
                 positions[:, station], headings[:, station] = position, self.heading + bend
         return positions, headings
+
+    def _slope_to(self, start: Array, span: Array, ground: Ground, hip_height: float) -> Array:
+        """A long body lies over hills and hollows at once, so each part of it needs its own slope."""
+        every = slice(None, None, 4)
+        climb = np.nan_to_num(ground.below((start + span)[every], 2 * hip_height)[0] - start[every, 2])
+        slope = np.arctan(climb / norm(span[every])).clip(-0.8, 0.8)
+        return np.interp(self.times, self.times[every], smoothed(slope, self.times[every], 32 * self.step))
 
 
 def forward(heading: Array) -> Array:

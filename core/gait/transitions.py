@@ -11,6 +11,7 @@ from .track import Track
 from .walker import Walker
 
 _HYSTERESIS = 0.1  # of the Froude number, each way
+_HURRIED_DUTY = 0.66
 _BLEND = 2.0  # strides
 _LEAD_TURN = 0.04  # sideways acceleration, in g, that calls for the inside lead
 
@@ -27,6 +28,10 @@ def schedule_for(walker: Walker, track: Track, clip: slice, shortening: Array) -
     patterns, choice = _patterns(walker, track, np.where(track.speed > 0, track.speed / walker.unit_speed, 0) ** 2)
 
     duties, strides = (np.array(rows) for rows in zip(*(walker.stride(p, froude, ticking, sideways) for p in patterns), strict=True))
+    if patterns[0].given_duty is None:
+        # While the speed changes, a step is longer than a dawdle's brief swing has time for.
+        changing = ease(envelope(np.abs(np.gradient(pace, track.step)), track.times, walker.settling_time), 0.0, 0.05 * walker.world.gravity)
+        duties = duties - changing[:, None] * np.maximum(duties - _HURRIED_DUTY, 0.0)
     if walker.values["cycle_frames"]:
         top = np.argmax(pace)
         strides = strides * ticking[top] * walker.values["cycle_frames"] / walker.world.fps / strides[choice[top], top]

@@ -84,7 +84,9 @@ def plan_trunk(
     centres[..., 2] = floor + standing * np.cos(lean) + rhythm.rise
     swivel = control("pelvis_yaw") + control("undulation") * control("effort") ** 0.5
     yaw = headings - swivel * rhythm.twist * along_body(body, 1.0, 1.0 if body.legs[0].sprawled else 0.5)
-    roll = camber - lean + control("pelvis_roll") * rhythm.support * along_body(body, 1.0, 0.4)
+    learnt = schedule.learnt("pelvis_roll", schedule.phase, 2)
+    rolling = control("pelvis_roll") * rhythm.support if learnt is None else control("activity") * learnt[:, None]
+    roll = camber - lean + rolling * along_body(body, 1.0, 0.4 if learnt is None else 0.0)
     arch = style["spine_flex"] * (rhythm.reach[:, 0] - rhythm.reach[:, -1]) / 2
     return Trunk(body, floor, centres, yaw, roll, arch, 0.03 * style["stepping"] + 0.12 * style["bounce"] * style["stepping"])
 

@@ -9,7 +9,7 @@ from ..algebra.vectors import Array
 from ..body import Body
 from ..motion import World
 from ..settings import Values
-from .catalogue import Gait, load_gait
+from .catalogue import Gait, blended, load_gait
 from .laws import Pattern, pattern_of
 
 MOST_GRIP = 0.65  # sideways acceleration, in g
@@ -36,7 +36,11 @@ class Walker:
     def gaits(self) -> list[Gait]:
         """Those that it may use, from slowest to fastest."""
         names = self.habits.gaits if self.values["gait"] == "auto" else [self.values["gait"]]
-        return [load_gait(name) for name in names]
+        if not self.values["more_presets"]:
+            return [load_gait(name) for name in names]
+        presets = [load_gait(name) for name in (self.values["gait"], *self.values["more_presets"]) if name != "auto"]
+        speed = self.values["speed"] or max(map(abs, (self.values["speed_keys"] or [0.0, 0.0])[1::2]))
+        return [blended(presets, self.values["froude"] or (speed / self.unit_speed) ** 2 or presets[0].froude[1])]
 
     @property
     def changes(self) -> list[float]:

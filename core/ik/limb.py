@@ -53,7 +53,8 @@ class Limb:
     @property
     def standing_bend(self) -> float:
         """The straightest that its knee should be under load."""
-        return float(np.clip(0.5 * self.bends[0], _STANDING_BEND, 2 * _STANDING_BEND))
+        least = _STANDING_BEND * (1.6 if self.free_bones == 2 else 1.0)  # with no hock to help, the knee does it all
+        return float(np.clip(0.5 * self.bends[0], least, 2 * _STANDING_BEND))
 
     def ankle(self, contact: Array, foot_turns: list[Array]) -> Array:
         """Where the top of the foot is when its bones are turned so and it ends at `contact`."""

@@ -23,23 +23,13 @@ class LimitError(GaitwrightError):
 
 def limited(body: Body, motion: Motion, axes: Axes, real_parents: tuple[int, ...], ranges: dict[int, Joint]) -> Motion:
     """`ranges` are against each bone's parent in the armature."""
-    free, skeleton = motion.pose, body.skeleton
-    pose = Pose(skeleton, free.rotations.copy(), free.heads.copy())
-    in_legs = {bone for leg in body.legs for bone in leg.bones}
-    for bone in skeleton.order:
-        parent = skeleton.parents[bone]
-        if parent >= 0:
-            # Each bone keeps its place against its parent, wherever the limits have put that.
-            change = pose.rotations[:, parent] @ inverse(free.rotations[:, parent])
-            pose.heads[:, bone] = pose.heads[:, parent] + apply(change, free.heads[:, bone] - free.heads[:, parent])
-            pose.rotations[:, bone] = change @ free.rotations[:, bone]
-        if bone in ranges and bone not in in_legs:
-            above = pose.rotations[:, real_parents[bone]] if real_parents[bone] >= 0 else np.eye(3)
-            own = ranges[bone].clamped(axes[1][bone].T @ inverse(above) @ pose.rotations[:, bone] @ axes[0][bone])
-            pose.rotations[:, bone] = above @ axes[1][bone] @ own @ axes[0][bone].T
+    free, in_legs = motion.pose, {bone for leg in body.legs for bone in leg.bones}
+    pose = within_ranges(free, axes, real_parents, {bone: joint for bone, joint in ranges.items() if bone not in in_legs})
     goals = free.contact_points(body)
     for index, leg in enumerate(body.legs):
-        reach(pose, list(leg.bones), leg.contact, goals[:, index], axes, _own_ranges(leg, real_parents, ranges, body))
+        own_ranges = _own_ranges(leg, real_parents, ranges, body)
+        foot = free.rotations[:, leg.bones[-1]] if leg.foot_bones and leg.bones[-1] not in own_ranges else None
+        reach(pose, list(leg.bones), leg.contact, goals[:, index], axes, own_ranges, foot)
     pose.attach_others(body.moving)
 
     tips, spans = pose.contact_points(body), motion.contacts
@@ -50,6 +40,18 @@ def limited(body: Body, motion: Motion, axes: Axes, real_parents: tuple[int, ...
         leg = body.legs[int(np.argmax(faults.max(0)))]
         raise LimitError(f"The rig's joint limits do not let its {leg.name} foot stay planted. Widen or remove them, or go slower")
     return replace(motion, pose=pose)
+
+
+def within_ranges(free: Pose, axes: Axes, real_parents: tuple[int, ...], ranges: dict[int, Joint]) -> Pose:
+    """What the limits make of a pose."""
+    pose = free.copy()
+    for bone in pose.skeleton.order:
+        pose.follow_parent(free, bone)
+        if bone in ranges:
+            above = pose.rotations[:, real_parents[bone]] if real_parents[bone] >= 0 else np.eye(3)
+            own = ranges[bone].clamped(axes[1][bone].T @ inverse(above) @ pose.rotations[:, bone] @ axes[0][bone])
+            pose.rotations[:, bone] = above @ axes[1][bone] @ own @ axes[0][bone].T
+    return pose
 
 
 def reach(

@@ -19,7 +19,7 @@ from ..gait.walker import Habits, Walker
 from ..motion import MAX_FRAMES, Motion, Pose, World
 from ..settings import Values, at_most_one, in_radians, read_all
 from . import aim
-from .clip import hop_motion
+from .clip import heading_of, hop_motion
 from .hop import Hop
 from .jumper import Jumper
 from .launch import Launch, fitted_launch
@@ -40,23 +40,24 @@ class JumpScene:
     guide: Guide | None = None
     ground: Ground | None = None
     take_off: Pose | None = None
+    has_poles: bool = False  # an IK arm flips if it comes to point at its pole, as it would in a steep dive
 
 
 def jump_motion(body: Body, habits: Habits, given: Values, scene: JumpScene, world: World) -> Generator[float, None, Motion]:
     """Yields its progress, from 0 to 1, wherever it may be cancelled."""
     values = in_radians(JUMP, given)
     check_jump_values(values)
-    jumper, world = Jumper(body, world.gravity), replace(world, fps=world.fps * values["slow_motion"])
+    jumper, world = Jumper(body, world.gravity, 0.15 if scene.has_poles else math.pi), replace(world, fps=world.fps * values["slow_motion"])
     if scene.guide is not None or scene.ground is not None:
-        motion = yield from _over_ground(jumper, values, scene, world)
+        motion = yield from _over_ground(jumper, habits, values, scene, world)
     else:
         yaw = values["yaw"] if scene.target is None else math.atan2(scene.target[0], -scene.target[1])
         turn = yaw if abs(yaw) > MOST_YAW + 1e-6 else 0.0
         target = None if scene.target is None else attitude(-turn) @ scene.target
         hop = _single_hop(jumper, values | {"yaw": yaw - turn}, target, scene.take_off)
-        motion = _with_warnings(hop_motion(hop, world.fps, None), [hop])
+        motion = _with_warnings(hop_motion(hop, world.fps, None), hop)
         if turn:
-            motion = joined([(yield from _turn_on_the_spot(body, habits, turn, world)), _turned(motion, turn)])
+            motion = joined([(yield from _turn_on_the_spot(body, habits, turn, world)), _placed(motion, attitude(turn), np.zeros(3), turn)])
         motion = _chained(motion, values["hops"])
     assert motion.travel is not None
     summary = motion.summary | {key: motion.summary[key] + world.first_frame for key in ("take_off_frame", "landing_frame")}
@@ -129,7 +130,7 @@ def _single_hop(jumper: Jumper, values: Values, target: Array | None, take_off: 
     return aim.hop_at_speed(launch, values["speed"])
 
 
-def _over_ground(jumper: Jumper, values: Values, scene: JumpScene, world: World) -> Generator[float, None, Motion]:
+def _over_ground(jumper: Jumper, habits: Habits, values: Values, scene: JumpScene, world: World) -> Generator[float, None, Motion]:
     height, ground = jumper.body.hip_height, scene.ground
     length = values["distance"] or aim.usual_hop(fitted_launch(jumper, jumper.stand(), _USUAL_PITCH, 0.0, None)).reach * 0.8
     if scene.guide is not None:
@@ -140,18 +141,24 @@ def _over_ground(jumper: Jumper, values: Values, scene: JumpScene, world: World)
         end = length * values["hops"] * attitude(values["yaw"]) @ FORWARD if scene.target is None else scene.target
         route = route_through(np.array([np.zeros(3), end]), False, height)
         length = length if scene.target is None else route.length
-    motions, elapsed = [], 0.0
-    for progress, hop, notes in hops_along(jumper, route, ground, length, values, lambda: world.frame_at(elapsed)):  # noqa: B023
-        motions.append(replace(_with_warnings(hop_motion(hop, world.fps, ground), [hop]), loops=False))
-        motions[-1] = replace(motions[-1], warnings=motions[-1].warnings + notes)
-        elapsed += motions[-1].frames[-1] / world.fps
-        yield progress
+    motions: list[Motion] = []
+
+    def frame() -> float:
+        return world.first_frame + sum(float(motion.frames[-1]) for motion in motions)
+
+    for leap in hops_along(jumper, route, ground, length, values, frame):
+        if leap.turn:
+            turning = yield from _turn_on_the_spot(jumper.body, habits, leap.turn, world)
+            motions.append(_placed(turning, leap.before.rotation, leap.before.origin, heading_of(leap.before)))
+        hop = _with_warnings(hop_motion(leap.hop, world.fps, ground), leap.hop)
+        motions.append(replace(hop, loops=False, warnings=hop.warnings + leap.warnings))
+        yield leap.progress
     motion = joined(motions)
-    return replace(motion, summary=motion.summary | {"hops": len(motions)})
+    return replace(motion, summary=motion.summary | {"hops": sum("flight" in each.summary for each in motions)})
 
 
-def _with_warnings(motion: Motion, hops: list[Hop]) -> Motion:
-    if max(map(aim.abruptness, hops)) <= 1:
+def _with_warnings(motion: Motion, hop: Hop) -> Motion:
+    if aim.abruptness(hop) <= 1:
         return motion
     note = "This push-off is as quick as a real one, and quicker than the limit on pops. Jump less far for a smoother one"
     return replace(motion, warnings=(*motion.warnings, note))
@@ -160,8 +167,9 @@ def _with_warnings(motion: Motion, hops: list[Hop]) -> Motion:
 def _turn_on_the_spot(body: Body, habits: Habits, angle: float, world: World) -> Generator[float, None, Motion]:
     walker = Walker(body, habits, read_all(GAIT, {"speed": 0, "from_standing": True, "to_standing": True}), world)
     turning = max(abs(math.degrees(angle)) / _TURN_RATE * 1.5, 8.0) * walker.unit_time
-    times = np.arange(math.ceil((turning + walker.settling_time) * world.fps) + 1) / world.fps
-    headings = angle * (1 - np.cos(np.pi * np.clip(times / turning, 0.0, 1.0))) / 2
+    waiting = 2.0 * walker.unit_time + 3 / world.fps  # so that it starts from a full stand
+    times = np.arange(math.ceil((waiting + turning + walker.settling_time) * world.fps) + 1) / world.fps
+    headings = angle * (1 - np.cos(np.pi * np.clip((times - waiting) / turning, 0.0, 1.0))) / 2
     motion = yield from shot_motion(walker, Guide(np.zeros((len(times), 3)), timed=True, headings=headings), None)
     rest = Pose.at_rest(body.skeleton, 1)
     motion.pose.put(slice(0, 1), rest)
@@ -170,11 +178,12 @@ def _turn_on_the_spot(body: Body, habits: Habits, angle: float, world: World) ->
     return replace(motion, loops=True, travel=travel, warnings=())
 
 
-def _turned(motion: Motion, angle: float, origin: Array = np.zeros(3)) -> Motion:  # noqa: B008
+def _placed(motion: Motion, rotation: Array, origin: Array, heading: float) -> Motion:
     assert motion.travel is not None
-    turn, (positions, headings) = attitude(angle), motion.travel
-    summary = motion.summary | {"yaw": motion.summary["yaw"] + math.degrees(angle)}
-    return replace(motion, pose=motion.pose.moved(turn, origin), travel=(apply(turn, positions) + origin, headings + angle), summary=summary)
+    positions, headings = motion.travel
+    summary = motion.summary | {"yaw": motion.summary.get("yaw", 0.0) + math.degrees(heading)}
+    travel = apply(rotation, positions) + origin, headings + heading
+    return replace(motion, pose=motion.pose.moved(rotation, origin), travel=travel, summary=summary)
 
 
 def _chained(motion: Motion, hops: int) -> Motion:

@@ -145,7 +145,7 @@ class Hop:
         # A brief flight leaves no time to turn far.
         level = np.arcsin((end.rotation.T @ self._take_off_rotation @ FORWARD)[2])
         dive = (jumper.rest_pitch + 0.35 * descent) * ease(descent, 0.2, 0.8)
-        pitch = max(-dive, level - 7.0 * self.flight / jumper.time_scale)
+        pitch = max(-dive, -jumper.most_dive, level - 7.0 * self.flight / jumper.time_scale)
         back = -(attitude(0.0, -descent) @ FORWARD)
         distances = np.linspace(0.0, arm.full_length, 50)
         lengths = np.maximum.accumulate(norm(arm.rest_chord - np.outer(distances, back)))

@@ -30,6 +30,7 @@ class Stand:
 class Jumper:
     body: Body
     gravity: float
+    most_dive: float = np.pi  # how far the nose may drop for the landing
 
     def __post_init__(self) -> None:
         if len(self.body.legs) != 4:

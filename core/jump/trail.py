@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -22,14 +22,24 @@ from .jumper import Jumper, Stand
 from .launch import fitted_launch
 
 _MOST_YAW = math.radians(24.0)
-_LENGTHS = (1.0, 0.87, 1.13, 0.74, 1.26, 0.62, 0.5, 0.4)  # tried in turn, over the length that is wanted
+# Tried in order: a length, over the one that is wanted, and whether to turn on the spot first.
+_ATTEMPTS = [(share, turning) for shares in ((1.0, 0.87, 1.13, 0.74), (1.26, 0.62, 0.5, 1.5)) for turning in (False, True) for share in shares]
 _PITCHES = np.radians([50.0, 66.0])  # tried when the easiest pitch hits something
+
+
+@dataclass(frozen=True, eq=False)
+class Leap:
+    before: Stand
+    turn: float  # on the spot, before the hop
+    hop: Hop
+    progress: float  # the share of the route that it completes
+    warnings: tuple[str, ...]
 
 
 def hops_along(
     jumper: Jumper, route: Route, ground: Ground | None, length: float, values: Values, frame: Callable[[], float]
-) -> Iterator[tuple[float, Hop, tuple[str, ...]]]:
-    """Each hop with the share of the route that it completes, and any warning. `frame` tells where the clip has got to."""
+) -> Iterator[Leap]:
+    """`frame` tells where the clip has got to."""
     points = route.points.copy()
     if ground is not None:
         points[:, 2] = ground.along(points, 3 * jumper.body.hip_height)
@@ -48,16 +58,29 @@ def hops_along(
         raise GaitwrightError(f"There is no even ground to sit on at frame {frame():.0f}. Move the start of the path")
     while route.length - done > 0.3 * length:
         even = (route.length - done) / max(round((route.length - done) / length), 1)
-        for share in _LENGTHS:
+        for share, turning in _ATTEMPTS:
             distance = min(done + share * even, route.length)
-            hop = _try_hop(jumper, ground, start, route.point(np.array([distance]))[0], sitting(distance, even), values)
+            point = route.point(np.array([distance]))[0]
+            facing, turn = _turned_toward(jumper, ground, start, point) if turning else (start, 0.0)
+            hop = facing and _try_hop(jumper, ground, facing, point, sitting(distance, even), values)
             if hop is not None:
                 break
         else:
             raise GaitwrightError(f"The frog finds no landing within reach at frame {frame():.0f}. Move the path there")
         note = f"The hop at frame {frame():.0f} is shortened for the turn or the ground"
-        yield distance / route.length, hop, (note,) if share < 0.7 else ()
+        yield Leap(start, turn, hop, distance / route.length, (note,) if share < 0.7 else ())
         start, done = hop.end, distance
+
+
+def _turned_toward(jumper: Jumper, ground: Ground | None, start: Stand, point: Array) -> tuple[Stand | None, float]:
+    """The crouch after shuffling round to face `point`, which takes a patch of flat ground."""
+    local = start.rotation.T @ (point - start.origin)
+    turn = math.atan2(local[0], -local[1])
+    if ground is not None:
+        tips = np.concatenate([jumper.stand(start.rotation @ attitude(a), start.origin).tips for a in np.linspace(0, turn, 8)])
+        if not np.ptp(ground.below(tips, HEADROOM * jumper.body.hip_height)[0] - tips[:, 2]) < 3e-4 * jumper.body.hip_height:
+            return None, 0.0
+    return (jumper.stand(start.rotation @ attitude(turn), start.origin) if abs(turn) > _MOST_YAW / 2 else None), turn
 
 
 def stand_on(jumper: Jumper, ground: Ground | None, origin: Array, heading: float) -> Stand | None:

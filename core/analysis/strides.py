@@ -1,0 +1,199 @@
+"""Strides, found in any clip and measured."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..algebra.rotations import attitude
+from ..algebra.signals import resample, runs
+from ..algebra.vectors import Array, norm
+from ..anatomy.mass import centre_of_mass
+from ..body import Body
+from ..motion import Pose, World, planted
+from ..settings import Setting, Values
+from .contacts import find_contacts, treadmill_velocity
+from .naming import apart, name_gait
+
+ANALYSIS_VERSION = 1
+ANALYZE = (
+    Setting("unit", "Metres in one unit of the clip; inferred from the motion unless given", low=1e-6, high=1000, initial=0.01),
+    Setting("up", "The axis that points up once it is imported", None, "choice", choices=lambda: ("z", "y", "x", "minus_z", "minus_y", "minus_x")),
+)
+_UNITS = {1.0: "metres", 0.1: "decimetres", 0.0564: "CMU units", 0.0254: "inches", 0.01: "centimetres", 0.001: "millimetres"}
+_REPEATS = 4  # of a looping clip, so that its one stride is whole and has neighbours
+
+
+@dataclass(frozen=True, eq=False)
+class Stride:
+    """From one touch-down of the left hind foot to the next."""
+
+    start: float
+    end: float
+    length: float  # in the body's units
+    phases: Array
+    duty: Array
+    rise: float  # of the hips, in hip heights
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    body: Body
+    frames: Array  # a loop's run on past both ends of the clip
+    pose: Pose  # travelling, even if the clip is in place
+    clip: slice  # the samples that are the clip
+    belt: Array  # the travel, for each sample, that was added
+    contacts: list[Array]
+    strides: list[Stride]
+    scale: float  # true metres in one of the body's
+    world: World
+    assumed: str
+
+    @property
+    def loops(self) -> bool:
+        return bool(self.clip.start)
+
+    def speed(self, stride: Stride) -> float:
+        return stride.length * self.scale * self.world.fps / (stride.end - stride.start)
+
+    def froude(self, stride: Stride) -> float:
+        return self.speed(stride) ** 2 / (self.world.gravity * self.body.hip_height * self.scale)
+
+    def name(self, stride: Stride) -> tuple[str | None, str | None]:
+        return name_gait(stride.phases, stride.duty, self.froude(stride))
+
+    @property
+    def clip_contacts(self) -> list[Array]:
+        first, last = self.frames[self.clip][[0, -1]]
+        return [spans[(spans[:, 1] >= first) & (spans[:, 0] <= last)] for spans in self.contacts]
+
+    def as_table(self, metres_per_unit: float) -> Values:
+        feet = [leg.name for leg in self.body.legs]
+
+        def row(stride: Stride) -> Values:
+            gait, lead = self.name(stride)
+            figures = {"period": (stride.end - stride.start) / self.world.fps, "length": stride.length * self.scale}
+            figures |= {"speed": self.speed(stride), "froude": self.froude(stride)}
+            by_foot = {"duty_factors": stride.duty, "phases": stride.phases}
+            return {
+                **{"start": round(stride.start, 2), "end": round(stride.end, 2), "gait": gait, "lead": lead},
+                **{key: float(f"{value:.5g}") for key, value in figures.items()},
+                **{key: dict(zip(feet, values.round(3).tolist(), strict=True)) for key, values in by_foot.items()},
+            }
+
+        return {
+            "version": ANALYSIS_VERSION,
+            "frames": self.frames[self.clip][[0, -1]].tolist(),
+            "fps": self.world.fps,
+            "unit": self.scale * metres_per_unit,
+            "hip_height": self.body.hip_height * self.scale,
+            "in_place": bool(self.belt.any()),
+            "assumed": [self.assumed],
+            "contacts": {foot: spans.round(2).tolist() for foot, spans in zip(feet, self.clip_contacts, strict=True)},
+            "strides": [row(stride) for stride in self.strides],
+        }
+
+
+def study_gait(body: Body, frames: Array, pose: Pose, world: World, metres_per_unit: float, unit: float | None) -> Study:
+    """`frames` are evenly spaced. The body is sized by `metres_per_unit`, which `unit` or the motion may correct."""
+    belt = treadmill_velocity(pose.contact_points(body), _hips(body, pose), body.hip_height) if len(frames) > 3 else np.zeros(3)
+    pose = pose.moved(np.eye(3), np.outer(np.arange(len(frames)), belt))
+    frames, pose, clip = _unrolled(body, frames, pose)
+    hips = _hips(body, pose)
+    contacts = find_contacts(pose.contact_points(body), hips, frames, body.hip_height)
+    strides = _strides(body, frames, pose, contacts)
+    found = Study(body, frames, pose, clip, belt, contacts, strides, 1.0, world, "")
+    scale, assumed = (unit / metres_per_unit, f"One unit is {unit:g} m, as given") if unit else _scale(found, metres_per_unit)
+    found = replace(found, scale=scale, assumed=assumed)
+    first, last = frames[clip][[0, -1]]
+    slack = 0.03 * (last - first) * found.loops
+    return replace(found, strides=[s for s in strides if first - slack <= s.start < last - slack and _is_locomotion(found, s)])
+
+
+def _hips(body: Body, pose: Pose) -> Array:
+    return np.asarray(pose.heads[:, [body.legs[leg].bones[0] for leg in body.pairs[0]]].mean(1))
+
+
+def _unrolled(body: Body, frames: Array, pose: Pose) -> tuple[Array, Pose, slice]:
+    """A clip that ends in the pose that it began in is repeated."""
+    ends, bone, count = pose[np.array([0, -1])], body.trunk[0], len(frames)
+    change = ends.rotations[1, bone] @ ends.rotations[0, bone].T
+    turn = attitude(np.arctan2(change[1, 0], change[0, 0]))
+    shift = _hips(body, ends)[1] - turn @ _hips(body, ends)[0]
+    gap = norm(ends[:1].moved(turn, shift).contact_points(body) - ends[1:].contact_points(body)).max()
+    if count < 4 or count > 5000 or gap > 0.02 * body.hip_height:
+        return frames, pose, slice(0, count)
+    parts = [pose.moved(turn.T, -turn.T @ shift)]
+    while len(parts) < _REPEATS:
+        parts.append(parts[-1].moved(turn, shift))
+    joined = Pose.joined([part[:-1] for part in parts])
+    return frames[0] + (np.arange(len(joined)) - count + 1) * (frames[1] - frames[0]), joined, slice(count - 1, 2 * count - 1)
+
+
+def _strides(body: Body, frames: Array, pose: Pose, contacts: list[Array]) -> list[Stride]:
+    hips, centre, strides = _hips(body, pose), centre_of_mass(body, pose), []
+    whole = [spans[(spans[:, 0] > frames[0]) | (spans[:, 1] < frames[-1])] for spans in contacts]
+    landings = whole[0][whole[0][:, 0] > frames[0], 0]
+    for start, end in zip(landings, landings[1:], strict=False):
+        period = end - start
+        # Each leg's nearest stance to this stride, and how many strides it takes to the next.
+        steps = [_step_within(spans, start, period, frames) for spans in whole]
+        if all(step is not None for step in steps):
+            path = resample(np.array([start, (start + end) / 2, end]), frames, centre)
+            facing = pose.rotations[np.searchsorted(frames, [start, end]).clip(0, len(frames) - 1), body.trunk[0]]
+            half_turn = np.arctan2(*(facing[1] @ facing[0].T)[1::-1, 0]) / 2
+            length = float(norm((path[2] - path[0])[:2]) / np.sinc(half_turn / np.pi))
+            inside = hips[(frames >= start) & (frames <= end), 2]
+            phases, duty = np.array(steps).T
+            strides.append(Stride(float(start), float(end), length, phases % 1.0, duty, float(np.ptp(inside) / body.hip_height)))
+    return strides
+
+
+def _step_within(spans: Array, start: float, period: float, frames: Array) -> tuple[float, float] | None:
+    """A leg's phase and duty factor, if it takes one step in this stride."""
+    phases = (spans[:, 0] - start) / period
+    near = np.flatnonzero((phases > -0.15) & (phases < 1.0) & (spans[:, 0] > frames[0]))
+    if not len(near) or np.any(np.diff(phases[near]) < 0.6):
+        return None
+    duties = (spans[:, 1] - spans[:, 0]) / period
+    # A stance that the end of the clip cuts short is as long as what the one before shows of its swing.
+    cut = spans[near[0], 1] >= frames[-1] and near[0] > 0
+    duty = 1 - (spans[near[0], 0] - spans[near[0] - 1, 1]) / period if cut else duties[near[0]]
+    return (float(phases[near[0]]), float(duty)) if 0.05 < duty < 0.93 else None
+
+
+def _is_locomotion(found: Study, stride: Stride) -> bool:
+    """Not sitting, shuffling or jumping."""
+    body, samples = found.body, (found.frames >= stride.start) & (found.frames <= stride.end)
+    part = found.pose[samples]
+    standing = _hips(body, part)[:, 2] - part.contact_points(body)[..., 2].min(1)
+    if found.name(stride)[0] is None or stride.length < 0.3 * body.hip_height or standing.min() < 0.45 * body.hip_height:
+        return False
+
+    def is_twin(other: Stride) -> bool:
+        touching = min(abs(other.start - stride.end), abs(other.end - stride.start)) < 1e-6
+        alike = abs(np.log((other.end - other.start) / (stride.end - stride.start))) < 0.15 and abs(other.rise - stride.rise) < 0.35 * stride.rise
+        return touching and alike and bool(apart(other.phases - stride.phases).max() < 0.12)
+
+    # A leap is a stride only as one of a series.
+    return stride.rise < 0.3 and np.ptp(stride.duty) < 0.35 or any(map(is_twin, found.strides))
+
+
+def _scale(found: Study, metres_per_unit: float) -> tuple[float, str]:
+    """From how fast it falls, or else from how long its strides are for their speed."""
+    body, world = found.body, found.world
+    heights, falls = centre_of_mass(body, found.pose)[:, 2], []
+    for first, last in runs(~planted(found.contacts, found.frames).any(1)):
+        if last - first >= 5 and first and last < len(heights) - 1:
+            falls.append(-2 * np.polyfit(found.frames[first : last + 1] / world.fps, heights[first : last + 1], 2)[0])
+    lawful = [(s.length / body.hip_height / 2.3) ** (1 / 0.3) / found.froude(s) for s in found.strides if s.length > 0.5 * body.hip_height]
+    kept = f"One unit is {metres_per_unit:g} m, as the scene says"
+    if len(falls) > 1 and np.median(falls) > 0:
+        scale, evidence = world.gravity / float(np.median(falls)), "from how fast the body falls"
+    elif lawful and not body.legs[0].sprawled:
+        scale, evidence = float(np.median(lawful)), "from stride length against speed"
+    else:
+        return 1.0, kept + "; the motion shows nothing else"
+    if 1 / 5 < scale < 5:
+        return 1.0, kept
+    unit = min(_UNITS, key=lambda unit: abs(np.log(unit / (scale * metres_per_unit))) * (0.45 if unit in (0.01, 0.0564) else 1))
+    return unit / metres_per_unit, f"One unit is {unit:g} m ({_UNITS[unit]}), inferred {evidence}"
