@@ -6,7 +6,9 @@ from typing import Any
 import bpy
 
 from .addon import cli, sidebar
-from .operators import bake, creature, joints
+from .operators import analysis, bake, body, creature, editing, joints
+from .panels import body as body_panels
+from .panels import clips as clip_panels
 from .panels import creature as creature_panels
 from .panels import joints as joint_panels
 from .panels import motion, overlay
@@ -19,8 +21,8 @@ def _classes_in(*modules: ModuleType) -> list[Any]:
 
 _CLASSES = [
     *sidebar.CLASSES,
-    *_classes_in(creature, bake, joints),
-    *_classes_in(creature_panels, motion, joint_panels),
+    *_classes_in(creature, body, bake, joints, editing, analysis),
+    *_classes_in(creature_panels, body_panels, motion, joint_panels, clip_panels),
     *motion.SUBPANELS,
 ]
 _handles: dict[str, Any] = {}

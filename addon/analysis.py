@@ -5,11 +5,13 @@ from typing import Any
 
 import numpy as np
 
+from ..core.algebra import quaternions
 from ..core.analysis.learning import learn
 from ..core.analysis.strides import Study, study_gait
 from ..core.datafiles import toml_text, write_text
 from ..core.errors import GaitwrightError
 from ..core.gait.catalogue import gait_from_table
+from ..core.joints.cleaning import leading_pose
 from ..core.jump.angles import jump_angles
 from ..core.jump.jumper import Jumper
 from ..core.settings import Values
@@ -29,7 +31,8 @@ def studied(armature: Any, action: Any, span: Span, values: Values) -> tuple[Rig
     if not np.isfinite(pose.heads).all():
         frame, bone = np.argwhere(~np.isfinite(pose.heads).all(-1))[0]
         raise GaitwrightError(f"{action.name}: bone {pose.skeleton.names[bone]!r} is NaN at frame {frames[frame]:g}. Mend that key")
-    return rig, study_gait(rig.body, frames, pose, scene.world(), rig.scale / object_scale(armature), values["unit"])
+    skip = leading_pose(quaternions.from_matrix(pose.rotations[:70]))
+    return rig, study_gait(rig.body, frames[skip:], pose[skip:], scene.world(), rig.scale / object_scale(armature), values["unit"])
 
 
 def analyze(armature: Any, action: Any, span: Span, values: Values) -> Values:

@@ -71,13 +71,18 @@ def _detect(armature: Any, bones: Bones, to_world: Array, corrections: Any) -> V
         up = read_axis("up", given) if given else up_axis(transformed(to_world, recording[1]))
         own_up, across = up @ to_world[:3, :3], midplane(survey.moved(arc(up, UP), np.zeros(3)))[0] @ arc(up, UP)
         mean = mean_stance(bones.skeleton, *recording, own_up, unit(across @ to_world[:3, :3]))
-        stance = mean if departs_from_rest(rest, mean[0], own_up) else stance
+        stance = mean if departs_from_rest(rest, *mean, own_up) else stance
     if stance is None:
         return detect(survey, corrections, up)
     turns, heads = stance
     posed = replace(rest, heads=heads, tails=heads + apply(turns, rest.tails - rest.heads))
     rows = np.hstack([quaternions.from_matrix(turns), heads]).tolist()
-    return detect(_survey(armature, bones, posed, to_world, corrections), corrections, up) | {"stance": dict(zip(rest.names, rows, strict=True))}
+    survey = _survey(armature, bones, posed, to_world, corrections)
+    if recording is not None and up is not None:
+        ends = transformed(to_world, recording[1] + apply(recording[0], rest.tails - rest.heads)) @ up
+        lowest = np.percentile(ends - ends.min(1, keepdims=True), 10, axis=0)
+        survey = replace(survey, lowest_in_motion=lowest[[rest.index(name) for name in survey.skeleton.names]])
+    return detect(survey, corrections, up) | {"stance": dict(zip(rest.names, rows, strict=True))}
 
 
 def _constrained_rest(armature: Any, bones: Bones) -> tuple[Array, Array] | None:

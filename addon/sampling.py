@@ -43,7 +43,11 @@ def even_frames(action: Any, armature: Any, span: tuple[float, float] | None) ->
     """Whole frames; or the keys themselves, where those are evenly spaced and closer than that."""
     whole, keys = frames_of(action, span), key_frames(action, armature)
     keys = keys[(keys >= whole[0] - 1e-3) & (keys <= whole[-1] + 1e-3)]
-    return np.linspace(keys[0], keys[-1], len(keys)) if len(keys) > max(len(whole), 2) and np.ptp(np.diff(keys)) < 1e-3 else whole
+    if len(keys) > max(len(whole), 2) and np.ptp(np.diff(keys)) < 1e-3:
+        return np.linspace(keys[0], keys[-1], len(keys))
+    # A cycle made at another frame rate ends between frames.
+    first, last = action.frame_range
+    return whole if span or abs(last - first - np.ptp(whole)) < 1e-2 else np.linspace(first, last, len(whole) + 1)
 
 
 def key_frames(action: Any, armature: Any) -> Array:

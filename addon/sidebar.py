@@ -7,6 +7,7 @@ from typing import Any
 import bpy
 from bpy import props
 
+from ..core.analysis.strides import ANALYZE
 from ..core.anatomy.creature import CREATURE, SHAPE
 from ..core.clip_settings import POLISH
 from ..core.errors import GaitwrightError
@@ -20,6 +21,7 @@ SECTIONS: dict[str, Sequence[Setting]] = {
     "shape": SHAPE,
     "joints": ESTIMATE,
     "polish": POLISH[:1],
+    "analysis": ANALYZE,
 }
 NEW_CREATURE = [setting for setting in CREATURE if setting.name in ("species", "mesh", "hip_height")]
 # Setting one of a group turns the others off.
@@ -28,6 +30,7 @@ _RIVALS = {
     "jump": [("speed", "distance", "target", "to_cursor"), ("speed", "height"), ("pitch", "take_off_pose")],
     "shape": [("hip_height", "snout_vent")],
 }
+_PARTS = ("root", "trunk", "neck", "head", "tail")
 _syncing = False
 
 
@@ -55,6 +58,24 @@ def show_result(armature: Any, clip: clips.Clip) -> None:
         with _without_updates():
             show_values(group, SECTIONS["gait"], automatic, tick=False)
     armature.gaitwright.message = " ".join(f"{warning}." for warning in clip.warnings)
+
+
+def show_mapping(armature: Any, mapping: Values) -> None:
+    rows = armature.gaitwright.body
+    rows.clear()
+    for part, bones in ({key: mapping[key] for key in _PARTS} | mapping["legs"]).items():
+        for bone in bones if isinstance(bones, list) and bones else [bones or ""]:
+            row = rows.add()
+            row.name, row.bone = part, bone
+
+
+def shown_mapping(armature: Any) -> Values:
+    parts: dict[str, list[str]] = {}
+    for row in armature.gaitwright.body:
+        parts.setdefault(row.name, []).extend([row.bone] * bool(row.bone))
+    mapping: Values = {key: parts.pop(key, []) for key in _PARTS} if parts else {}
+    facing = armature.gaitwright.facing
+    return mapping | {"legs": parts, "facing": None if facing == "auto" else facing}
 
 
 def current_armature(context: Any) -> Any:
@@ -133,6 +154,7 @@ def _switch(name: str, text: str) -> Any:
 
 _EXTRAS = {
     "gait": {"use_keyed_speed": _switch("Keyed Speed", "Take the speed from the keys on the field beside this")},
+    "analysis": {"scene_range": _switch("Scene Range", "Use only the strides in the scene's frame range")},
     "joints": {
         "all_actions": _switch("All Actions", "Pool every action that moves this armature"),
         "selected_only": _switch("Selected Bones", "Estimate the selected bones only"),
@@ -147,6 +169,10 @@ class GaitwrightBonePair(bpy.types.PropertyGroup):
     __annotations__ = {"target": props.StringProperty(name="Target Bone", description="The bone that takes this one's limits")}
 
 
+class GaitwrightBodyBone(bpy.types.PropertyGroup):
+    __annotations__ = {"bone": props.StringProperty(name="Bone", description="Clear it to take the bone out of this part")}
+
+
 class GaitwrightArmature(bpy.types.PropertyGroup):
     __annotations__ = {
         **{section: props.PointerProperty(type=group) for section, group in _GROUPS.items()},
@@ -157,6 +183,9 @@ class GaitwrightArmature(bpy.types.PropertyGroup):
         "show_footprints": _switch("Show Footprints", "Draw where each foot lands"),
         "transfer_to": props.PointerProperty(name="To", description="The armature that takes these limits", type=bpy.types.Object, poll=lambda _, thing: thing.type == "ARMATURE"),
         "bone_map": props.CollectionProperty(type=GaitwrightBonePair),
+        "body": props.CollectionProperty(type=GaitwrightBodyBone),  # each is named after its part
+        "body_index": props.IntProperty(name="Bone", options=set()),
+        "facing": props.EnumProperty(name="Facing", description="The world axis that it faces", items=[(key, key.upper() if key != "auto" else "Auto", "") for key in ("auto", "-y", "+y", "-x", "+x")], options=set()),
         "bone_map_index": props.IntProperty(name="Bone", options=set()),
     }
 
@@ -169,4 +198,4 @@ class GaitwrightScene(bpy.types.PropertyGroup):
     }
 
 
-CLASSES = [*_GROUPS.values(), _NewCreature, GaitwrightBonePair, GaitwrightArmature, GaitwrightScene]
+CLASSES = [*_GROUPS.values(), _NewCreature, GaitwrightBonePair, GaitwrightBodyBone, GaitwrightArmature, GaitwrightScene]

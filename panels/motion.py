@@ -105,6 +105,16 @@ class GAITWRIGHT_PT_jump(_BakePanel):
         ]
 
 
+class GAITWRIGHT_PT_jump_output(ArmaturePanel):
+    bl_label, bl_parent_id, bl_order = "Output", "GAITWRIGHT_PT_jump", 1
+
+    def draw_for(self, armature: Any, context: Any) -> None:
+        draw_group(self.layout, armature, "jump", "Output")
+        column = self.layout.column(align=True)
+        column.operator("gaitwright.rebake", icon="FILE_REFRESH")
+        column.operator("gaitwright.export_jump_angles", icon="SPREADSHEET")
+
+
 _STYLE = "GAITWRIGHT_PT_gait_style"
 SUBPANELS = [
     group_panel(_STYLE, "gait", "Timing"),
@@ -112,5 +122,5 @@ SUBPANELS = [
     group_panel(_STYLE, "gait", "Forelegs", strip="Fore "),
     group_panel(_STYLE, "gait", "Trunk"),
     group_panel(_STYLE, "gait", "Head and Tail"),
-    *(group_panel("GAITWRIGHT_PT_jump", "jump", group) for group in ("Shot", "Method", "Output")),
+    *(group_panel("GAITWRIGHT_PT_jump", "jump", group) for group in ("Shot", "Method")),
 ]

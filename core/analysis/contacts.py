@@ -12,8 +12,10 @@ _LOW = 0.13  # and lies within this many hip heights of its lowest nearby
 def treadmill_velocity(tips: Array, centre: Array, height: float) -> Array:
     """The travel, for each sample, that a clip in place leaves out; zero for one that travels."""
     steps = np.diff(tips, axis=0) * [1.0, 1.0, 0.0]
-    above = tips[..., 2] - np.percentile(tips[..., 2], 5, axis=0)
+    above = tips[..., 2] - np.percentile(tips[..., 2], 8, axis=0)
     low = np.maximum(above[1:], above[:-1]) <= np.maximum(np.percentile(above, 25, axis=0), 0.004 * height)
+    exact = np.maximum(above[1:], above[:-1]) <= 2e-5 * height
+    low = exact if exact.mean() > 0.04 else low
     if not low.any():
         return np.zeros(3)
     belt = np.median(steps[low], axis=0)
@@ -33,12 +35,17 @@ def find_contacts(tips: Array, centre: Array, frames: Array, height: float) -> l
     pace = np.maximum(smoothed(np.maximum(moving, norm(np.diff(centre[:, :2], axis=0))), ticks[1:], 2 * width), 0.2 * height / width)
     pace = np.maximum(pace, 0.25 * np.percentile(moving, 90))
     floor = -envelope(-tips[..., 2], ticks, width)
-    low = tips[..., 2] - floor < _LOW * height
-    still = (speeds < _SLOW * pace[:, None]) & (low[1:] | low[:-1])
-    return [np.interp(_stances(tips[:, leg], still[:, leg], height, width), ticks, frames) for leg in range(tips.shape[1])]
+    above, speeds = (tips[..., 2] - floor) / height, speeds / pace[:, None]
+    above = np.minimum(above[1:], above[:-1])
+    still = (speeds < _SLOW) & (above < _LOW)
+    exact = np.mean(speeds < 0.004) > 0.03
+    if not exact:
+        # Recorded feet roll and hand-keyed ones slide, so a foot on the floor may move a good deal.
+        still = ((speeds < 1.4 * _SLOW) & (above < _LOW)) | ((speeds < 0.85) & (above < 0.25 * _LOW))
+    return [np.interp(_stances(tips[:, leg], still[:, leg], height, width, exact), ticks, frames) for leg in range(tips.shape[1])]
 
 
-def _stances(tip: Array, still: Array, height: float, width: float) -> Array:
+def _stances(tip: Array, still: Array, height: float, width: float, exact: bool) -> Array:
     spans: list[list[int]] = []
     for first, last in runs(still).tolist():
         # A shuffle or a jitter does not end a stance.
@@ -49,16 +56,21 @@ def _stances(tip: Array, still: Array, height: float, width: float) -> Array:
     if len(spans) > 2:
         usual = np.median([last - first for first, last in spans])
         spans = [span for span in spans if span[1] - span[0] >= 0.3 * min(usual, width) or span[0] == 0 or span[1] == len(still)]
-    edges = [[_edge(tip, first, last, -1), _edge(tip, last, first, 1)] for first, last in spans]
-    return np.array(edges, dtype=float).reshape(-1, 2)
+    edges = np.array(spans, dtype=float).reshape(-1, 2)
+    for row in range(len(spans) - 1 if exact else 0):
+        edges[row, 1], edges[row + 1, 0] = _eased_swing(tip, spans[row], spans[row + 1]) or (edges[row, 1], edges[row + 1, 0])
+    return edges
 
 
-def _edge(tip: Array, end: int, other_end: int, way: int) -> float:
-    """A foot leaves and lands with no speed, so the root of its distance runs straight to zero at the true moment."""
-    step = max(abs(end - other_end) // 12, 1)
-    if not 0 <= end + 2 * way * step < len(tip):
-        return float(end)
-    anchor = tip[round(end + 0.3 * (other_end - end))] if abs(end - other_end) > 2 else tip[[end, other_end]].mean(0)
-    near, far = np.sqrt(norm((tip[[end + way * step, end + 2 * way * step]] - anchor)[:, :2]))
-    back = near / max(far - near, 1e-12) * step
-    return float(end + way * (step - min(back, step + 0.4 * abs(end - other_end))))
+def _eased_swing(tip: Array, before: list[int], after: list[int]) -> tuple[float, float] | None:
+    """If the foot eases from one stance to the next, its progress tells between which frames it left and landed."""
+    start, end = (first + int(np.argmin(tip[first : last + 1, 2].round(9))) for first, last in (before, after))
+    step = (tip[end] - tip[start]) * [1.0, 1.0, 0.0]
+    progress = (tip[start:end] - tip[start]) @ step / max(float(step @ step), 1e-18)
+    moving = np.flatnonzero((progress > 0.01) & (progress < 0.99))
+    if len(moving) < 2:
+        return None
+    shares = 0.5 - np.sin(np.arcsin(1 - 2 * progress[moving]) / 3)
+    rate, offset = np.polyfit(moving, shares, 1)
+    fits = rate > 0 and np.abs(rate * moving + offset - shares).max() < 0.01
+    return (start - offset / rate, start + (1 - offset) / rate) if fits else None

@@ -59,7 +59,7 @@ def _cycle(found: Study, strides: list[Stride], values: Array, offset: Callable[
     """The mean over one stride, starting `offset` of the way in."""
     total, shares = np.zeros(_SAMPLES), np.arange(_SAMPLES) / _SAMPLES
     for stride in strides:
-        total += np.interp(stride.start + (offset(stride) + shares) % 1.0 * (stride.end - stride.start), found.frames, values)
+        total += np.interp(stride.start + (offset(stride) + stride.offset + shares) % 1.0 * (stride.end - stride.start), found.frames, values)
     return total / len(strides)
 
 
@@ -90,7 +90,7 @@ def _trunk_curves(found: Study, strides: list[Stride], style: Values) -> dict[st
 def _leg_curves(found: Study, strides: list[Stride], index: int, limb: Limb, style: Values) -> dict[str, Array]:
     body, pose, leg, height = found.body, found.pose, limb.leg, found.body.hip_height
     tip, heading, end = pose.contact_points(body)[:, index], _heading(found), "fore" if leg.fore else "hind"
-    landings = [stride.start + ((stride.phases[index] + 0.15) % 1.0 - 0.15) * (stride.end - stride.start) for stride in strides]
+    landings = [stride.start + ((stride.phases[index] + stride.offset + 0.15) % 1.0 - 0.15) * (stride.end - stride.start) for stride in strides]
     rows = np.argmin(np.abs(found.contacts[index][:, :1] - landings), axis=0)
     spans = found.contacts[index]
     swings = [(spans[row, 1], spans[row + 1, 0]) if row + 1 < len(spans) else (spans[row - 1, 1], spans[row, 0]) for row in rows]

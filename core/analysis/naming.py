@@ -12,13 +12,13 @@ def name_gait(phases: Array, duty: Array, froude: float) -> tuple[str | None, st
     """The name and the leading forefoot, from each leg's touch-down phase. Two legs that hop have no name."""
     sides = apart(phases[1::2] - phases[0::2])
     if len(phases) == 2:
-        return None if sides[0] < 0.25 else "walk" if duty.mean() > 0.49 else "run", None
+        return None if sides[0] < 0.25 else "walk" if duty.mean() > 0.46 else "run", None
     if len(phases) > 4:
         alternating = apart(np.diff(phases[0::2])).mean() > 0.41 and sides.mean() > 0.35
         return {6: "tripod", 8: "alternating_tetrapod"}.get(len(phases), "wave") if alternating else "wave", None
     if sides[0] > 0.38 and sides[1] > 0.36:
         lag = float(np.angle(np.exp(2j * np.pi * (phases[2:] - phases[:2])).sum()) / (2 * np.pi) % 1.0)
-        if apart(np.array(lag)) < 0.125:
+        if apart(np.array(lag)) < (0.155 if duty.mean() < 0.6 else 0.1):
             return "pace", None
         if abs(lag - 0.5) < (0.07 if duty.mean() > 0.56 else 0.14):
             return "trot", None

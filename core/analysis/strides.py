@@ -19,18 +19,19 @@ ANALYZE = (
     Setting("unit", "Metres in one unit of the clip; inferred from the motion unless given", low=1e-6, high=1000, initial=0.01),
     Setting("up", "The axis that points up once it is imported", None, "choice", choices=lambda: ("z", "y", "x", "minus_z", "minus_y", "minus_x")),
 )
-_UNITS = {1.0: "metres", 0.1: "decimetres", 0.0564: "CMU units", 0.0254: "inches", 0.01: "centimetres", 0.001: "millimetres"}
+_UNITS = {1.0: "metres", 0.0564: "CMU units", 0.0254: "inches", 0.01: "centimetres", 0.001: "millimetres"}
 _REPEATS = 4  # of a looping clip, so that its one stride is whole and has neighbours
 
 
 @dataclass(frozen=True, eq=False)
 class Stride:
-    """From one touch-down of the left hind foot to the next."""
+    """From one touch-down of a hind foot to its next. Phases count from the left hind foot's."""
 
     start: float
     end: float
     length: float  # in the body's units
     phases: Array
+    offset: float  # the left hind foot's own phase, if the stride is the right's
     duty: Array
     rise: float  # of the hips, in hip heights
 
@@ -100,7 +101,8 @@ def study_gait(body: Body, frames: Array, pose: Pose, world: World, metres_per_u
     frames, pose, clip = _unrolled(body, frames, pose)
     hips = _hips(body, pose)
     contacts = find_contacts(pose.contact_points(body), hips, frames, body.hip_height)
-    strides = _strides(body, frames, pose, contacts)
+    # A short clip may hold a whole stride of the right foot alone.
+    strides = _strides(body, frames, pose, contacts, 0) or _strides(body, frames, pose, contacts, 1)
     found = Study(body, frames, pose, clip, belt, contacts, strides, 1.0, world, "")
     scale, assumed = (unit / metres_per_unit, f"One unit is {unit:g} m, as given") if unit else _scale(found, metres_per_unit)
     found = replace(found, scale=scale, assumed=assumed)
@@ -129,10 +131,10 @@ def _unrolled(body: Body, frames: Array, pose: Pose) -> tuple[Array, Pose, slice
     return frames[0] + (np.arange(len(joined)) - count + 1) * (frames[1] - frames[0]), joined, slice(count - 1, 2 * count - 1)
 
 
-def _strides(body: Body, frames: Array, pose: Pose, contacts: list[Array]) -> list[Stride]:
+def _strides(body: Body, frames: Array, pose: Pose, contacts: list[Array], foot: int) -> list[Stride]:
     hips, centre, strides = _hips(body, pose), centre_of_mass(body, pose), []
     whole = [spans[(spans[:, 0] > frames[0]) | (spans[:, 1] < frames[-1])] for spans in contacts]
-    landings = whole[0][whole[0][:, 0] > frames[0], 0]
+    landings = whole[foot][whole[foot][:, 0] > frames[0], 0]
     for start, end in zip(landings, landings[1:], strict=False):
         period = end - start
         # Each leg's nearest stance to this stride, and how many strides it takes to the next.
@@ -144,7 +146,7 @@ def _strides(body: Body, frames: Array, pose: Pose, contacts: list[Array]) -> li
             length = float(norm((path[2] - path[0])[:2]) / np.sinc(half_turn / np.pi))
             inside = hips[(frames >= start) & (frames <= end), 2]
             phases, duty = np.array(steps).T
-            strides.append(Stride(float(start), float(end), length, phases % 1.0, duty, float(np.ptp(inside) / body.hip_height)))
+            strides.append(Stride(float(start), float(end), length, (phases - phases[0]) % 1.0, float(phases[0]), duty, float(np.ptp(inside) / body.hip_height)))
     return strides
 
 
@@ -195,5 +197,5 @@ def _scale(found: Study, metres_per_unit: float) -> tuple[float, str]:
         return 1.0, kept + "; the motion shows nothing else"
     if 1 / 5 < scale < 5:
         return 1.0, kept
-    unit = min(_UNITS, key=lambda unit: abs(np.log(unit / (scale * metres_per_unit))) * (0.45 if unit in (0.01, 0.0564) else 1))
+    unit = min(_UNITS, key=lambda unit: abs(np.log(unit / (scale * metres_per_unit))) * (0.35 if unit in (0.01, 0.0564) else 1))
     return unit / metres_per_unit, f"One unit is {unit:g} m ({_UNITS[unit]}), inferred {evidence}"

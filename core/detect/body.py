@@ -8,6 +8,7 @@ from ..algebra.rotations import arc
 from ..algebra.vectors import FORWARD, LEFT, UP, Array, cross, norm, unit
 from ..body import leg_name
 from ..errors import GaitwrightError, unknown
+from ..joints.names import side_and_stem
 from ..settings import Setting, Values, canonical_keys
 from . import axis, limbs
 from .survey import Survey
@@ -20,11 +21,10 @@ _PLAIN_KNEE, _CLEAR_KNEE = np.radians([9.0, 28.0])
 
 def detect(survey: Survey, corrections: object, up: Array | None = None) -> Values:
     """The roles, with `turn`, `origin` and `tips` in the survey's space, and `doubts` for the animator."""
-    given = ({} if up is None else {"up": up}) | _read_corrections(survey, corrections)
-    failure = None
-    # Z is up, unless the animal has legs only when another axis is.
-    for up in [given["up"]] if "up" in given else AXES.values():
-        upright = arc(up, UP)
+    given, failure = _read_corrections(survey, corrections), None
+    # `up` is tried first, then Z; another axis counts if the animal plainly has legs only then.
+    for tried in [given["up"]] if "up" in given else [UP if up is None else up, *AXES.values()]:
+        upright = arc(tried, UP)
         try:
             return _detect_upright(survey, upright, given, strict=failure is not None)
         except GaitwrightError as error:
@@ -59,7 +59,9 @@ def _detect_upright(world: Survey, upright: Array, given: Values, strict: bool) 
     if "facing" not in given and abs(vote) < 0.6:
         doubts.append("Facing: its two ends look alike. If it walks backwards, set the facing")
     pairs = _corrected(survey, pairs, given["legs"])
-    if not pairs or (strict and len(pairs) < 2):
+    plain = len(pairs) > 1 or any(survey.hints(bone, "foot", "leg") for pair in pairs for bone in pair[0])
+    stands = pairs and (len(pairs) > 1 or np.ptp(survey.heads[pairs[0][0], 2]) > 0.12 * survey.size)
+    if not stands or (strict and not plain):
         raise GaitwrightError("no pair of legs reaches the ground, so it does not look like an animal")
     if 2 * len(pairs) < len(found):
         doubts.append("Legs: a chain that reaches the ground has no twin on the other side, and was left out")
@@ -96,6 +98,8 @@ def _forward_vote(survey: Survey, pairs: list[tuple[list[int], list[int]]]) -> f
     for words, sign in ((("head", "neck", "jaw"), 1.0), (("tail",), -1.0)):
         named = [bone for bone in range(len(ahead)) if survey.hints(bone, *words)]
         vote += sign * 1.5 * np.sign(centres[named].mean() - middle) * (len(pairs) > 1) if named else 0.0
+    sides = np.array([side_and_stem(name)[0] for name in survey.skeleton.names])
+    vote += 1.2 * (sides @ np.sign(survey.heads[:, 0])) / max(np.abs(sides).sum(), 1)
     front, rear = central & (ahead > ahead[chains[0][0]]), central & (ahead < ahead[chains[-1][0]])
     if front.any() and rear.any():
         vote += 0.8 * np.tanh((survey.heads[front, 2].max() - survey.heads[rear, 2].max()) / survey.size / 0.04)

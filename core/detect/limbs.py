@@ -36,6 +36,8 @@ def side_chains(survey: Survey) -> tuple[list[list[int]], list[list[int]]]:
 
     def stands(chain: list[int]) -> bool:
         top, low = survey.heads[chain, 2].max() - ground, min(map(survey.lowest, survey.family(chain[-1]) + chain)) - ground
+        if survey.lowest_in_motion is not None:
+            low = survey.lowest_in_motion[survey.family(chain[-1]) + chain].min()
         return bool(low < _GROUNDED * top and top > 0.3 * height)
 
     return [chain for chain in chains if stands(chain)], [chain for chain in chains if not stands(chain)]
@@ -56,7 +58,7 @@ def paired(survey: Survey, chains: list[list[int]]) -> list[tuple[list[int], lis
 def is_sprawled(survey: Survey, chain: list[int]) -> bool:
     joints = np.vstack([survey.heads[chain], survey.end_of(chain[-1])])
     drop = joints[0, 2] - min(map(survey.lowest, chain))
-    return bool(np.ptp(joints[:, 0]) > 0.75 * drop or _length(survey, chain) > 2.1 * drop)
+    return bool(np.ptp(joints[:, 0]) > (0.62 if _length(survey, chain) > 2.1 * drop else 0.75) * drop)
 
 
 def leg_role(survey: Survey, chain: list[int], fore: bool, sprawled: bool, as_given: bool) -> Values:

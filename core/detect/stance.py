@@ -4,7 +4,7 @@ import numpy as np
 
 from ..algebra import quaternions, rotations
 from ..algebra.rotations import about, apply, inverse
-from ..algebra.vectors import Array, angle_between, dot, norm, signed_angle, unit
+from ..algebra.vectors import Array, angle_between, dot, norm, reject, signed_angle, unit
 from ..body import Skeleton
 from ..motion import Pose
 
@@ -14,19 +14,26 @@ _DEPARTURE = np.radians(40.0)
 def mean_stance(skeleton: Skeleton, turns: Array, heads: Array, up: Array, across: Array) -> tuple[Array, Array]:
     """Each bone's turn from rest and its head, in the mean of the samples in which the body is carried high.
 
-    `across` is the normal of the rest pose's midplane. The mirror image of each sample counts too.
+    `across` is the normal of the rest pose's midplane. If it has one, the mirror image of each sample counts too.
     """
     up, parents = unit(up), np.array(skeleton.parents)
-    heights = heads.mean(1) @ up
-    standing = heights >= np.percentile(heights, 35)
+    # The samples come in pairs. Lying and sitting are left out, as are the slow moments between.
+    heights, speeds = heads.mean(1) @ up, np.repeat(norm(reject((heads[1::2] - heads[0::2]).mean(1), up)), 2)
+    moving = speeds >= 0.4 * np.percentile(speeds, 95)
+    standing = moving & (heights >= np.percentile(heights[moving], 25))
     turns, heads = turns[standing], heads[standing]
     top, mirror = skeleton.order[0], np.eye(3) - 2 * np.outer(across, across)
-    # Whichever way it heads, it is turned to keep its sides where they are at rest.
-    turns = about(up, signed_angle(turns[:, top] @ across, across, up))[:, None] @ turns
-    own = inverse(np.where((parents >= 0)[:, None, None], turns[:, parents], np.eye(3))) @ turns
     ends = np.stack([skeleton.heads, skeleton.tails], axis=1) - skeleton.heads.mean(0)
-    twins = norm((ends @ mirror)[:, None] - ends).sum(-1).argmin(1)
-    own = np.concatenate([own, mirror @ own[:, twins] @ mirror])
+    gaps = norm((ends @ mirror)[:, None] - ends).sum(-1)
+    twins, sideways = gaps.argmin(1), dot(ends[:, 1], across)
+    symmetric = gaps.min(1).max() < 0.06 * norm(np.ptp(ends[:, 0], axis=0)) and np.ptp(sideways) > 0.05 * np.abs(ends).max()
+    # Whichever way it heads, it is turned to face as in the first sample, or to keep its sides where they are at rest.
+    hips = int(np.argmax(np.bincount(parents[parents >= 0]) >= 2)) if len(parents) > 2 else top
+    relative = quaternions.from_matrix(turns[0, hips] @ inverse(turns[:, hips]))
+    back = signed_angle(turns[:, hips] @ across, across, up) if symmetric else 2 * np.arctan2(relative[:, 1:] @ up, relative[:, 0])
+    turns = about(up, back)[:, None] @ turns
+    own = inverse(np.where((parents >= 0)[:, None, None], turns[:, parents], np.eye(3))) @ turns
+    own = np.concatenate([own, mirror @ own[:, twins] @ mirror]) if symmetric else own
     mean, pose = quaternions.to_matrix(quaternions.mean(quaternions.from_matrix(own))), Pose.at_rest(skeleton, 1)
     pose.heads[0, top] = up * (heads[:, top] @ up).mean()
     for bone in skeleton.order:
@@ -42,12 +49,15 @@ def up_axis(heads: Array) -> Array:
         heights = heads[0::2] @ axis
         lowest = np.take_along_axis(speeds, heights.argmin(1)[:, None], axis=1)
         doubts.append(np.median(lowest) / (speeds.mean() + 1e-12 * size) + 10 * np.std(heights.min(1)) / size + 0.05)
+        doubts[-1] += np.bincount(heights.argmin(1)).max() > 0.85 * len(heights)  # feet take turns; a head does not
     # Blender's importers stand most files up already.
     return np.asarray(axes[np.argmin(doubts * np.array([0.3, 1, 1, 1, 1, 1]))])
 
 
-def departs_from_rest(skeleton: Skeleton, turns: Array, up: Array) -> bool:
-    """Whether much of the skeleton, by length, slopes quite differently in this pose."""
-    spans = skeleton.tails - skeleton.heads
+def departs_from_rest(skeleton: Skeleton, turns: Array, heads: Array, up: Array) -> bool:
+    """Whether much of what holds the body up slopes quite differently in this pose."""
+    heights = (heads + apply(turns, skeleton.tails - skeleton.heads)) @ up
+    legs = sorted({bone for foot in np.flatnonzero(heights < heights.min() + 0.25 * np.ptp(heights)) for bone in skeleton.lineage(foot)})
+    spans, turns = (skeleton.tails - skeleton.heads)[legs], turns[legs]
     change = np.abs(angle_between(apply(turns, spans), up) - angle_between(spans, up))
-    return bool(dot(norm(spans), (change > _DEPARTURE).astype(float)) > 0.4 * norm(spans).sum())
+    return bool(dot(norm(spans), (change > _DEPARTURE).astype(float)) > 0.3 * norm(spans).sum())

@@ -16,6 +16,7 @@ class Survey:
     vertices: Array  # (n, 3), at rest; none if it has no mesh
     owners: Array  # each vertex's strongest bone
     weights: Array  # each bone's total
+    lowest_in_motion: Array | None = None  # how near each bone comes to the ground, in mocap
 
     def moved(self, turn: Array, origin: Array) -> "Survey":
         heads, tails, vertices = ((points - origin) @ turn.T for points in (self.skeleton.heads, self.skeleton.tails, self.vertices))

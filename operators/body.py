@@ -1,0 +1,63 @@
+"""The body mapping and the controls."""
+
+from typing import Any
+
+from ..addon import api, sidebar
+from .base import Operator
+
+
+class GAITWRIGHT_OT_detect_body(Operator):
+    """Find the legs, trunk, neck, head and tail from the armature's shape and skin"""
+
+    bl_idname, bl_label = "gaitwright.detect_body", "Detect Body"
+
+    def corrections(self) -> dict[str, Any] | None:
+        facing = self.armature.gaitwright.facing
+        return None if facing == "auto" else {"facing": facing}
+
+    def run(self, context: Any) -> str:
+        mapping = api.detect_body(self.armature, self.corrections())
+        sidebar.show_mapping(self.armature, mapping)
+        self.warn(mapping["doubts"])
+        return f"Found {len(mapping['legs'])} legs"
+
+
+class GAITWRIGHT_OT_correct_body(Operator):
+    """Use the bones as they are listed here"""
+
+    bl_idname, bl_label = "gaitwright.correct_body", "Apply Corrections"
+
+    def run(self, context: Any) -> None:
+        sidebar.show_mapping(self.armature, api.detect_body(self.armature, sidebar.shown_mapping(self.armature)))
+
+
+class GAITWRIGHT_OT_add_body_bone(Operator):
+    """Add a row for one more bone of this part, below the active one"""
+
+    bl_idname, bl_label, bl_options = "gaitwright.add_body_bone", "Add Bone to Part", {"UNDO", "INTERNAL"}
+
+    def run(self, context: Any) -> None:
+        settings = self.armature.gaitwright
+        if 0 <= settings.body_index < len(settings.body):
+            part = settings.body[settings.body_index].name
+            settings.body.add().name = part
+            settings.body_index += 1
+            settings.body.move(len(settings.body) - 1, settings.body_index)
+
+
+class GAITWRIGHT_OT_add_controls(Operator):
+    """Add IK feet with poles, and body and head controls, and move the clips onto them"""
+
+    bl_idname, bl_label = "gaitwright.add_controls", "Add Controls"
+
+    def run(self, context: Any) -> None:
+        api.add_controls(self.armature)
+
+
+class GAITWRIGHT_OT_remove_controls(Operator):
+    """Key what the controls do on the plain bones, for export, and take them off"""
+
+    bl_idname, bl_label = "gaitwright.remove_controls", "Back to Plain Bones"
+
+    def run(self, context: Any) -> None:
+        api.remove_controls(self.armature)
