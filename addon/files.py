@@ -8,7 +8,6 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-import addon_utils
 import bpy
 
 from ..core.datafiles import require_file
@@ -94,6 +93,8 @@ def own_actions(armature: Any) -> list[Any]:
 
 
 def require_addon(suffix: str) -> None:
+    import addon_utils  # the wheel provides it only once bpy is imported
+
     if suffix in _ADDONS and not addon_utils.check(_ADDONS[suffix])[1]:
         addon_utils.enable(_ADDONS[suffix], default_set=False)
 

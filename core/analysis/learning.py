@@ -5,18 +5,21 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..algebra.rotations import apply, attitude, inverse
-from ..algebra.signals import ease, resample
+from ..algebra.rotations import about, apply, attitude, inverse
+from ..algebra.signals import ease, mix, resample
 from ..algebra.vectors import FORWARD, LEFT, Array, dot, norm, signed_angle, unit
 from ..errors import GaitwrightError
 from ..gait.catalogue import GAIT_VERSION, load_gait
 from ..gait.feet import SLACK_SHARE
-from ..gait.track import forward, leftward
+from ..gait.schedule import swing_curve
+from ..gait.track import forward
+from ..gait.trunk import standing_heights
 from ..ik.limb import Limb, limbs_of
 from ..settings import Values
 from .strides import Stride, Study
 
-_SAMPLES, _SWING_SAMPLES = 24, 13
+_SAMPLES = 24  # in a stride
+_SHARES = np.linspace(0.0, 1.0, 13)  # of a swing
 
 
 def learn(found: Study, gait: str | None) -> Values:
@@ -28,13 +31,22 @@ def learn(found: Study, gait: str | None) -> Values:
     strides, model = [stride for stride in found.strides if found.name(stride) == (name, lead)], load_gait(str(name))
     froude = float(np.mean([found.froude(stride) for stride in strides]))
     phases = np.angle(np.exp(2j * np.pi * np.array([stride.phases for stride in strides])).sum(0)) / (2 * np.pi) % 1.0
-    duty = np.mean([stride.duty for stride in strides], axis=0)
     length = float(np.mean([stride.length for stride in strides])) / body.hip_height
 
-    style = {"stride_scale": length / (2.3 * froude**0.3), "stride_exponent": 0.3, "least_duty": 0.1}
+    style = {"stride_scale": length / (2.3 * froude**0.3), "stride_exponent": 0.3, "least_duty": 0.1, "most_duty": 0.9}
+    stances = [_stances(found, strides, leg) for leg in range(len(body.legs))]
+    sweeps = np.array([_pinned_sweep(found, leg, found.contacts[leg][rows]) for leg, rows in enumerate(stances)])
+    timed = np.mean([stride.duty for stride in strides], axis=0)
+    duty = np.clip(sweeps / (length * body.hip_height), 0.8 * timed, timed)
+    duty = np.repeat(duty.reshape(-1, 2).min(1), 2)
     curves = _trunk_curves(found, strides, style)
     for index, limb in enumerate(limbs_of(body)):
-        curves |= _leg_curves(found, strides, index, limb, style)
+        curves |= _leg_curves(found, strides, index, limb, stances[index], float(duty[index]))
+        if not limb.leg.sprawled:
+            ahead = _cycle(found, strides, _ahead(found, index)).mean() - (body.heel(limb.leg) - limb.leg.contact)[1] / 2
+            centre = ahead / body.hip_height - length * (1 - duty[index]) * swing_curve(curves[f"lead_{index + 1}"], _SHARES, 2.0).mean()
+            name_of_centre = f"{'fore' if limb.leg.fore else 'hind'}_step_centre"
+            style[name_of_centre] = style.get(name_of_centre, 0.0) + float(np.clip(centre, -0.3, 0.3)) / 2
     exponent = model.hind_duty[1]
     return {
         "version": GAIT_VERSION,
@@ -51,7 +63,7 @@ def learn(found: Study, gait: str | None) -> Values:
     }
 
 
-def _averaged(found: Study, values: Array, spans: list[tuple[float, float]], shares: Array) -> Array:
+def _averaged(found: Study, values: Array, spans: Array, shares: Array) -> Array:
     return np.asarray(np.mean([resample(a + shares * (b - a), found.frames, values) for a, b in spans], axis=0))
 
 
@@ -70,12 +82,13 @@ def _heading(found: Study) -> Array:
 
 def _trunk_curves(found: Study, strides: list[Stride], style: Values) -> dict[str, Array]:
     body, pose, height = found.body, found.pose, found.body.hip_height
-    stances = zip(found.contacts, np.moveaxis(pose.contact_points(body)[..., 2], 1, 0), strict=True)
-    floor = np.median(np.concatenate([np.interp(spans.mean(1), found.frames, tip) for spans, tip in stances]))
+    tips = pose.contact_points(body)[..., 2]
+    soles = [_cycle(found, strides, tips[:, leg]).min() for leg in range(len(body.legs))]
+    floors = np.reshape(soles, (-1, 2)).mean(1)
     carriers = [body.skeleton.parents[body.legs[pair[0]].top] for pair in body.pairs]
     signals = {}
     for end, girdle, offset in (("rear", 0, "pelvis_offset"), ("front", -1, "neck_offset")):
-        signals[f"rise_{end}"] = (pose.carried(carriers[girdle], body.girdles[girdle])[:, 2] - floor - body.girdles[girdle, 2]) / height
+        signals[f"rise_{end}"] = (pose.carried(carriers[girdle], body.girdles[girdle])[:, 2] - floors[girdle] - standing_heights(body)[girdle]) / height
         style[offset] = float(np.clip(_cycle(found, strides, signals[f"rise_{end}"]).mean(), -0.15, 0.05))
     signals["pelvis_roll"] = np.arcsin(pose.rotations[:, carriers[0], 2, 0].clip(-1, 1))
     if body.head is not None:
@@ -87,28 +100,45 @@ def _trunk_curves(found: Study, strides: list[Stride], style: Values) -> dict[st
     return {name: curve - curve.mean() for name, curve in curves.items()}
 
 
-def _leg_curves(found: Study, strides: list[Stride], index: int, limb: Limb, style: Values) -> dict[str, Array]:
+def _stances(found: Study, strides: list[Stride], leg: int) -> Array:
+    """The row of the leg's contacts that begins in each stride."""
+    shares = np.array([(stride.phases[leg] + stride.offset + 0.15) % 1.0 - 0.15 for stride in strides])
+    starts, ends = np.array([(stride.start, stride.end) for stride in strides]).T
+    return np.asarray(np.argmin(np.abs(found.contacts[leg][:, :1] - mix(starts, ends, shares)), axis=0))
+
+
+def _girdle(found: Study, leg: int) -> Array:
+    body = found.body
+    return found.pose.carried(body.skeleton.parents[body.legs[leg].top], body.girdles[leg // 2])
+
+
+def _ahead(found: Study, leg: int) -> Array:
+    """How far the foot is ahead of its girdle."""
+    return dot(found.pose.contact_points(found.body)[:, leg] - _girdle(found, leg), forward(_heading(found)))
+
+
+def _pinned_sweep(found: Study, leg: int, stances: Array) -> float:
+    """A recorded foot rolls and slides. This is how far a pinned one can carry the body with no longer a leg."""
+    heights = found.pose.contact_points(found.body)[:, leg, 2], _girdle(found, leg)[:, 2]
+    ahead, tip, girdle = _averaged(found, np.column_stack([_ahead(found, leg), *heights]), stances, _SHARES).T
+    reaches = np.sqrt(np.maximum(ahead**2 + (girdle - tip) ** 2 - (girdle - tip.min()) ** 2, 0.0)) * np.sign(ahead)
+    return float(reaches[0] - reaches[-1])
+
+
+def _leg_curves(found: Study, strides: list[Stride], index: int, limb: Limb, rows: Array, duty: float) -> dict[str, Array]:
     body, pose, leg, height = found.body, found.pose, limb.leg, found.body.hip_height
-    tip, heading, end = pose.contact_points(body)[:, index], _heading(found), "fore" if leg.fore else "hind"
-    landings = [stride.start + ((stride.phases[index] + stride.offset + 0.15) % 1.0 - 0.15) * (stride.end - stride.start) for stride in strides]
-    rows = np.argmin(np.abs(found.contacts[index][:, :1] - landings), axis=0)
-    spans = found.contacts[index]
-    swings = [(spans[row, 1], spans[row + 1, 0]) if row + 1 < len(spans) else (spans[row - 1, 1], spans[row, 0]) for row in rows]
-    shares = np.linspace(0.0, 1.0, _SWING_SAMPLES)
-    paths = [resample(a + shares * (b - a), found.frames, tip) for a, b in swings]
+    tip, heading, spans = pose.contact_points(body)[:, index], _heading(found), found.contacts[index]
+    rows = np.minimum(rows, len(spans) - 2)
+    swings = np.column_stack([mix(spans[rows, 0], spans[rows + 1, 0], duty), spans[rows + 1, 0]])
+    paths = [resample(mix(swing[0], swing[1], _SHARES), found.frames, tip) for swing in swings]
     steps = [(path - path[0], path[-1] - path[0]) for path in paths]
+    # Heights count from the ground, which a rolling foot has already left when its swing begins.
+    soles = np.interp(mix(spans[:, 0], spans[:, 1], 0.4), found.frames, tip[:, 2])
+    grounds = mix(soles[rows, None], soles[rows + 1, None], ease(_SHARES))
     curves = {
-        "lead": np.mean([dot(path, step) / max(dot(step, step), 1e-18) for path, step in steps], axis=0) - ease(shares),
-        "lift": np.mean([path[:, 2] - ease(shares) * step[2] for path, step in steps], axis=0) / height,
+        "lead": np.mean([dot(path, step) / max(dot(step, step), 1e-18) for path, step in steps], axis=0) - ease(_SHARES),
+        "lift": (np.array(paths)[..., 2] - grounds).mean(0) / height,
     }
-
-    girdle = pose.carried(body.skeleton.parents[leg.top], body.girdles[len(body.pairs) - 1 - leg.pair])
-    placing = np.column_stack([dot(tip - girdle, forward(heading)), dot(tip - girdle, leftward(heading))])
-    ahead = _averaged(found, placing, [tuple(spans[row]) for row in rows], np.array([0.0, 0.5, 1.0])).mean(0)[0]
-    centre = (ahead - 0.5 * (body.heel(leg)[1] - leg.contact[1])) / height
-    if not leg.sprawled:
-        style[f"{end}_step_centre"] = style.get(f"{end}_step_centre", 0.0) + float(np.clip(centre, -0.3, 0.3)) / 2
-
     joints = np.concatenate([pose.heads[:, list(leg.bones)], tip[:, None]], axis=1)
     signals = {}
     if limb.free_bones > 2:
@@ -121,5 +151,8 @@ def _leg_curves(found: Study, strides: list[Stride], index: int, limb: Limb, sty
     if leg.blade is not None:
         turn = inverse(pose.rotations[:, body.skeleton.parents[leg.blade]]) @ pose.rotations[:, leg.blade]
         signals["blade"] = np.arctan2(turn[:, 2, 1], turn[:, 1, 1])
+        # Whatever else raises the shoulder, such as the chest's roll, is put down to the blade's slide.
+        hanging = apply(about(LEFT, signals["blade"]), body.joints(leg)[0] - body.skeleton.heads[leg.blade])
+        signals["slide"] = (joints[:, 0] - hanging - _girdle(found, index))[:, 2] / height
     curves |= {name: _cycle(found, strides, signal, lambda stride: float(stride.phases[index])) for name, signal in signals.items()}
     return {f"{name}_{index + 1}": curve for name, curve in curves.items()}

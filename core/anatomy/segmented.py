@@ -107,7 +107,7 @@ def _body_shapes(blueprint: Blueprint, build: Values, species: Species) -> Itera
 
     girths = radius * (1 - (0.0 if ringed else 0.3) * np.linspace(-1.0, 1.0, len(roles["trunk"]) + 1) ** 2)
     for number, (name, ends) in enumerate(zip(roles["trunk"], pairwise(girths), strict=True)):
-        yield part(name, roles["trunk"], *ends, "belly" if ringed and number % 2 else "coat", 0.42 * ringed)
+        yield part(name, roles["trunk"], *ends, "belly" if ringed and number % 2 else "coat", ringed * min(0.42, 0.6 * radius / build["segment_length"]))
     girths = mix(0.6 * girths[-1], 0.55 * head_radius, np.linspace(0.0, 1.0, len(roles["neck"]) + 1) ** 0.35)
     for name, ends in zip(roles["neck"], pairwise(girths), strict=True):
         yield part(name, roles["neck"], *ends, "head")

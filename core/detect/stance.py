@@ -32,13 +32,28 @@ def mean_stance(skeleton: Skeleton, turns: Array, heads: Array, up: Array, acros
     relative = quaternions.from_matrix(turns[0, hips] @ inverse(turns[:, hips]))
     back = signed_angle(turns[:, hips] @ across, across, up) if symmetric else 2 * np.arctan2(relative[:, 1:] @ up, relative[:, 0])
     turns = about(up, back)[:, None] @ turns
-    own = inverse(np.where((parents >= 0)[:, None, None], turns[:, parents], np.eye(3))) @ turns
-    own = np.concatenate([own, mirror @ own[:, twins] @ mirror]) if symmetric else own
-    mean, pose = quaternions.to_matrix(quaternions.mean(quaternions.from_matrix(own))), Pose.at_rest(skeleton, 1)
+    spans = skeleton.tails - skeleton.heads
+    mean = quaternions.to_matrix(quaternions.mean(quaternions.from_matrix(turns)))
+    if symmetric:
+        mean = _evened(skeleton, turns, (heads + apply(about(up, -back)[:, None] @ turns, spans)) @ up, twins, mirror)
+    pose = Pose.at_rest(skeleton, 1)
     pose.heads[0, top] = up * (heads[:, top] @ up).mean()
     for bone in skeleton.order:
-        pose.attach(bone, (pose.rotations[:, parents[bone]] if parents[bone] >= 0 else rotations.IDENTITY) @ mean[bone])
+        pose.attach(bone, mean[bone])
     return pose.rotations[0], pose.heads[0]
+
+
+def _evened(skeleton: Skeleton, turns: Array, heights: Array, twins: Array, mirror: Array) -> Array:
+    """Mean turns that are the same on both sides. A limb counts only while its end is low, so that it stands."""
+    spans, means = unit(skeleton.tails - skeleton.heads), []
+    for bone, twin in enumerate(twins):
+        lowest = heights[:, [other for other in range(len(twins)) if bone in skeleton.lineage(other)]].min(1)
+        both = np.concatenate([turns[:, bone], mirror @ turns[:, bone] @ mirror])
+        samples = both if twin == bone else turns[lowest <= np.percentile(lowest, 25), bone]
+        means.append(quaternions.to_matrix(quaternions.mean(quaternions.from_matrix(samples))))
+    # Only directions are shared: many skeletons twist one side's bones half a turn against the other's.
+    directions = apply(np.array(means), spans)
+    return rotations.arc(directions, directions + directions[twins] @ mirror) @ np.array(means)
 
 
 def up_axis(heads: Array) -> Array:

@@ -58,7 +58,7 @@ def cycle_motion(walker: Walker) -> Motion:
     if abs(stride - wanted) > 0.99 * pace / world.fps and (values["stride_length"] or values["cycle_frames"] or stride < 0.7 * wanted):
         warnings.append(f"The legs cannot take a stride of {wanted:.3g} m; it was made {stride:.3g} m")
     low, _, high = pattern.gait.froude
-    if speed and not low / 4 <= froude[0] <= high * 2.5:
+    if speed and not low / 4 * min(pattern.style["usual_speed"], 1.0) ** 2 <= froude[0] <= high * 2.5:
         warnings.append(f"A {pattern.gait.name} suits Froude numbers of {low:g} to {high:g}, not {froude[0]:.3g}")
     summary = {
         "gait": pattern.gait.name,

@@ -87,7 +87,7 @@ def _settle(pose: Pose, trunk: Trunk, legs: list[SteppingLeg], schedule: Schedul
     bouncing = np.reshape(schedule.style["bounce"], (-1, 1))
     # A running leg is at its standing length as it lands, and gives from there.
     landing = schedule.stride_mean(rhythm.rise * down) / np.maximum(schedule.stride_mean(down), 0.05)
-    lowering = bouncing * 0.3 * landing
+    lowering = bouncing * 0.3 * landing * ("rise_rear" not in schedule.curves)
     for _ in range(3):
         pitch = trunk.place(pose, lowering)
         shortfall = np.stack([leg.shortfall(pose) for leg in legs], axis=1).reshape(samples, -1, 2).max(-1)

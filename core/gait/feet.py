@@ -27,6 +27,7 @@ class Foot:
     hock_fold: Array  # what the step adds to the hock or wrist, beyond taking up slack
     slack_share: Array | float  # how much of the leg's shortening that joint takes
     blade_swing: Array | None  # if it was learnt
+    blade_rise: Array | None  # likewise, in hip heights
 
 
 def move_foot(body: Body, number: int, footfalls: Footfalls, schedule: Schedule) -> Foot:
@@ -44,13 +45,13 @@ def move_foot(body: Body, number: int, footfalls: Footfalls, schedule: Schedule)
     tip = footfalls.points[index] + steps[index] * progress[:, None]
     lift = schedule.style[f"{end}_step_height"] * _arch(swing, 0.43)
     if (learnt := schedule.learnt_swing(f"lift_{number + 1}", swing, 1.6)) is not None:
-        lift = np.hypot(np.maximum(learnt, 0.0), 0.25 * lift)
+        lift = np.hypot(np.maximum(learnt, 0.0), 0.1 * lift)
     tip[:, 2] += lift * body.hip_height * (footfalls.vigour * np.minimum(swing_share / _FULL_SWING, 1.0))[index]
     tip[:, 2] += _climbing(steps, footfalls)
 
     pitch = _toe_pitch(limb, footfalls, schedule, flourish, norm(steps) / body.leg_length(leg))
-    if (learnt := schedule.learnt(f"toe_{number + 1}", phase, 3)) is not None:
-        pitch = soft_floor(learnt, 0.1, 0.0) * flourish[index]
+    if (learnt := schedule.learnt(f"toe_{number + 1}", phase, 4)) is not None:
+        pitch = soft_floor(learnt, 0.1 - _heel_room(limb), -_heel_room(limb)) * flourish[index]
     flat, sole = footfalls.orientation(progress), limb.segments[limb.free_bones :].sum(0)
     axis = unit(cross(UP, sole) + 1e-6 * limb.full_length * LEFT) if leg.sprawled else LEFT
     # On a sole of several bones the heel rises first, and the toes follow.
@@ -63,8 +64,8 @@ def move_foot(body: Body, number: int, footfalls: Footfalls, schedule: Schedule)
         # A horse's wrist does not give as a dog's does, whatever the dog did.
         give = schedule.style["carpus_yield"] * 2.5 + 0.02 if leg.fore and limb.leg.foot_bones else np.pi
         fold, slack_share = soft_floor(learnt, 0.3 - give, -give) * schedule.style["stepping"], 0.0 if leg.fore else SLACK_SHARE
-    blade = schedule.learnt(f"blade_{number + 1}", phase, 3)
-    return Foot(footfalls, tip, turns, fold, slack_share, None if blade is None else blade * schedule.style["stepping"])
+    blade = (schedule.learnt(f"{name}_{number + 1}", phase, 4) for name in ("blade", "slide"))
+    return Foot(footfalls, tip, turns, fold, slack_share, *(None if c is None else c * schedule.style["stepping"] for c in blade))
 
 
 def _arch(swing: Array, peak: float) -> Array:
@@ -73,12 +74,17 @@ def _arch(swing: Array, peak: float) -> Array:
     return (swing / peak) ** rise * (np.maximum(1 - swing, 0.0) / (1 - peak)) ** min(fall, 1.9)
 
 
+def _heel_room(limb: Limb) -> float:
+    """How far the heel may sink from its rest pose."""
+    sole = limb.segments[limb.free_bones :].sum(0)
+    return 0.0 if limb.leg.foot_bones > 1 else 0.6 * float(np.arctan2(-sole[2], np.hypot(sole[0], sole[1])))
+
+
 def _toe_pitch(limb: Limb, footfalls: Footfalls, schedule: Schedule, flourish: Array, strides: Array) -> Array:
     """Heel up is positive: Houska's contact, release and lifted keys, joined smoothly."""
     style, index, end = schedule.style, footfalls.index, "fore" if limb.leg.fore else "hind"
     sole = limb.segments[limb.free_bones :].sum(0)
-    heel_room = 0.0 if limb.leg.foot_bones > 1 else 0.6 * np.arctan2(-sole[2], np.hypot(sole[0], sole[1]))
-    landed, landing = (-np.minimum(style["contact_slope"] * strides[i], heel_room) for i in (index - 1, index))
+    landed, landing = (-np.minimum(style["contact_slope"] * strides[i], _heel_room(limb)) for i in (index - 1, index))
     # A foot that is much of the leg's length would only trip it up by tipping as far as a toe does.
     lifted = style[f"{end}_toe_angle"] * flourish[index] * min(0.3 * limb.full_length / (norm(sole) + 1e-12), 1.0)
     release = style[f"{end}_roll_off"] * lifted

@@ -38,6 +38,7 @@ class Pattern:
             laws[:, 0] *= [self.style["fore_walk_duty" if leg.fore else "hind_walk_duty"] for leg in self.body.legs]
         duty = laws[:, 0] * np.maximum(froude, SLOWEST_FROUDE)[:, None] ** laws[:, 1]
         low, high = self.gait.duty_range
+        high = min(high, self.style["most_duty"])
         return np.clip(duty, min(max(low, self.style["least_duty"]), high), high)
 
     def natural_stride(self, froude: Array) -> Array:

@@ -33,8 +33,8 @@ class SteppingLeg:
         return np.where(self.foot.footfalls.planted, -chord[:, 2] - room, -self.hip_height)
 
     def solve(self, pose: Pose, rise: Array) -> None:
-        """Pose the leg. A swinging foot is carried up with its girdle's `rise`."""
-        carried = self._carried(rise)[:, None] * UP
+        """Pose the leg. A swinging foot is carried up with its girdle's `rise`, unless its path was learnt."""
+        carried = 0.0 if self.schedule.curves else self._carried(rise)[:, None] * UP
         chord = self._ankle + carried - self._hang(pose, self.foot.tip)
         reference = apply(trunk_turn(pose, self.limb.leg), UP if self.limb.leg.sprawled else LEFT)
         place_leg(pose, self.limb, self._shaped(norm(chord)).solve(chord, reference, self._easy_bend) + self.foot.turns)
@@ -66,6 +66,8 @@ class SteppingLeg:
         footfalls, times = self.foot.footfalls, self.schedule.times
         strides = np.interp(times, footfalls.lift[:-1], norm(np.diff(footfalls.points, axis=0))) / self.hip_height
         running = _RUNNING_BEND * strides + _LANDING_BEND * self.schedule.style["bounce"] * self.schedule.style["stepping"]
+        # A learnt gait's own curves keep the knee as bent as the animal did.
+        running = running * (0.4 if self.schedule.curves else 1.0)
         return np.asarray(np.maximum(self.limb.standing_bend, np.minimum(running, _MOST_EASY_BEND)))
 
     @cached_property
@@ -91,8 +93,8 @@ class SteppingLeg:
             pose.rotations[:, leg.blade] = trunk @ about(LEFT, soft_clip(swing, _MOST_BLADE_SWING))
             # The chest sinks between the blades under load, and a blade is drawn up to lift its leg.
             rise = hump(footfalls.stance, 0.0, 0.5, 1.0) + 1.4 * hump(footfalls.swing, 0.0, 0.5, 1.0)
-            travel = style["scapula_travel"] * style["stepping"] * (leg.blade not in skeleton.pinned)
-            pose.heads[:, leg.blade, 2] += travel * self.hip_height * rise
+            rise = style["scapula_travel"] * style["stepping"] * rise if self.foot.blade_rise is None else self.foot.blade_rise
+            pose.heads[:, leg.blade, 2] += rise * self.hip_height * (leg.blade not in skeleton.pinned)
         pose.attach(leg.bones[0])
         return pose.heads[:, leg.bones[0]]
 

@@ -42,14 +42,7 @@ class Schedule:
         return signals.resample(self.phase - strides, self.phase, values)
 
     def learnt_swing(self, name: str, swing: Array, softness: float) -> Array | None:
-        """A measured curve over the swing, which is 0 at both ends and comes to them as sine to the power `softness`."""
-        if name not in self.curves:
-            return None
-
-        def shapes(at: Array) -> Array:
-            return np.abs(np.sin(np.pi * at))[:, None] ** softness * np.cos(np.pi * np.outer(at, np.arange(3)))
-
-        return np.asarray(shapes(swing) @ np.linalg.lstsq(shapes(np.linspace(0, 1, len(self.curves[name]))), self.curves[name], rcond=None)[0])
+        return swing_curve(self.curves[name], swing, softness) if name in self.curves else None
 
     def learnt(self, name: str, phase: Array, harmonics: int = 5) -> Array | None:
         """A measured curve that repeats each stride, as a smooth function of `phase`, if the gait has it."""
@@ -58,3 +51,12 @@ class Schedule:
         spectrum = np.fft.rfft(self.curves[name])[: min((len(self.curves[name]) + 1) // 2, harmonics + 1)] / len(self.curves[name])
         waves = np.exp(2j * np.pi * np.outer(phase, np.arange(1, len(spectrum))))
         return np.asarray(spectrum[0].real + 2 * (waves @ spectrum[1:]).real)
+
+
+def swing_curve(measured: Array, swing: Array, softness: float) -> Array:
+    """A smooth fit that is 0 at both ends of the swing, and comes to them as sine to the power `softness`."""
+
+    def shapes(at: Array) -> Array:
+        return np.abs(np.sin(np.pi * at))[:, None] ** softness * np.cos(np.pi * np.outer(at, np.arange(5)))
+
+    return np.asarray(shapes(swing) @ np.linalg.lstsq(shapes(np.linspace(0, 1, len(measured))), measured, rcond=None)[0])

@@ -8,6 +8,7 @@ from ..algebra.rotations import attitude
 from ..algebra.signals import smoothed, soft_clip
 from ..algebra.vectors import Array, norm
 from ..body import Body
+from ..ik.limb import limbs_of
 from ..motion import Pose
 from .footfalls import Footfalls
 from .rhythm import Rhythm, along_body
@@ -78,7 +79,7 @@ def plan_trunk(
         return np.reshape(style[name], (-1, 1))
 
     offsets = along_body(body, style["pelvis_offset"], style["neck_offset"]) * control("activity")
-    standing = body.girdles[:, 2] + offsets * height
+    standing = standing_heights(body) + offsets * height
     sideways = control("sway") * height * rhythm.support + standing * np.sin(lean) + body.girdles[:, 0]
     centres = positions + sideways[..., None] * leftward(headings)
     centres[..., 2] = floor + standing * np.cos(lean) + rhythm.rise
@@ -89,6 +90,12 @@ def plan_trunk(
     roll = camber - lean + rolling * along_body(body, 1.0, 0.4 if learnt is None else 0.0)
     arch = style["spine_flex"] * (rhythm.reach[:, 0] - rhythm.reach[:, -1]) / 2
     return Trunk(body, floor, centres, yaw, roll, arch, 0.03 * style["stepping"] + 0.12 * style["bounce"] * style["stepping"])
+
+
+def standing_heights(body: Body) -> Array:
+    """Of each girdle over its own feet, which a rest pose may hold clear of the ground."""
+    raised = [0.0 if limb.leg.sprawled or limb.splay else limb.leg.contact[2] for limb in limbs_of(body)]
+    return body.girdles[:, 2] - np.reshape(raised, (-1, 2)).min(1)
 
 
 def _floors(footfalls: list[Footfalls], schedule: Schedule) -> Array:

@@ -55,8 +55,14 @@ class Walker:
     def speed(self) -> float:
         if self.values["speed"] is not None:
             return float(self.values["speed"])
-        froude = self.gaits[0].froude[1] if self.values["froude"] is None else self.values["froude"]
-        return float(np.sqrt(froude)) * self.unit_speed
+        if self.values["froude"] is not None:
+            return float(np.sqrt(self.values["froude"])) * self.unit_speed
+        return self._usual_speed(self.gaits[0])
+
+    def _usual_speed(self, gait: Gait) -> float:
+        """A tiny animal's species slows it, or a stride would be over in a frame or two."""
+        share = self.values["usual_speed"] or self.habits.style.get("usual_speed", 1.0)
+        return float(share * np.sqrt(gait.froude[1]) * self.unit_speed)
 
     @property
     def turning_radius(self) -> float:
@@ -72,7 +78,7 @@ class Walker:
     @property
     def dawdle(self) -> float:
         """Below this speed, steps grow shorter instead of slower."""
-        return float(np.sqrt(0.2 * load_gait(self.habits.gaits[0]).froude[1])) * self.unit_speed
+        return float(np.sqrt(0.2)) * self._usual_speed(load_gait(self.habits.gaits[0]))
 
     @property
     def settling_time(self) -> float:

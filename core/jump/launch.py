@@ -15,7 +15,7 @@ from .jumper import FORE, HIND, Jumper, Stand
 
 # Degrees at a level take-off, and for each degree of pitch: least squares over 35 jumps of Kassina maculata recorded
 # by Richards, Porro and Collings. tools/validate_frog.py fits them again.
-TAKE_OFF = {"hip": (139.8, 0.167), "knee": (121.2, 0.537), "ankle": (135.3, 0.283), "start_pitch": (8.5, 0.357)}
+TAKE_OFF = {"hip": (131.7, 0.189), "knee": (121.2, 0.537), "ankle": (135.3, 0.283), "start_pitch": (8.5, 0.357)}
 Fit = dict[str, tuple[float, float]]
 _STRAIGHTEST = np.radians(150.0)
 _LONG_FOOT = 0.3  # of the rest of the leg

@@ -13,6 +13,7 @@ from .surface import surface
 
 INFLUENCES = 4  # what game engines take
 _WEIGHT_SMOOTHING = 36
+_USUAL_SHELLS = 120  # with more, such as a millipede's legs, each is made coarser
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +29,7 @@ def skin(shapes: Sequence[Shape], skeleton: Skeleton, fineness: float) -> Skin:
     shells: dict[str, list[Shape]] = {}
     for shape in shapes:
         shells.setdefault(shape.shell, []).append(shape)
+    fineness *= min((_USUAL_SHELLS / len(shells)) ** 0.4, 1.0)
     parts = [_shell(group, skeleton, fineness) for group in shells.values() if not all(shape.paint for shape in group)]
     firsts = np.cumsum([0] + [len(part.vertices) for part in parts[:-1]])
     vertices = np.concatenate([part.vertices for part in parts])

@@ -1,0 +1,91 @@
+"""Set up and run the demo, the tests or any script. Each makes its own environment under .venvs.
+
+python3 tools/dev.py demo
+python3 tools/dev.py test [--all] [pytest's arguments]
+python3 tools/dev.py run benchmarks/speed.py
+"""
+
+import argparse
+import os
+import shutil
+import tempfile
+from pathlib import Path
+
+from environment import PYTHON_FOR, ROOT, install_packages, prepared, run, usual_bpy
+
+_PYTEST = "-m", "pytest", "-q"
+_IN_THE_WHEEL = "-p", "no:pytest-blender", "--numprocesses", "auto", "--maxprocesses", "4"
+
+
+def demo(python: Path) -> None:
+    run(python.with_name("gaitwright"), "bake", "examples/demo.toml", "--out", "out/demo")
+    for name in ("rex", "kassina"):
+        run(python, "tools/contact_sheet.py", f"out/demo/{name}.blend", f"out/demo/{name}.png")
+    print("Open rex.blend, kassina.blend or their pictures in out/demo")
+
+
+def lint(python: Path) -> None:
+    run(python, "-m", "ruff", "check", ".")
+    run(python, "-m", "ruff", "format", "--check", ".")
+    with tempfile.TemporaryDirectory() as folder:
+        # mypy takes a package's name from its folder.
+        ignored = shutil.ignore_patterns(".*", "build", "out", "tests", "tools", "benchmarks", "docs")
+        shutil.copytree(ROOT, Path(folder, "gaitwright"), ignore=ignored)
+        run(python, "-m", "mypy", "--config-file", ROOT / "pyproject.toml", "-p", "gaitwright", cwd=folder)
+
+
+def install_readers() -> None:
+    """The Khronos validator and three.js, which read our exports. Their tests are skipped without Node.js."""
+    npm, folder = shutil.which("npm"), ROOT / "tests" / "readers"
+    if npm and not (folder / "node_modules").exists():
+        run(npm, "install", "--silent", "--no-package-lock", "--no-audit", "--no-fund", cwd=folder)
+
+
+def test_in_blender(python: Path, blender: str, arguments: list[str]) -> None:
+    """Build the zip, install it into a scratch profile, and run the tests inside that Blender."""
+    if not shutil.which("xvfb-run"):
+        install_packages(["xvfb", "xauth"])
+    with tempfile.TemporaryDirectory() as folder:
+        archive = Path(folder, "gaitwright.zip")
+        profile = {"env": os.environ | {"BLENDER_USER_RESOURCES": folder}}
+        for command in (
+            ("build", "--output-filepath", archive),
+            ("validate", archive),
+            ("install-file", "--repo", "user_default", "--enable", archive),
+        ):
+            run(blender, "--command", "extension", *command, **profile)
+        run(python, *_PYTEST, "-p", "no:pytest-blender", "tests/installed", "--installed-in", blender, **profile)
+        run(python, *_PYTEST, "--blender-executable", blender, "-m", "not thorough", *arguments, **profile)
+
+
+def test(bpy: str, everywhere: bool, arguments: list[str]) -> None:
+    python = prepared(bpy)
+    install_readers()
+    if everywhere:
+        lint(python)
+        for other in sorted({"4.2", "4.5", "5.2"} - {bpy}):
+            print(f"Testing on bpy {other}", flush=True)
+            run(prepared(other), *_PYTEST, *_IN_THE_WHEEL, "-m", "not thorough", *arguments)
+    if blender := os.environ.get("BLENDER"):
+        print(f"Testing the installed zip in {blender}", flush=True)
+        test_in_blender(python, os.path.abspath(shutil.which(blender) or blender), arguments)
+    print(f"Testing on bpy {bpy}", flush=True)
+    run(python, *_PYTEST, *_IN_THE_WHEEL, *arguments)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter, allow_abbrev=False)
+    parser.add_argument("--bpy", choices=PYTHON_FOR, default=usual_bpy(), help="the Blender version")
+    parser.add_argument("command", choices=("demo", "test", "lint", "run"))
+    parser.add_argument("arguments", nargs=argparse.REMAINDER, help="for test, --all adds the linters and bpy 4.2 to 5.2")
+    given = parser.parse_args()
+    if given.command == "test":
+        test(given.bpy, "--all" in given.arguments, [word for word in given.arguments if word != "--all"])
+    elif given.command == "run":
+        run(prepared(given.bpy), *given.arguments, cwd=None)
+    else:
+        {"demo": demo, "lint": lint}[given.command](prepared(given.bpy))
+
+
+if __name__ == "__main__":
+    main()
