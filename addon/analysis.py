@@ -17,7 +17,7 @@ from ..core.jump.jumper import Jumper
 from ..core.settings import Values
 from . import records, sampling, scene
 from .detection import detected_roles, rig_of
-from .rig import Rig, object_scale, read_rig
+from .rig import Rig, read_rig
 
 Span = tuple[float, float] | None
 _UP_NAMES = {"z": "+z", "y": "+y", "x": "+x", "minus_z": "-z", "minus_y": "-y", "minus_x": "-x"}
@@ -32,7 +32,10 @@ def studied(armature: Any, action: Any, span: Span, values: Values) -> tuple[Rig
         frame, bone = np.argwhere(~np.isfinite(pose.heads).all(-1))[0]
         raise GaitwrightError(f"{action.name}: bone {pose.skeleton.names[bone]!r} is NaN at frame {frames[frame]:g}. Mend that key")
     skip = leading_pose(quaternions.from_matrix(pose.rotations[:70]))
-    return rig, study_gait(rig.body, frames[skip:], pose[skip:], scene.world(), rig.scale / object_scale(armature), values["unit"])
+    # What we baked is true to the scene's units, however odd its pace.
+    is_ours = records.peek(action, "clip").get("kind") in ("gait", "jump")
+    unit = values["unit"] or (scene.metres_per_unit() if is_ours else None)
+    return rig, study_gait(rig.body, frames[skip:], pose[skip:], scene.world(), scene.metres_per_unit(), unit)
 
 
 def analyze(armature: Any, action: Any, span: Span, values: Values) -> Values:

@@ -83,6 +83,7 @@ def jump_bake(subject: Any, given: Values) -> Bake:
     guide = stage.guide_of(rig, values["path"], values["start_frame"])
     place = JumpScene(None if target is None else crouch.local(stage.point_of(rig, target)), guide, stage.ground_of(rig, values["ground"]))
     place = replace(place, has_poles=bool(pole_names(rig.armature)) and "controls" not in rig.roles)
+    place = replace(place, has_eulers=any(bone.rotation_mode != "QUATERNION" for bone in rig.armature.pose.bones))
     if values["take_off_pose"]:
         action = scene.named(bpy.data.actions, values["take_off_pose"], "action")
         matrices = sampling.evaluated(rig.armature, action, np.array([action.frame_range[0]]))[0]

@@ -43,7 +43,7 @@ def keep_only(armature: Any, actions: list[Any]) -> None:
     for action in [action for action in bpy.data.actions if action not in actions]:
         bpy.data.actions.remove(action)
     for thing in bpy.context.view_layer.objects:
-        thing.select_set(thing == armature or thing in _skins(armature))
+        thing.select_set(thing == armature or thing in scene.skins_of(armature))
     bpy.context.view_layer.objects.active = armature
 
 
@@ -100,11 +100,6 @@ def export_fbx(armature: Any, actions: list[Any], path: Path, engine: str) -> No
         data.nla_tracks.remove(track)
 
 
-def _skins(armature: Any) -> list[Any]:
-    meshes = [thing for thing in bpy.context.view_layer.objects if thing.type == "MESH"]
-    return [mesh for mesh in meshes if mesh.find_armature() == armature or mesh.parent == armature]
-
-
 def _set_unit(armature: Any, actions: list[Any], metres: float) -> None:
     """Restate the creature in another unit, so that no object is left with a scale of 100."""
     factor, units = scene.metres_per_unit() / metres, bpy.context.scene.unit_settings
@@ -116,7 +111,7 @@ def _set_unit(armature: Any, actions: list[Any], metres: float) -> None:
         armature.matrix_world = Matrix.Scale(factor, 4) @ armature.matrix_world
     else:
         armature.data.transform(Matrix.Scale(factor, 4))
-        for thing in (armature, *_skins(armature)):
+        for thing in (armature, *scene.skins_of(armature)):
             thing.location *= factor
             if thing.type == "MESH":
                 thing.data.transform(Matrix.Scale(factor, 4))

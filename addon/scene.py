@@ -54,6 +54,11 @@ def armature_of(subject: Any = None, editable: bool = True) -> Any:
     return armature
 
 
+def skins_of(armature: Any) -> list[Any]:
+    meshes = [thing for thing in bpy.context.view_layer.objects if thing.type == "MESH"]
+    return [mesh for mesh in meshes if armature in (mesh.find_armature(), mesh.parent)]
+
+
 def matrices(collection: Any, name: str) -> Array:
     """(items, 4, 4)"""
     flat = np.empty(len(collection) * 16, dtype=np.float32)

@@ -104,8 +104,9 @@ def _creature_tasks(table: Values, scene: Values, folder: Path) -> Iterator[Crea
     for suffix, given in _sweep(declared, table):
         given = _with_whole_paths(read_given(declared, given), folder)
         source = read_all(SOURCE, {key: given.pop(key, None) for key in (setting.name for setting in SOURCE)})
-        if source["source"] and given:
-            raise GaitwrightError(f"'{next(iter(given))}' is for built creatures, and cannot go with 'source'")
+        for key in given if source["source"] else ():
+            if key != "hip_height":
+                raise GaitwrightError(f"'{key}' is for built creatures, and cannot go with 'source'")
         if not source["source"] and "species" not in given:
             raise GaitwrightError("Give 'species' or 'source'")
         animal = None if source["source"] else _built(given)

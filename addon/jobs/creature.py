@@ -5,12 +5,14 @@ from pathlib import Path
 from typing import Any
 
 import bpy
+from mathutils import Matrix
 
 from ...core.datafiles import naming
 from ...core.errors import unknown
 from ...core.job import ClipTask, CreatureTask
 from ...core.settings import Values
 from .. import api, clips, compat, exporting, files, joints, records, scene
+from ..detection import rig_of
 
 _BAKES: dict[str, Callable[..., clips.Clip]] = {"gait": api.bake_gait, "jump": api.bake_jump, "reach": api.bake_reach, "look_at": api.bake_look_at, "plant_feet": api.plant_feet}
 
@@ -65,6 +67,8 @@ def _set_up(task: CreatureTask) -> Any:
         bpy.context.scene.use_gravity, bpy.context.scene.gravity = True, (0.0, 0.0, -task.scene["gravity"])
     if task.body:
         api.detect_body(armature, task.body)
+    if source and "hip_height" in task.creature:
+        _resize(armature, task.creature["hip_height"])
     if task.estimate is not None:
         api.estimate_joints(armature, actions=files.actions_of(armature), **task.estimate)
     if task.source["limits_file"]:
@@ -74,6 +78,15 @@ def _set_up(task: CreatureTask) -> Any:
     if task.source["controls"]:
         api.add_controls(armature)
     return armature
+
+
+def _resize(armature: Any, hip_height: float) -> None:
+    """About its own origin, with any of its meshes that are not its children."""
+    pivot = Matrix.Translation(armature.matrix_world.translation)
+    change = pivot @ Matrix.Scale(hip_height / rig_of(armature).body.hip_height, 4) @ pivot.inverted()
+    for thing in [armature, *(skin for skin in scene.skins_of(armature) if skin not in armature.children_recursive)]:
+        thing.matrix_world = change @ thing.matrix_world
+    bpy.context.view_layer.update()
 
 
 def _claim(collection: Any, name: str, rightful: Any = None) -> None:

@@ -93,7 +93,7 @@ def envelope(values: Array, along: Array, width: float) -> Array:
     peaks = np.full((bins[-1] + 11, *values.shape[1:]), values.min())
     np.maximum.at(peaks, bins + 5, values)
     held = np.lib.stride_tricks.sliding_window_view(peaks, 11, axis=0).max(-1)
-    return smoothed(held[bins], along, width)
+    return np.maximum(smoothed(held[bins], along, width), values)
 
 
 def through_keys(at: Array, times: Array, values: Array) -> Array:

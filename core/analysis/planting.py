@@ -2,15 +2,17 @@
 
 import numpy as np
 
+from ..algebra.rotations import about, apply, arc
 from ..algebra.signals import ease, envelope
-from ..algebra.vectors import UP, Array, norm
+from ..algebra.vectors import UP, Array, cross, dot, norm, signed_angle
 from ..body import Body
+from ..ik.limb import Limb, limbs_of
 from ..ik.limited import Axes, reach
 from ..joints.joint import Joint
 from ..motion import Pose, planted
 from .strides import Study
 
-_LONGEST = 0.985  # of a straight leg
+_STRAIGHTEST = np.radians(16.0)  # from straight, unless the clip's own knee is straighter
 
 
 def floor_level(body: Body, frames: Array, pose: Pose, contacts: list[Array]) -> float:
@@ -27,19 +29,53 @@ def plant(found: Study, axes: Axes, ranges: dict[int, Joint]) -> Pose:
     flat = np.abs(tips[..., 2] - level)[down].max(initial=0.0) < 0.25 * body.hip_height
     goals = np.stack([_pinned(tips[:, leg], spans, frames, level if flat else None) for leg, spans in enumerate(found.contacts)], 1)
 
-    hips = old.heads[:, [leg.bones[0] for leg in body.legs]]
-    longest = np.array([_LONGEST * body.leg_length(leg) for leg in body.legs])
-    room = np.sqrt(np.maximum(np.maximum(longest, norm(tips - hips)) ** 2 - norm((goals - hips)[..., :2]) ** 2, 0.0))
-    shortfall = np.maximum(((hips - goals)[..., 2] - room) * down, 0.0).max(1)
+    knees = [_Knee(old, limb, tips[:, index]) for index, limb in enumerate(limbs_of(body))]
+    shortfalls = np.stack([knee.shortfall(goals[:, index]) for index, knee in enumerate(knees)], axis=1)
+    shortfall = np.maximum(shortfalls * down, 0.0).max(1)
     period = np.median([stride.end - stride.start for stride in found.strides]) if found.strides else np.ptp(frames) / 4
     drop = np.full(len(frames), shortfall.max()) if found.loops else envelope(shortfall, frames, max(period / 2, 2.0))
     pose = old.copy()
     pose.heads[:, [bone for bone in range(len(body.skeleton)) if bone != body.root]] -= drop[:, None, None] * UP
-    pose, lowered = pose[found.clip], pose[found.clip].copy()
+    lowered = pose[found.clip].copy()
+    for index, knee in enumerate(knees):
+        knee.bend_to(pose, goals[:, index])
+    pose = pose[found.clip]
     for index, leg in enumerate(body.legs):
         reach(pose, list(leg.bones), leg.contact, goals[found.clip, index], axes, ranges)
     pose.follow_changes(lowered, {bone for leg in body.legs for bone in leg.bones})
     return pose.moved(np.eye(3), -np.outer(np.arange(len(pose)), found.belt))
+
+
+class _Knee:
+    """A leg as the clip has it, with one joint set free. It takes up the correction, so that no other bends backwards."""
+
+    def __init__(self, pose: Pose, limb: Limb, tip: Array) -> None:
+        self._limb, bones = limb, limb.leg.bones
+        self._hip, knee, hock = (pose.heads[:, bone] if bone is not None else tip for bone in (*bones, None)[:3])
+        ankle = pose.heads[:, bones[limb.free_bones]] if limb.leg.foot_bones else tip
+        self._sole, self._upper, self._lower = tip - ankle, knee - self._hip, ankle - knee
+        self._hinge = apply(pose.rotations[:, bones[0]], limb.hinges[0])
+        self._bend = signed_angle(self._upper, self._lower, self._hinge)
+        lead = signed_angle(self._upper, hock - knee, self._hinge) - self._bend
+        self._least = np.minimum(np.abs(self._bend), _STRAIGHTEST + np.maximum(-lead, 0.0))
+        # The chord's square is _constant + _amplitude * cos(bend).
+        self._amplitude = 2 * norm(cross(self._upper, self._hinge)) * norm(cross(self._lower, self._hinge))
+        self._constant = norm(ankle - self._hip) ** 2 - self._amplitude * np.cos(self._bend)
+
+    def shortfall(self, goal: Array) -> Array:
+        chord = goal - self._sole - self._hip
+        room = self._constant + self._amplitude * np.cos(self._least) - dot(chord[:, :2], chord[:, :2])
+        return np.asarray(-chord[:, 2] - np.sqrt(np.maximum(room, 0.0)))
+
+    def bend_to(self, pose: Pose, goal: Array) -> None:
+        bones = self._limb.leg.bones
+        chord = goal - self._sole - pose.heads[:, bones[0]]
+        cosine = np.clip((dot(chord, chord) - self._constant) / self._amplitude, -0.99, np.cos(self._least))
+        knee = about(self._hinge, np.arccos(cosine) - self._bend)
+        swing = arc(self._upper + apply(knee, self._lower), chord)
+        pose.rotations[:, bones[0]] = swing @ pose.rotations[:, bones[0]]
+        for place, bone in enumerate(bones[1:], start=1):
+            pose.attach(bone, swing @ knee @ pose.rotations[:, bone] if place < self._limb.free_bones else pose.rotations[:, bone])
 
 
 def _pinned(tip: Array, spans: Array, frames: Array, level: float | None) -> Array:

@@ -20,6 +20,7 @@ ANALYZE = (
     Setting("up", "The axis that points up once it is imported", None, "choice", choices=lambda: ("z", "y", "x", "minus_z", "minus_y", "minus_x")),
 )
 _UNITS = {1.0: "metres", 0.0564: "CMU units", 0.0254: "inches", 0.01: "centimetres", 0.001: "millimetres"}
+_SWING_TIME = 1.45  # in units of sqrt(h / g)
 _REPEATS = 4  # of a looping clip, so that its one stride is whole and has neighbours
 
 
@@ -104,7 +105,7 @@ def study_gait(body: Body, frames: Array, pose: Pose, world: World, metres_per_u
     # A short clip may hold a whole stride of the right foot alone.
     strides = _strides(body, frames, pose, contacts, 0) or _strides(body, frames, pose, contacts, 1)
     found = Study(body, frames, pose, clip, belt, contacts, strides, 1.0, world, "")
-    scale, assumed = (unit / metres_per_unit, f"One unit is {unit:g} m, as given") if unit else _scale(found, metres_per_unit)
+    scale, assumed = (unit / metres_per_unit, f"One unit is {unit:g} m") if unit else _scale(found, metres_per_unit)
     found = replace(found, scale=scale, assumed=assumed)
     first, last = frames[clip][[0, -1]]
     slack = 0.03 * (last - first) * found.loops
@@ -181,18 +182,20 @@ def _is_locomotion(found: Study, stride: Stride) -> bool:
 
 
 def _scale(found: Study, metres_per_unit: float) -> tuple[float, str]:
-    """From how fast it falls, or else from how long its strides are for their speed."""
+    """From how its legs swing, or else from how fast it falls."""
     body, world = found.body, found.world
     heights, falls = centre_of_mass(body, found.pose)[:, 2], []
     for first, last in runs(~planted(found.contacts, found.frames).any(1)):
         if last - first >= 5 and first and last < len(heights) - 1:
             falls.append(-2 * np.polyfit(found.frames[first : last + 1] / world.fps, heights[first : last + 1], 2)[0])
-    lawful = [(s.length / body.hip_height / 2.3) ** (1 / 0.3) / found.froude(s) for s in found.strides if s.length > 0.5 * body.hip_height]
+    # A leg swings like a pendulum, in about the same time at any speed.
+    swings = [(1 - stride.duty.mean()) * (stride.end - stride.start) / world.fps for stride in found.strides]
     kept = f"One unit is {metres_per_unit:g} m, as the scene says"
-    if len(falls) > 1 and np.median(falls) > 0:
+    if swings and not body.legs[0].sprawled:
+        scale = world.gravity * (float(np.median(swings)) / _SWING_TIME) ** 2 / body.hip_height
+        evidence = "from how long a leg takes to swing"
+    elif len(falls) > 1 and np.median(falls) > 0:
         scale, evidence = world.gravity / float(np.median(falls)), "from how fast the body falls"
-    elif lawful and not body.legs[0].sprawled:
-        scale, evidence = float(np.median(lawful)), "from stride length against speed"
     else:
         return 1.0, kept + "; the motion shows nothing else"
     if 1 / 5 < scale < 5:

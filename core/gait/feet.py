@@ -44,7 +44,7 @@ def move_foot(body: Body, number: int, footfalls: Footfalls, schedule: Schedule)
         progress = progress + lead
     tip = footfalls.points[index] + steps[index] * progress[:, None]
     lift = schedule.style[f"{end}_step_height"] * _arch(swing, 0.43)
-    if (learnt := schedule.learnt_swing(f"lift_{number + 1}", swing, 1.6)) is not None:
+    if (learnt := schedule.learnt_swing(f"lift_{number + 1}", swing, 1.85)) is not None:
         lift = np.hypot(np.maximum(learnt, 0.0), 0.1 * lift)
     tip[:, 2] += lift * body.hip_height * (footfalls.vigour * np.minimum(swing_share / _FULL_SWING, 1.0))[index]
     tip[:, 2] += _climbing(steps, footfalls)

@@ -10,14 +10,16 @@ from ..algebra.vectors import UP, Array, norm, unit
 from ..analysis.quality import LIMITS, SAMPLES_PER_CYCLE, Quality, measure_pops
 from ..anatomy.mass import centre_of_mass
 from ..errors import GaitwrightError
+from ..gait.ground import Ground
 from ..motion import Pose
+from .clearance import lift_legs
 from .hop import Hop
 from .jumper import Stand
 from .launch import Launch
 
 # m/s at take-off, for a frog the size of those recorded.
 SLOWEST, USUAL, FASTEST = 0.6, 1.2, 2.1
-_GENTLE = 0.8
+_GENTLE = 0.7
 _BRIEFEST_FLIGHT = 0.03
 
 Launcher = Callable[[float, float], Launch]  # from pitch and heading
@@ -49,10 +51,10 @@ def usual_hop(launch: Launch) -> Hop:
     hop = hop_at_speed(launch, USUAL * launch.jumper.speed_scale)
     for _ in range(4):
         excess = abruptness(hop)
-        if excess <= 0.97 or hop.speed <= _GENTLE * launch.jumper.speed_scale:
+        if excess <= 0.92 or hop.speed <= _GENTLE * launch.jumper.speed_scale:
             break
         try:
-            gentler = hop_at_speed(launch, hop.speed * (0.93 / excess) ** 0.7)
+            gentler = hop_at_speed(launch, hop.speed * (0.89 / excess) ** 0.7)
         except GaitwrightError:
             break
         if abruptness(gentler) >= excess:
@@ -61,10 +63,12 @@ def usual_hop(launch: Launch) -> Hop:
     return hop
 
 
-def abruptness(hop: Hop) -> float:
+def abruptness(hop: Hop, ground: Ground | None = None) -> float:
     """How near its quickest bone comes to the limits on pops; over 1 is past them."""
     times, quality = np.linspace(0.0, hop.duration, SAMPLES_PER_CYCLE + 1), Quality()
-    measure_pops(quality, times, hop.pose(times))
+    pose = hop.pose(times)
+    lift_legs(hop, pose, times, ground)
+    measure_pops(quality, times, pose)
     return max(quality.values["turn"] / LIMITS["turn"][0], (quality.values["pop"] / LIMITS["pop"][0]) ** 0.5)
 
 

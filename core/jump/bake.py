@@ -41,13 +41,14 @@ class JumpScene:
     ground: Ground | None = None
     take_off: Pose | None = None
     has_poles: bool = False  # an IK arm flips if it comes to point at its pole, as it would in a steep dive
+    has_eulers: bool = False  # near gimbal lock their curves stray between keys, so the keys are closer
 
 
 def jump_motion(body: Body, habits: Habits, given: Values, scene: JumpScene, world: World) -> Generator[float, None, Motion]:
     """Yields its progress, from 0 to 1, wherever it may be cancelled."""
     values = in_radians(JUMP, given)
     check_jump_values(values)
-    jumper, world = Jumper(body, world.gravity, 0.15 if scene.has_poles else math.pi), replace(world, fps=world.fps * values["slow_motion"])
+    jumper, world = Jumper(body, world.gravity, 0.15 if scene.has_poles else math.pi, Jumper.least_keys * (3 if scene.has_eulers else 1)), replace(world, fps=world.fps * values["slow_motion"])
     if scene.guide is not None or scene.ground is not None:
         motion = yield from _over_ground(jumper, habits, values, scene, world)
     else:
@@ -150,15 +151,15 @@ def _over_ground(jumper: Jumper, habits: Habits, values: Values, scene: JumpScen
         if leap.turn:
             turning = yield from _turn_on_the_spot(jumper.body, habits, leap.turn, world)
             motions.append(_placed(turning, leap.before.rotation, leap.before.origin, heading_of(leap.before)))
-        hop = _with_warnings(hop_motion(leap.hop, world.fps, ground), leap.hop)
+        hop = _with_warnings(hop_motion(leap.hop, world.fps, ground), leap.hop, ground)
         motions.append(replace(hop, loops=False, warnings=hop.warnings + leap.warnings))
         yield leap.progress
     motion = joined(motions)
     return replace(motion, summary=motion.summary | {"hops": sum("flight" in each.summary for each in motions)})
 
 
-def _with_warnings(motion: Motion, hop: Hop) -> Motion:
-    if aim.abruptness(hop) <= 1:
+def _with_warnings(motion: Motion, hop: Hop, ground: Ground | None = None) -> Motion:
+    if aim.abruptness(hop, ground) <= 1:
         return motion
     note = "This push-off is as quick as a real one, and quicker than the limit on pops. Jump less far for a smoother one"
     return replace(motion, warnings=(*motion.warnings, note))

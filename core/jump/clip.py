@@ -15,7 +15,6 @@ from .clearance import lift_legs
 from .hop import Hop
 from .jumper import Stand
 
-_LEAST_KEYS = 72  # in a hop; at 24 fps most of them fall between frames
 
 
 def hop_motion(hop: Hop, fps: float, ground: Ground | None) -> Motion:
@@ -28,7 +27,7 @@ def hop_motion(hop: Hop, fps: float, ground: Ground | None) -> Motion:
         raise GaitwrightError(f"That is over {MAX_FRAMES} frames. Use less slow motion")
     hop, body = hop.lasting(length / fps), hop.jumper.body
     spells = np.array([hop.airborne(leg) for leg in range(4)])
-    times = _key_times(length, np.unique(spells) * fps, spells.ravel(), fps)
+    times = _key_times(length, hop.jumper.least_keys, np.unique(spells), fps)
     pose = hop.pose(times)
     lift_legs(hop, pose, times, ground)
     _place_root(hop, pose, times)
@@ -49,14 +48,13 @@ def heading_of(stand: Stand) -> float:
     return float(np.arctan2(facing[0], -facing[1]))
 
 
-def _key_times(length: int, events: Array, seconds: Array, fps: float) -> Array:
-    step = 0.5 ** max(math.ceil(math.log2(_LEAST_KEYS / length)), 0)
+def _key_times(length: int, least: int, events: Array, fps: float) -> Array:
+    """Uneven neighbours make a curve overshoot, so an event replaces the key beside it, unless that is a whole frame."""
+    step = 0.5 ** max(math.ceil(math.log2(least / length)), 0)
+    step = max(step, 1 / 32)  # Blender merges keys that are under 0.01 frames apart
     grid = np.arange(0.0, length + step / 2, step)
-    # Blender merges keys that are under 0.01 frames apart, and uneven neighbours make a curve overshoot.
-    near = np.abs(grid[:, None] - events).min(1) < np.where(grid % 1 == 0, 0.02, 0.4 * step)
-    near[[0, -1]] = False
-    inside = np.unique(seconds[(seconds * fps > 0.02) & (seconds * fps < length - 0.02)])
-    return np.sort(np.concatenate([grid[~near] / fps, inside]))
+    events = events[np.abs(events * fps - np.round(events * fps)) >= 0.4 * step]
+    return np.sort(np.concatenate([grid[(np.abs(grid[:, None] - events * fps) >= 0.4 * step).all(1)] / fps, events]))
 
 
 def _root_path(hop: Hop, times: Array) -> tuple[Array, Array]:

@@ -181,12 +181,14 @@ class Hop:
         def coasting(edge: int, seconds: Array) -> Array:
             rate = norm(rates[edge]).max() + 1e-9
             spell = min(_FOLLOW_THROUGH / rate, 0.2 * (touch - lift))
-            return joints[edge] @ from_vector(rates[edge] * (spell * np.tanh(seconds / spell))[:, None, None])
+            # The foot has no straight to lock against, so it may take longer to slow.
+            spells = spell * np.append(np.ones(len(rates[edge]) - 1), 1.5)
+            return joints[edge] @ from_vector(rates[edge] * (spells * np.tanh(seconds[:, None] / spells))[..., None])
 
         leaving, landing = coasting(0, times - lift), coasting(1, touch - times)
         if leg in FORE:
             tucked = slerp(leaving, self.launch.arms[leg], ease(times, lift, self.take_off)[:, None])
-            reaching = min(self.flight, 0.12 * jumper.time_scale)
+            reaching = min(self.flight + 0.2 * self.push, 0.12 * jumper.time_scale)
             return slerp(tucked, landing, ease(times, touch - reaching, touch)[:, None])
         # The legs trail with the feet pointed, for as long as there is still time to fold them.
         folding = max(touch - 0.8 * _FOLDING * jumper.time_scale, mix(lift, touch, 0.15))

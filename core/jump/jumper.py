@@ -31,6 +31,7 @@ class Jumper:
     body: Body
     gravity: float
     most_dive: float = np.pi  # how far the nose may drop for the landing
+    least_keys: int = 72  # in a hop; at 24 fps most of them fall between frames
 
     def __post_init__(self) -> None:
         if len(self.body.legs) != 4:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from itertools import islice
 
 import numpy as np
 
@@ -23,7 +24,8 @@ from .launch import fitted_launch
 
 _MOST_YAW = math.radians(24.0)
 # Tried in order: a length, over the one that is wanted, and whether to turn on the spot first.
-_ATTEMPTS = [(share, turning) for shares in ((1.0, 0.87, 1.13, 0.74), (1.26, 0.62, 0.5, 1.5)) for turning in (False, True) for share in shares]
+_ATTEMPTS = [(share, turning) for shares in ((1.0, 0.87, 1.13, 0.74), (1.26, 0.62, 0.5, 1.5), (0.93, 1.07, 0.8, 0.68)) for turning in (False, True) for share in shares]
+_MOST_OPTIONS = 12
 _PITCHES = np.radians([50.0, 66.0])  # tried when the easiest pitch hits something
 
 
@@ -53,23 +55,36 @@ def hops_along(
         here, ahead = route.point(np.array([distance, min(distance + wanted, route.length + wanted / 2)]))
         return stand_on(jumper, ground, here, math.atan2((ahead - here)[0], -(ahead - here)[1]))
 
-    start, done = sitting(0.0, length), 0.0
-    if start is None:
-        raise GaitwrightError(f"There is no even ground to sit on at frame {frame():.0f}. Move the start of the path")
-    while route.length - done > 0.3 * length:
+    def options(start: Stand, done: float) -> Iterator[Leap]:
         even = (route.length - done) / max(round((route.length - done) / length), 1)
         for share, turning in _ATTEMPTS:
             distance = min(done + share * even, route.length)
             point = route.point(np.array([distance]))[0]
             facing, turn = _turned_toward(jumper, ground, start, point) if turning else (start, 0.0)
-            hop = facing and _try_hop(jumper, ground, facing, point, sitting(distance, even), values)
-            if hop is not None:
-                break
-        else:
+            note = f"The hop at frame {frame():.0f} is shortened for the turn or the ground"
+            for hop in _clear_hops(jumper, ground, facing, point, sitting(distance, even), values) if facing else ():
+                yield Leap(start, turn, hop, distance / route.length, (note,) if share < 0.7 else ())
+
+    start, done = sitting(0.0, length), 0.0
+    if start is None:
+        raise GaitwrightError(f"There is no even ground to sit on at frame {frame():.0f}. Move the start of the path")
+    while route.length - done > 0.3 * length:
+        leap = _smoothest(options(start, done), ground)
+        if leap is None:
             raise GaitwrightError(f"The frog finds no landing within reach at frame {frame():.0f}. Move the path there")
-        note = f"The hop at frame {frame():.0f} is shortened for the turn or the ground"
-        yield Leap(start, turn, hop, distance / route.length, (note,) if share < 0.7 else ())
-        start, done = hop.end, distance
+        yield leap
+        start, done = leap.hop.end, leap.progress * route.length
+
+
+def _smoothest(leaps: Iterator[Leap], ground: Ground | None) -> Leap | None:
+    """The first that is within the limits on pops, or else the nearest to it of the first few."""
+    best, least = None, math.inf
+    for leap in islice(leaps, _MOST_OPTIONS):
+        if (abruptness := aim.abruptness(leap.hop, ground)) < least:
+            best, least = leap, abruptness
+        if least <= 0.95:
+            break
+    return best
 
 
 def _turned_toward(jumper: Jumper, ground: Ground | None, start: Stand, point: Array) -> tuple[Stand | None, float]:
@@ -100,7 +115,7 @@ def stand_on(jumper: Jumper, ground: Ground | None, origin: Array, heading: floa
     stand = jumper.stand(rotation, origin)
     tips = np.column_stack([stand.tips[:, :2], ground.below(stand.tips, HEADROOM * height)[0]])
     stand = replace(stand, tips=tips)
-    if not np.abs(dot(tips - origin, rotation[:, 2])).max() < 0.25 * height or rotation[2, 2] < 0.75:
+    if not np.abs(dot(tips - origin, rotation[:, 2])).max() < 0.6 * height or rotation[2, 2] < 0.75:
         return None
     pose = jumper.trunk(rotation, (origin + rotation @ jumper.hips)[None])
     for leg in range(4):
@@ -109,25 +124,24 @@ def stand_on(jumper: Jumper, ground: Ground | None, origin: Array, heading: floa
     return stand if np.all(ground.below(joints, HEADROOM * height)[0] < joints[:, 2]) else None
 
 
-def _try_hop(jumper: Jumper, ground: Ground | None, start: Stand, point: Array, ahead: Stand | None, values: Values) -> Hop | None:
+def _clear_hops(jumper: Jumper, ground: Ground | None, start: Stand, point: Array, ahead: Stand | None, values: Values) -> Iterator[Hop]:
     def off(a: float, b: float) -> float:
         return (a - b + math.pi) % (2 * math.pi) - math.pi
 
     bearing = math.atan2((point - start.origin)[0], -(point - start.origin)[1])
     if ahead is None or abs(off(bearing, heading_of(start))) > 2 * _MOST_YAW:
-        return None
+        return
     # It twists in the air to land facing its next hop, as far as it can.
     end = stand_on(jumper, ground, point, bearing + float(np.clip(off(heading_of(ahead), bearing), -1.0, 1.0)))
     if end is None:
-        return None
+        return
     for pitch in (values["pitch"], *_PITCHES):
         try:
             hop = aim.hop_onto(lambda p, h: fitted_launch(jumper, start, p, h, values["start_pitch"]), start, end, pitch)
         except GaitwrightError:
             continue
         if _is_clear(hop, ground):
-            return hop
-    return None
+            yield hop
 
 
 def _is_clear(hop: Hop, ground: Ground | None) -> bool:
