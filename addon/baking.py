@@ -26,6 +26,7 @@ from .keys import Channel, motion_channels, own_channels
 from .rig import Rig
 
 _MOST_FOOTPRINTS = 500  # for each foot
+_TALLEST_HIPS = 5.0  # m
 Result = TypeVar("Result")
 Bake = Generator[float, None, Clip]
 SETTINGS = {kind: settings + CLIP for kind, settings in CLIP_KINDS.items()}
@@ -117,9 +118,16 @@ def channels_for(rig: Rig, motion: Motion) -> Generator[float, None, list[Channe
 
 def write_motion(rig: Rig, motion: Motion, channels: list[Channel], record: Values) -> Clip:
     remember(rig)
-    motion = replace(motion, warnings=(*motion.warnings, *rig.roles.get("doubts", ())))
+    motion = replace(motion, warnings=(*motion.warnings, *rig.roles.get("doubts", ()), *_size_warning(rig)))
     record = record | {"footprints": _footprints(rig, motion)}
     return write_clip(rig.armature, motion, channels, [leg.name for leg in rig.body.legs], record)
+
+
+def _size_warning(rig: Rig) -> list[str]:
+    """Imported rigs are often in centimetres, and would then move as slowly as giants."""
+    if rig.body.hip_height < _TALLEST_HIPS or records.has(rig.armature, "creature"):
+        return []
+    return [f"Its hips are {rig.body.hip_height:.3g} m high, so it moves like a giant. Scale it down if it is not one"]
 
 
 def _footprints(rig: Rig, motion: Motion) -> Values:

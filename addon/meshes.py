@@ -38,7 +38,7 @@ def fill(thing: Any, skin: Skin, bone_names: tuple[str, ...], metres_per_unit: f
     colours.data.foreach_set("color", np.column_stack([linear, np.ones(len(linear))]).astype(np.float32).ravel())
     mesh.color_attributes.active_color_name = mesh.color_attributes.default_color_name = _COLOUR
     if mesh.materials and mesh.materials[0] and mesh.materials[0].name.startswith(thing.name):
-        mesh.materials[0].diffuse_color = (*np.median(linear, axis=0), 1.0)
+        mesh.materials[0].diffuse_color = (*np.median(skin.colours, axis=0), 1.0)  # lighter, as Solid shading is dim
     _assign_weights(thing, skin, bone_names)
 
 

@@ -12,6 +12,7 @@ from .algebra.vectors import Array
 from .body import Body, Skeleton
 
 MAX_FRAMES = 100_000
+MAX_BONE_SAMPLES = 10_000_000  # solved or keyed in one clip; a few gigabytes
 
 
 @dataclass(frozen=True)
@@ -140,6 +141,13 @@ class Motion:
         rotations = moves @ self.pose.rotations[:, bones]
         heads = apply(moves, self.pose.heads[:, bones]) + np.array(shifts)[:, None, None]
         return end_to_end(rotations), end_to_end(heads)
+
+
+def check_size(skeleton: Skeleton, frames: float, samples: float) -> None:
+    if not frames <= MAX_FRAMES:
+        raise GaitwrightError(f"That is over the limit of {MAX_FRAMES} frames. Bake a shorter or a faster clip")
+    if samples * len(skeleton) > MAX_BONE_SAMPLES:
+        raise GaitwrightError(f"That takes {samples:.0f} poses, too many for a rig of this size. Bake it in shorter parts")
 
 
 def end_to_end(repeats: Array) -> Array:

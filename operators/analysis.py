@@ -25,7 +25,7 @@ class GAITWRIGHT_OT_analyze_gait(Operator):
     def run(self, context: Any) -> str:
         table = api.analyze_gait(self.armature, **_analysis_settings(self, context))
         records.store(self.armature, "analysis", {"table": table})
-        return f"Found {len(table['strides'])} strides" if table["strides"] else "No strides were found"
+        return f"Strides found: {len(table['strides'])}" if table["strides"] else "No strides were found"
 
 
 class GAITWRIGHT_OT_learn_gait(FileOperator):

@@ -113,6 +113,8 @@ class LongOperator(Operator):
         return outcome
 
     def cancel(self, context: Any) -> None:
+        if not hasattr(self, "_steps"):
+            return  # a dialog was dismissed before any work began
         self._steps.close()
         context.window_manager.event_timer_remove(self._timer)
         context.window_manager.progress_end()

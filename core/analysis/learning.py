@@ -1,4 +1,4 @@
-"""A gait file from measured strides. Lengths are in hip heights and times in strides, so it fits any animal."""
+"""A gait file from measured strides. Lengths are in its own body's measures and times in strides, so it fits any animal."""
 
 from collections import Counter
 from collections.abc import Callable
@@ -34,12 +34,13 @@ def learn(found: Study, gait: str | None) -> Values:
     length = float(np.mean([stride.length for stride in strides])) / body.hip_height
 
     style = {"stride_scale": length / (2.3 * froude**0.3), "stride_exponent": 0.3, "least_duty": 0.1, "most_duty": 0.9}
+    style |= {"pelvis_offset": 0.0, "neck_offset": 0.0}
     stances = [_stances(found, strides, leg) for leg in range(len(body.legs))]
     sweeps = np.array([_pinned_sweep(found, leg, found.contacts[leg][rows]) for leg, rows in enumerate(stances)])
     timed = np.mean([stride.duty for stride in strides], axis=0)
     duty = np.clip(sweeps / (length * body.hip_height), 0.8 * timed, timed)
     duty = np.repeat(duty.reshape(-1, 2).min(1), 2)
-    curves = _trunk_curves(found, strides, style)
+    curves = _trunk_curves(found, strides)
     for index, limb in enumerate(limbs_of(body)):
         curves |= _leg_curves(found, strides, index, limb, stances[index], float(duty[index]))
         if not limb.leg.sprawled:
@@ -80,24 +81,25 @@ def _heading(found: Study) -> Array:
     return np.unwrap(np.arctan2(facing[:, 0], -facing[:, 1]))
 
 
-def _trunk_curves(found: Study, strides: list[Stride], style: Values) -> dict[str, Array]:
+def _trunk_curves(found: Study, strides: list[Stride]) -> dict[str, Array]:
     body, pose, height = found.body, found.pose, found.body.hip_height
     tips = pose.contact_points(body)[..., 2]
     soles = [_cycle(found, strides, tips[:, leg]).min() for leg in range(len(body.legs))]
     floors = np.reshape(soles, (-1, 2)).mean(1)
-    carriers = [body.skeleton.parents[body.legs[pair[0]].top] for pair in body.pairs]
     signals = {}
-    for end, girdle, offset in (("rear", 0, "pelvis_offset"), ("front", -1, "neck_offset")):
-        signals[f"rise_{end}"] = (pose.carried(carriers[girdle], body.girdles[girdle])[:, 2] - floors[girdle] - standing_heights(body)[girdle]) / height
-        style[offset] = float(np.clip(_cycle(found, strides, signals[f"rise_{end}"]).mean(), -0.15, 0.05))
-    signals["pelvis_roll"] = np.arcsin(pose.rotations[:, carriers[0], 2, 0].clip(-1, 1))
+    for end, girdle in (("rear", 0), ("front", -1)):
+        rise = _girdle(found, girdle % len(body.legs))[:, 2] - floors[girdle] - standing_heights(body)[girdle]
+        signals[f"rise_{end}"] = rise / limbs_of(body)[girdle].folding_length
+    signals["pelvis_roll"] = np.arcsin(pose.rotations[:, body.skeleton.parents[body.legs[0].top], 2, 0].clip(-1, 1))
     if body.head is not None:
-        signals["head_rise"] = pose.heads[:, body.head, 2] / height - signals["rise_front"]
+        signals["head_rise"] = (pose.heads[:, body.head] - _girdle(found, len(body.legs) - 1))[:, 2] / height
     if body.tails:
         tail = unit(apply(inverse(attitude(_heading(found))), pose.tails()[:, body.tails[0][-1]] - pose.heads[:, body.tails[0][0]]))
         signals |= {"tail_rise": np.arcsin(tail[:, 2]), "tail_wag": np.arcsin(tail[:, 0])}
     curves = {name: _cycle(found, strides, signal) for name, signal in signals.items()}
-    return {name: curve - curve.mean() for name, curve in curves.items()}
+    # Only the girdles keep their mean, within reason: the rest is the animal's own carriage.
+    kept = {name: np.clip(curves[name].mean(), -0.15, 0.05) for name in ("rise_rear", "rise_front")}
+    return {name: curve - curve.mean() + kept.get(name, 0.0) for name, curve in curves.items()}
 
 
 def _stances(found: Study, strides: list[Stride], leg: int) -> Array:
@@ -137,7 +139,7 @@ def _leg_curves(found: Study, strides: list[Stride], index: int, limb: Limb, row
     grounds = mix(soles[rows, None], soles[rows + 1, None], ease(_SHARES))
     curves = {
         "lead": np.mean([dot(path, step) / max(dot(step, step), 1e-18) for path, step in steps], axis=0) - ease(_SHARES),
-        "lift": (np.array(paths)[..., 2] - grounds).mean(0) / height,
+        "lift": (np.array(paths)[..., 2] - grounds).mean(0) / limb.folding_length,
     }
     joints = np.concatenate([pose.heads[:, list(leg.bones)], tip[:, None]], axis=1)
     signals = {}

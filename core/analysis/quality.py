@@ -107,6 +107,14 @@ def measure_pops(quality: Quality, frames: Array, pose: Pose, bones: list[int] |
     quality.record("pop", frames[1:-1], np.degrees(rotations.angle_between(steps[1:], steps[:-1])))
 
 
+def abruptness(cycle: Pose) -> float:
+    """How near the quickest bone of an evenly sampled cycle comes to the limits on pops; over 1 is past them."""
+    quality = Quality()
+    measure_pops(quality, np.arange(len(cycle)), cycle)
+    nearest = max(quality.values["turn"] / LIMITS["turn"][0], (quality.values["pop"] / LIMITS["pop"][0]) ** 0.5)
+    return float(nearest * (len(cycle) - 1) / SAMPLES_PER_CYCLE)
+
+
 def measure_loop(quality: Quality, body: Body, frames: Array, pose: Pose) -> None:
     """How far the last pose is from the first, once the travel of the trunk's first bone is taken out."""
     bone, ends = body.trunk[0], pose[np.array([0, -1])]

@@ -8,7 +8,7 @@ import numpy as np
 from ..algebra.signals import ease, integral, resample, smoothed, through_keys
 from ..algebra.vectors import Array, norm
 from ..errors import GaitwrightError
-from ..motion import MAX_FRAMES
+from ..motion import MAX_FRAMES, check_size
 from .route import Route, route_through
 from .track import forward
 from .walker import Walker
@@ -52,8 +52,7 @@ def course_of(walker: Walker, guide: Guide | None) -> Course:
 
 
 def _times(walker: Walker, duration: float) -> Array:
-    if not duration * walker.world.fps <= MAX_FRAMES:
-        raise GaitwrightError(f"That is over {MAX_FRAMES} frames. Raise the speed or shorten the path")
+    check_size(walker.body.skeleton, duration * walker.world.fps, duration * walker.world.fps)
     count = np.clip(duration / (_STEP * walker.unit_time), max(16, duration * walker.world.fps), 10 * MAX_FRAMES)
     return np.linspace(0.0, duration, int(count) + 1)
 

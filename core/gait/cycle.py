@@ -7,8 +7,9 @@ import numpy as np
 
 from ..algebra.rotations import attitude
 from ..algebra.vectors import Array
+from ..analysis.quality import SAMPLES_PER_CYCLE, abruptness
 from ..errors import GaitwrightError
-from ..motion import MAX_FRAMES, Motion
+from ..motion import Motion, check_size
 from .engine import Stepped, step
 from .laws import Pattern
 from .schedule import Schedule
@@ -28,6 +29,7 @@ _IDLE_STYLE |= dict.fromkeys(("pelvis_offset", "neck_offset", "head_offset", "he
 def cycle_motion(walker: Walker) -> Motion:
     values, world, body = walker.values, walker.world, walker.body
     speed, turn_rate, warnings = walker.speed, math.radians(values["turn"]), []
+    walker.check_speed(speed)
     if abs(speed * turn_rate) > MOST_GRIP * world.gravity:
         speed = math.copysign(MOST_GRIP * world.gravity / turn_rate, speed)
         warnings.append(f"The turn is too tight for that speed; slowed to {abs(speed):.3g} m/s")
@@ -52,8 +54,14 @@ def cycle_motion(walker: Walker) -> Motion:
             break
         longest = 0.85 * min(wanted, longest)
     else:
-        raise GaitwrightError(f"The legs cannot reach the ground in this {pattern.gait.name}. Lower the body or slow it")
+        raise GaitwrightError(f"The legs cannot carry the body in this {pattern.gait.name}. Try settings nearer the usual")
 
+    if pattern.gait.curves and values["fidelity"] is None:
+        schedule, stepped = _softened(walker, track, schedule, stepped)
+        if schedule.style["fidelity"] < pattern.style["fidelity"]:
+            warnings.append(f"The learnt curves would jerk these legs, so 'fidelity' was made {schedule.style['fidelity']:.2g}")
+    if abruptness(stepped.pose[schedule.clip]) > 1:
+        warnings.append("A bone turns faster than the limit on pops. Lower the duty factor, the stride or the step height")
     stride = pace * frames / world.fps
     if abs(stride - wanted) > 0.99 * pace / world.fps and (values["stride_length"] or values["cycle_frames"] or stride < 0.7 * wanted):
         warnings.append(f"The legs cannot take a stride of {wanted:.3g} m; it was made {stride:.3g} m")
@@ -73,6 +81,19 @@ def cycle_motion(walker: Walker) -> Motion:
     }
     motion = _one_stride(walker, stepped, track, schedule, frames)
     return replace(motion, summary=summary, warnings=tuple(warnings))
+
+
+def _softened(walker: Walker, track: Track, schedule: Schedule, stepped: Stepped) -> tuple[Schedule, Stepped]:
+    """With as much of the learnt curves as is within the limits on pops."""
+    usual, body = schedule.style["fidelity"], walker.body
+    for share in (0.75, 0.5, 0.25, 0.0):
+        if abruptness(stepped.pose[schedule.clip]) < 0.9:
+            break
+        softer = replace(schedule, style=schedule.style | {"fidelity": share * usual})
+        again = step(body, track, softer, None, walker.world.gravity)
+        if again.miss[schedule.clip].max() <= SLIP_TOLERANCE * body.hip_height:
+            schedule, stepped = softer, again
+    return schedule, stepped
 
 
 def _idle(walker: Walker) -> Motion:
@@ -101,9 +122,8 @@ def _keys_in(frames: float) -> int:
 def _plan(
     walker: Walker, pattern: Pattern, froude: Array, duty: Array, frames: float, speed: float, turn_rate: float
 ) -> tuple[Track, Schedule]:
-    if frames * walker.values["cycles"] > MAX_FRAMES:
-        raise GaitwrightError(f"That is over {MAX_FRAMES} frames. Raise the speed or bake fewer cycles")
-    samples = _keys_in(frames) * math.ceil(LEAST_SAMPLES / _keys_in(frames))
+    check_size(walker.body.skeleton, frames * walker.values["cycles"], _keys_in(frames) * (walker.values["cycles"] + 2 * _PADDING))
+    samples = _keys_in(frames) * math.ceil((SAMPLES_PER_CYCLE if pattern.gait.curves else LEAST_SAMPLES) / _keys_in(frames))
     padding = math.ceil(_PADDING * samples)
     phase = np.arange(-padding, samples + padding + 1) / samples
     times = phase * frames / walker.world.fps

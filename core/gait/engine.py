@@ -29,7 +29,7 @@ _DEEPEST_CROUCH = 0.4  # of a girdle's height
 class Stepped:
     pose: Pose
     footfalls: list[Footfalls]
-    miss: Array  # (samples,), m: how far the worst planted foot is from its foothold
+    miss: Array  # (samples,), m: how far a planted foot is from its foothold, or a joint under level ground
     strained: Array  # (samples,): a leg is in the ground, or whips round faster than the limit on pops
 
 
@@ -67,6 +67,8 @@ def step(body: Body, track: Track, schedule: Schedule, ground: Ground | None, gr
 
     tips = pose.contact_points(body)
     misses = [norm(tips[:, index] - leg.foot.tip) * leg.foot.footfalls.planted for index, leg in enumerate(legs)]
+    if ground is None:
+        misses.append(-pose.heads[:, sorted(body.moving - {body.root}), 2].min(1))
     return Stepped(pose, footfalls, np.max(misses, axis=0), _strained(body, pose, schedule, ground))
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..algebra.rotations import about
-from ..algebra.signals import ease, hermite, hump, soft_floor
+from ..algebra.signals import ease, hermite, hump, mix, soft_floor
 from ..algebra.vectors import FORWARD, LEFT, UP, Array, cross, dot, norm, unit
 from ..body import Body
 from ..ik.limb import Limb, limbs_of
@@ -39,19 +39,21 @@ def move_foot(body: Body, number: int, footfalls: Footfalls, schedule: Schedule)
     forwardness = dot(unit(steps), forward(footfalls.headings))
     flourish = footfalls.vigour * np.minimum(swing_share / _FULL_SWING, 1.0) * (0.7 + 0.3 * forwardness)
 
-    progress, phase = ease(swing), schedule.leg_phase[:, number]
+    progress, phase, fidelity = ease(swing), schedule.leg_phase[:, number], schedule.style["fidelity"]
     if (lead := schedule.learnt_swing(f"lead_{number + 1}", swing, 2.0)) is not None:
-        progress = progress + lead
+        progress = progress + fidelity * lead
     tip = footfalls.points[index] + steps[index] * progress[:, None]
     lift = schedule.style[f"{end}_step_height"] * _arch(swing, 0.43)
     if (learnt := schedule.learnt_swing(f"lift_{number + 1}", swing, 1.85)) is not None:
-        lift = np.hypot(np.maximum(learnt, 0.0), 0.1 * lift)
+        # A wrist that folds as the model has it, for want of a learnt curve, needs the model's lift too.
+        least = lift if limb.free_bones > 2 and f"fold_{number + 1}" not in schedule.curves else 0.2 * lift
+        lift = mix(lift, ((np.maximum(learnt, 0.0) * limb.folding_length / body.hip_height) ** 4 + least**4) ** 0.25, fidelity)
     tip[:, 2] += lift * body.hip_height * (footfalls.vigour * np.minimum(swing_share / _FULL_SWING, 1.0))[index]
     tip[:, 2] += _climbing(steps, footfalls)
 
     pitch = _toe_pitch(limb, footfalls, schedule, flourish, norm(steps) / body.leg_length(leg))
     if (learnt := schedule.learnt(f"toe_{number + 1}", phase, 4)) is not None:
-        pitch = soft_floor(learnt, 0.1 - _heel_room(limb), -_heel_room(limb)) * flourish[index]
+        pitch = mix(pitch, soft_floor(learnt, 0.1 - _heel_room(limb), -_heel_room(limb)) * flourish[index], fidelity)
     flat, sole = footfalls.orientation(progress), limb.segments[limb.free_bones :].sum(0)
     axis = unit(cross(UP, sole) + 1e-6 * limb.full_length * LEFT) if leg.sprawled else LEFT
     # On a sole of several bones the heel rises first, and the toes follow.
@@ -63,7 +65,8 @@ def move_foot(body: Body, number: int, footfalls: Footfalls, schedule: Schedule)
     if (learnt := schedule.learnt(f"fold_{number + 1}", phase)) is not None:
         # A horse's wrist does not give as a dog's does, whatever the dog did.
         give = schedule.style["carpus_yield"] * 2.5 + 0.02 if leg.fore and limb.leg.foot_bones else np.pi
-        fold, slack_share = soft_floor(learnt, 0.3 - give, -give) * schedule.style["stepping"], 0.0 if leg.fore else SLACK_SHARE
+        fold = mix(fold, soft_floor(learnt, 0.3 - give, -give) * schedule.style["stepping"], fidelity)
+        slack_share = mix(slack_share, 0.0 if leg.fore else SLACK_SHARE, fidelity)
     blade = (schedule.learnt(f"{name}_{number + 1}", phase, 4) for name in ("blade", "slide"))
     return Foot(footfalls, tip, turns, fold, slack_share, *(None if c is None else c * schedule.style["stepping"] for c in blade))
 

@@ -34,7 +34,7 @@ class Footfalls:
 
     @property
     def planted(self) -> Array:
-        return (self.swing == 0) | (self.vigour[self.index] == 0)
+        return (self.swing < 1e-4) | (self.vigour[self.index] == 0)
 
     @property
     def contacts(self) -> Array:

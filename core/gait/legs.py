@@ -66,8 +66,8 @@ class SteppingLeg:
         footfalls, times = self.foot.footfalls, self.schedule.times
         strides = np.interp(times, footfalls.lift[:-1], norm(np.diff(footfalls.points, axis=0))) / self.hip_height
         running = _RUNNING_BEND * strides + _LANDING_BEND * self.schedule.style["bounce"] * self.schedule.style["stepping"]
-        # A learnt gait's own curves keep the knee as bent as the animal did.
-        running = running * (0.45 if self.schedule.curves else 1.0)
+        # A learnt gait's own curves keep the standing knee as bent as the animal did.
+        running = running * (1 - 0.55 * bool(self.schedule.curves) * self.schedule.style["fidelity"])
         return np.asarray(np.maximum(self.limb.standing_bend, np.minimum(running, _MOST_EASY_BEND)))
 
     @cached_property

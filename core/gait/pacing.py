@@ -7,8 +7,8 @@ import numpy as np
 
 from ..algebra.signals import envelope, extrapolate, resample, smoothed
 from ..algebra.vectors import Array, dot, norm
-from ..errors import GaitwrightError, NoGroundError
-from ..motion import MAX_FRAMES
+from ..errors import NoGroundError
+from ..motion import check_size
 from .course import Course
 from .footholds import HEADROOM
 from .ground import Ground
@@ -60,9 +60,8 @@ def track_of(walker: Walker, paced: Paced, samples_per_frame: int) -> tuple[Trac
     settling = walker.settling_time if still[1] and not walker.values["speed_keys"] and walker.values["to_standing"] else 0.0
     frames = max(round((course.times[-1] + settling) * fps), 1)
     frames = walker.values["frames"] if walker.values["frames"] and not paced.warnings and settling else frames
-    if frames > MAX_FRAMES:
-        raise GaitwrightError(f"That is over {MAX_FRAMES} frames. Raise the speed or shorten the path")
     padding = math.ceil(2.2 * walker.stride_time(0.0) * fps * samples_per_frame)
+    check_size(walker.body.skeleton, frames, frames * samples_per_frame + 2 * padding)
     times = np.arange(-padding, frames * samples_per_frame + padding + 1) / (fps * samples_per_frame)
     at = np.clip(times, 0.0 if still[0] else -np.inf, course.times[-1] if still[1] else np.inf)
     step, rounding = 1 / (fps * samples_per_frame), 3 * float(np.diff(course.times).max())

@@ -7,6 +7,7 @@ import numpy as np
 from ..algebra.signals import integral, mix
 from ..algebra.vectors import Array
 from ..body import Body
+from ..ik.limb import limbs_of
 from .schedule import Schedule
 
 _VAULT_TOP = 0.55  # of the stance
@@ -40,7 +41,8 @@ def rhythm_of(body: Body, schedule: Schedule, gravity: float) -> Rhythm:
         rise = mix(vault, activity * _spring(schedule, gravity), np.reshape(style["bounce"], (-1, 1)))
     rear, front = (schedule.learnt(f"rise_{end}", schedule.phase, 4) for end in ("rear", "front"))
     if rear is not None and front is not None:
-        rise = activity * along_body(body, rear, front) * body.hip_height
+        hind, *_, fore = limbs_of(body)
+        rise = activity * along_body(body, rear * hind.folding_length, front * fore.folding_length)
     load = by_girdle(loaded, 1)
     rise = rise + np.reshape(style["hump"], (-1, 1)) * body.hip_height * activity * ((1 - load) / 2) ** 3
     return Rhythm(rise, by_girdle(ahead, 1), by_girdle(ahead, -1), by_girdle(loaded, -1), load)

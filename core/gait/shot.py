@@ -29,6 +29,7 @@ def shot_motion(walker: Walker, guide: Guide | None, ground: Ground | None) -> G
     paced = pace(walker, course, ground)
     yield 0.2
     top_speed = np.hypot(*np.gradient(paced.course.position[:, :2], paced.course.times, axis=0).T).max()
+    walker.check_speed(float(top_speed))
     stride_frames = walker.stride_time(float(top_speed)) * world.fps
     keys_per_frame = math.ceil(LEAST_KEYS / stride_frames)
     every = math.ceil(_LEAST_SAMPLES / (stride_frames * keys_per_frame))
@@ -47,7 +48,7 @@ def shot_motion(walker: Walker, guide: Guide | None, ground: Ground | None) -> G
         yield 0.9 - 0.4 / (attempt + 1)
     else:
         where = world.frames_text(track.times, failing)
-        raise GaitwrightError(f"The legs cannot reach the ground at {where}. Move the path, or smooth the ground there")
+        raise GaitwrightError(f"The legs cannot carry the body at {where}. Move the path, smooth the ground or ease the settings")
     if strained.any():
         warnings.append(f"The ground is too broken for a clean step at {world.frames_text(track.times, strained)}")
     if shortening[clip].min() < 0.8:

@@ -7,12 +7,14 @@ import numpy as np
 
 from ..algebra.vectors import Array
 from ..body import Body
+from ..errors import GaitwrightError
 from ..motion import World
 from ..settings import Values
 from .catalogue import Gait, blended, load_gait
 from .laws import Pattern, pattern_of
 
 MOST_GRIP = 0.65  # sideways acceleration, in g
+_HIGHEST_FROUDE = 200.0
 _SIDE_STEP = 0.4  # of the leg's length, in one stride
 
 
@@ -84,6 +86,11 @@ class Walker:
     def settling_time(self) -> float:
         """How long after stopping the last foot is down."""
         return 1.2 * self.stride_time(0.0)
+
+    def check_speed(self, speed: float) -> None:
+        fastest = np.sqrt(_HIGHEST_FROUDE) * self.unit_speed
+        if abs(speed) > fastest:
+            raise GaitwrightError(f"An animal of this size cannot go at {abs(speed):.3g} m/s. Keep it under {fastest:.3g}")
 
     def stride_time(self, speed: float) -> float:
         pace = np.array([max(speed, self.dawdle)])

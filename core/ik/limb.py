@@ -47,6 +47,11 @@ class Limb:
         return float(norm(self.segments[: self.free_bones]).sum())
 
     @property
+    def folding_length(self) -> float:
+        """Of the two bones that meet at the knee. Rises and lifts in this unit bend any animal's knee alike."""
+        return float(norm(self.segments[:2]).sum())
+
+    @property
     def splay(self) -> float:
         return _splay(self.leg, self.segments)
 

@@ -23,6 +23,7 @@ ESTIMATE = (
 _STILL = np.radians(1.0)  # RMS
 _LEAST_RANGE = np.radians(15.0)  # to judge a joint by
 _SLACK = np.radians(0.005)  # for single precision
+_FEW = 200  # samples, from which the Euler order is chosen
 _TIE = 2e-3  # between Blender's two Euler solutions
 _DIRECTIONS = np.array([[x, y, z] for x in (-1, 0, 1) for y in (-1, 0, 1) for z in (-1, 0, 1) if x or y or z], float)
 
@@ -42,9 +43,10 @@ def estimate(samples: Array, margin: float = 0.0, hinge_tolerance: float = np.ra
     swings = covering_interval((along - 2 * np.arctan2(basis[:, 0, 1], basis[:, 0, 0])) * flips[:, 0])
 
     matrices = quaternions.to_matrix(samples)
-    orders, limits, edges = _tightest_limits(matrices)
+    extremes = np.argmax(_DIRECTIONS @ np.moveaxis(parts[..., 1:], 0, -1), axis=-1)
+    orders, limits, edges = _tightest_limits(matrices, extremes)
     zyz = np.round(np.degrees(covering_interval(euler.zyz(matrices))), 3).tolist()
-    edges = np.concatenate([edges, np.argmax(parts[..., 1:] @ _DIRECTIONS.T, axis=0)], axis=1)
+    edges = np.concatenate([edges, extremes], axis=1)
     joints = []
     for bone, spread in enumerate(spreads):
         kind, dof, doubt = _classify(spread, float(swings[bone, 1] - swings[bone, 0]), hinge_tolerance)
@@ -70,18 +72,25 @@ def _classify(spread: Array, swing: float, hinge_tolerance: float) -> tuple[str,
     return "ball", 3 if spread[2] > min(hinge_tolerance / 4, spread[1] / 4) else 2, little or nearly
 
 
-def _tightest_limits(matrices: Array) -> tuple[list[str], Array, Array]:
+def _tightest_limits(matrices: Array, extremes: Array) -> tuple[list[str], Array, Array]:
     """For each bone: the Euler order with the smallest box, that box, and the samples that touch it."""
-    picks, boxes = [], []
-    for order in euler.ORDERS:
-        near, far = euler.solutions(matrices, order)
-        lead = (np.abs(far).sum(-1) - np.abs(near).sum(-1))[..., None]
-        picks.append(np.where(lead < -_TIE, far, near))
-        # Where the two solutions tie, rounding decides which Blender takes, so both must be allowed.
-        tied = np.abs(lead) <= _TIE
-        boxes.append(covering_interval(np.concatenate([picks[-1], np.where(tied, far, picks[-1])]) if tied.any() else picks[-1]))
-    widths = np.diff(boxes, axis=-1)[..., 0]
-    best, bones = np.argmin(np.prod(widths + _STILL, axis=-1).round(9), axis=0), np.arange(matrices.shape[1])
-    limits = np.array(boxes)[best, bones]
-    offsets = euler.wrap(np.array(picks)[best, :, bones] - limits.mean(-1)[:, None])
-    return [euler.ORDERS[index] for index in best], limits, np.concatenate([offsets.argmin(1), offsets.argmax(1)], 1)
+    bones, few = np.arange(matrices.shape[1]), matrices
+    if len(matrices) > _FEW:
+        few = np.concatenate([matrices[:: len(matrices) // _FEW], matrices[extremes.T, bones]])
+    widths = np.diff([_box(few, order)[1] for order in euler.ORDERS], axis=-1)[..., 0]
+    best = np.argmin(np.prod(widths + _STILL, axis=-1).round(9), axis=0)
+    angles, limits = np.empty(matrices.shape[:-1]), np.empty((len(bones), 3, 2))
+    for index in np.unique(best):
+        angles[:, best == index], limits[best == index] = _box(matrices[:, best == index], euler.ORDERS[index])
+    offsets = euler.wrap(angles - limits.mean(-1))
+    return [euler.ORDERS[index] for index in best], limits, np.concatenate([offsets.argmin(0), offsets.argmax(0)], 1)
+
+
+def _box(matrices: Array, order: str) -> tuple[Array, Array]:
+    """The angles that Blender reads from each sample, and the intervals that hold them."""
+    near, far = euler.solutions(matrices, order)
+    lead = ((np.abs(far) - np.abs(near)) @ np.ones(3))[..., None]
+    angles = np.where(lead < -_TIE, far, near)
+    # Where the two solutions tie, rounding decides which Blender takes, so both must be allowed.
+    tied = np.abs(lead) <= _TIE
+    return angles, covering_interval(np.concatenate([angles, np.where(tied, far, angles)]) if tied.any() else angles)

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..algebra.rotations import attitude
 from ..algebra.vectors import UP, Array, norm, unit
-from ..analysis.quality import LIMITS, SAMPLES_PER_CYCLE, Quality, measure_pops
+from ..analysis import quality
 from ..anatomy.mass import centre_of_mass
 from ..errors import GaitwrightError
 from ..gait.ground import Ground
@@ -64,12 +64,10 @@ def usual_hop(launch: Launch) -> Hop:
 
 
 def abruptness(hop: Hop, ground: Ground | None = None) -> float:
-    """How near its quickest bone comes to the limits on pops; over 1 is past them."""
-    times, quality = np.linspace(0.0, hop.duration, SAMPLES_PER_CYCLE + 1), Quality()
+    times = np.linspace(0.0, hop.duration, quality.SAMPLES_PER_CYCLE + 1)
     pose = hop.pose(times)
     lift_legs(hop, pose, times, ground)
-    measure_pops(quality, times, pose)
-    return max(quality.values["turn"] / LIMITS["turn"][0], (quality.values["pop"] / LIMITS["pop"][0]) ** 0.5)
+    return quality.abruptness(pose)
 
 
 def hop_to_height(launcher: Callable[[float], Launch], pitch: float | None, height: float) -> Hop:

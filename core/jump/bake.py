@@ -16,7 +16,7 @@ from ..gait.route import route_through
 from ..gait.settings import GAIT
 from ..gait.shot import shot_motion
 from ..gait.walker import Habits, Walker
-from ..motion import MAX_FRAMES, Motion, Pose, World
+from ..motion import Motion, Pose, World, check_size
 from ..settings import Values, at_most_one, in_radians, read_all
 from . import aim
 from .clip import heading_of, hop_motion
@@ -48,7 +48,7 @@ def jump_motion(body: Body, habits: Habits, given: Values, scene: JumpScene, wor
     """Yields its progress, from 0 to 1, wherever it may be cancelled."""
     values = in_radians(JUMP, given)
     check_jump_values(values)
-    jumper, world = Jumper(body, world.gravity, 0.15 if scene.has_poles else math.pi, Jumper.least_keys * (3 if scene.has_eulers else 1)), replace(world, fps=world.fps * values["slow_motion"])
+    jumper, world = Jumper(body, world.gravity, 0.15 if scene.has_poles else math.pi, Jumper.least_keys * (3 if scene.has_eulers or scene.has_poles else 1)), replace(world, fps=world.fps * values["slow_motion"])
     if scene.guide is not None or scene.ground is not None:
         motion = yield from _over_ground(jumper, habits, values, scene, world)
     else:
@@ -69,8 +69,7 @@ def jump_motion(body: Body, habits: Habits, given: Values, scene: JumpScene, wor
 def joined(motions: list[Motion]) -> Motion:
     """One after another; each starts in the pose that the last ended in. The summary is the first hop's."""
     starts = np.cumsum([0.0] + [motion.frames[-1] for motion in motions])
-    if starts[-1] > MAX_FRAMES:
-        raise GaitwrightError(f"That is over {MAX_FRAMES} frames. Use fewer hops or less slow motion")
+    check_size(motions[0].pose.skeleton, starts[-1], sum(len(motion.frames) for motion in motions))
     cuts = [slice(1 if index else 0, None) for index in range(len(motions))]
     parts = list(zip(motions, starts, cuts, strict=False))
     contacts = []
@@ -190,8 +189,7 @@ def _placed(motion: Motion, rotation: Array, origin: Array, heading: float) -> M
 def _chained(motion: Motion, hops: int) -> Motion:
     assert motion.travel is not None
     length, (positions, headings) = motion.frames[-1], motion.travel
-    if length * hops > MAX_FRAMES:
-        raise GaitwrightError(f"That is over {MAX_FRAMES} frames. Use fewer hops or less slow motion")
+    check_size(motion.pose.skeleton, length * hops, len(motion.frames) * hops)
     contacts = [_merged(np.concatenate([spans + length * hop for hop in range(hops)])) for spans in motion.contacts]
     return replace(motion, contacts=contacts, repeats=hops, advance=(attitude(headings[-1]), positions[-1]))
 

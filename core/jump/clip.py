@@ -10,7 +10,7 @@ from ..algebra.vectors import FORWARD, Array, norm, unit
 from ..errors import GaitwrightError
 from ..gait.cycle import SLIP_TOLERANCE
 from ..gait.ground import Ground
-from ..motion import MAX_FRAMES, Motion, Pose, planted
+from ..motion import Motion, Pose, check_size, planted
 from .clearance import lift_legs
 from .hop import Hop
 from .jumper import Stand
@@ -23,8 +23,7 @@ def hop_motion(hop: Hop, fps: float, ground: Ground | None) -> Motion:
     The motion travels, and its `travel` says how, for whoever joins hops or takes the travel out.
     """
     length = max(round(hop.duration * fps), math.ceil(mix(hop.hind_landing, hop.duration, 0.6) * fps))
-    if length > MAX_FRAMES:
-        raise GaitwrightError(f"That is over {MAX_FRAMES} frames. Use less slow motion")
+    check_size(hop.jumper.body.skeleton, length, length)
     hop, body = hop.lasting(length / fps), hop.jumper.body
     spells = np.array([hop.airborne(leg) for leg in range(4)])
     times = _key_times(length, hop.jumper.least_keys, np.unique(spells), fps)

@@ -17,7 +17,7 @@ def landing_place(frog):
 
 
 def assert_leaves_as_asked(frog, clip, pitch, yaw):
-    step = clip.summary["push_off"] * 24 * clip.summary["slow_motion"] / 40
+    step = clip.summary["push_off"] * 24 * clip.summary["slow_motion"] / 80
     centres = centre_of_mass(*pose_of(frog, clip.summary["take_off_frame"] + step * np.arange(-1, 2)))
     before, after = np.diff(centres, axis=0)
     travel = np.degrees([np.arctan2(after[2], norm(after[:2])), np.arctan2(after[0], -after[1])])

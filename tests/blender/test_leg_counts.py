@@ -15,13 +15,17 @@ PAIRS = [(species, gait) for species in SPECIES for gait in load_species(species
 
 
 def assert_legs_never_cross(armature):
-    """Along each side, knees and feet keep their order in the frame of the rear one's segment."""
+    """Seen from above, no bone of a leg passes over one of the next leg on its side."""
     body, pose = pose_of(armature)
-    tips = pose.contact_points(body)
-    for index, (rear, front) in enumerate(zip(body.legs, body.legs[2:], strict=False)):
-        backward = pose.rotations[:, body.skeleton.parents[rear.top], :, 1]
-        for gap in (tips[:, index] - tips[:, index + 2], pose.heads[:, rear.bones[1]] - pose.heads[:, front.bones[1]]):
-            assert (gap * backward).sum(1).min() > 0, (rear.name, front.name)
+    ends = np.stack([pose.heads, pose.tails()]) @ [1, 1j, 0]
+
+    def straddles(one, other):
+        sides = ((one - other[0]) * np.conj(other[1] - other[0])).imag
+        return sides[0] * sides[1] < 0
+
+    for rear, front in zip(body.legs, body.legs[2:], strict=False):
+        a, b = ends[:, :, list(rear.bones), None], ends[:, :, None, list(front.bones)]
+        assert not (straddles(a, b) & straddles(b, a)).any(), (rear.name, front.name)
 
 
 @pytest.mark.parametrize(("species", "gait"), PAIRS)
