@@ -25,12 +25,18 @@ _UP_NAMES = {"z": "+z", "y": "+y", "x": "+x", "minus_z": "-z", "minus_y": "-y", 
 
 def studied(armature: Any, action: Any, span: Span, values: Values) -> tuple[Rig, Study]:
     """`values` are the ANALYZE settings."""
-    rig = rig_of(armature) if values["up"] is None else read_rig(armature, detected_roles(armature, {"up": _UP_NAMES[values["up"]]}))
+    rig = (
+        rig_of(armature)
+        if values["up"] is None
+        else read_rig(armature, detected_roles(armature, {"up": _UP_NAMES[values["up"]]}))
+    )
     frames = sampling.even_frames(action, armature, span)
     pose = rig.pose_from(*sampling.evaluated(armature, action, frames))
     if not np.isfinite(pose.heads).all():
         frame, bone = np.argwhere(~np.isfinite(pose.heads).all(-1))[0]
-        raise GaitwrightError(f"{action.name}: bone {pose.skeleton.names[bone]!r} is NaN at frame {frames[frame]:g}. Mend that key")
+        raise GaitwrightError(
+            f"{action.name}: bone {pose.skeleton.names[bone]!r} is NaN at frame {frames[frame]:g}. Mend that key"
+        )
     skip = leading_pose(quaternions.from_matrix(pose.rotations[:70]))
     # What we baked is true to the scene's units, however odd its pace.
     is_ours = records.peek(action, "clip").get("kind") in ("gait", "jump")
@@ -43,7 +49,10 @@ def analyze(armature: Any, action: Any, span: Span, values: Values) -> Values:
     table = {"action": action.name} | found.as_table(scene.metres_per_unit())
     up = np.array(armature.matrix_world)[:3, :3] @ rig.turn[2]
     axis = "-+"[int(up[np.abs(up).argmax()] > 0)] + "XYZ"[np.abs(up).argmax()]
-    table["assumed"] += [f"Up is {axis} as imported" + (", as given" if values["up"] else ""), *rig.roles.get("doubts", ())]
+    table["assumed"] += [
+        f"Up is {axis} as imported" + (", as given" if values["up"] else ""),
+        *rig.roles.get("doubts", ()),
+    ]
     return table
 
 
@@ -58,4 +67,7 @@ def angles_of_jump(armature: Any, action: Any) -> dict[str, list[float]]:
     rig, frames = rig_of(armature), sampling.key_frames(action, armature)
     columns = jump_angles(Jumper(rig.body, 9.81), rig.pose_from(*sampling.evaluated(armature, action, frames)))
     rate = scene.world().fps * records.peek(action, "clip").get("settings", {}).get("slow_motion", 1.0)
-    return {name: column.tolist() for name, column in ({"frame": frames, "time": (frames - frames[0]) / rate} | columns).items()}
+    return {
+        name: column.tolist()
+        for name, column in ({"frame": frames, "time": (frames - frames[0]) / rate} | columns).items()
+    }

@@ -9,16 +9,31 @@ from typing import Any
 
 import bpy
 
-from ..core.anatomy.catalogue import species_names
-from ..core.gait.catalogue import gait_names
-from ..core.joints.estimate import ESTIMATE
 from ..core.analysis.strides import ANALYZE
+from ..core.anatomy.catalogue import species_names
 from ..core.clip_settings import POLISH
 from ..core.datafiles import write_text
 from ..core.detect.body import mapping_of
+from ..core.gait.catalogue import gait_names
+from ..core.joints.estimate import ESTIMATE
 from ..core.jump.angles import csv_text
 from ..core.settings import Setting, canonical, frame_span, read_all
-from . import analysis, baking, checking, controls, creatures, detection, game_set, hinges, joints, limits, polishing, reworking, sampling, scene
+from . import (
+    analysis,
+    baking,
+    checking,
+    controls,
+    creatures,
+    detection,
+    game_set,
+    hinges,
+    joints,
+    limits,
+    polishing,
+    reworking,
+    sampling,
+    scene,
+)
 from .clips import Clip
 from .rig import read_rig
 
@@ -131,7 +146,9 @@ def learn_gait(
 ) -> dict[str, Any]:
     """Write a gait file from the strides in `frames`: those of `gait`, or of the commonest gait there."""
     values, armature = read_all(ANALYZE, settings), scene.armature_of(armature, editable=False)
-    return analysis.learn_gait(armature, _action(armature, action), _span(frames), gait and canonical(gait), values, Path(path))
+    return analysis.learn_gait(
+        armature, _action(armature, action), _span(frames), gait and canonical(gait), values, Path(path)
+    )
 
 
 def jump_angles(armature: Any = None, action: Any = None, *, csv: File | None = None) -> dict[str, list[float]]:

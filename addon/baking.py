@@ -70,7 +70,9 @@ def solve_gait(rig: Rig, values: Values, guide: Guide | None, ground: Ground | N
 
 
 def within_limits(rig: Rig, motion: Motion) -> Motion:
-    ranges = {bone: joint for bone, joint in limits.ranges_in_force(rig.armature).items() if "controls" not in rig.roles}
+    ranges = {
+        bone: joint for bone, joint in limits.ranges_in_force(rig.armature).items() if "controls" not in rig.roles
+    }
     return limited(rig.body, motion, rig.joint_axes, rig.bones.skeleton.parents, ranges) if ranges else motion
 
 
@@ -82,7 +84,11 @@ def jump_bake(subject: Any, given: Values) -> Bake:
     if values["target"]:
         target = scene.named(bpy.data.objects, values["target"], "target").matrix_world.translation
     guide = stage.guide_of(rig, values["path"], values["start_frame"])
-    place = JumpScene(None if target is None else crouch.local(stage.point_of(rig, target)), guide, stage.ground_of(rig, values["ground"]))
+    place = JumpScene(
+        None if target is None else crouch.local(stage.point_of(rig, target)),
+        guide,
+        stage.ground_of(rig, values["ground"]),
+    )
     place = replace(place, has_poles=bool(pole_names(rig.armature)) and "controls" not in rig.roles)
     place = replace(place, has_eulers=any(bone.rotation_mode != "QUATERNION" for bone in rig.armature.pose.bones))
     if values["take_off_pose"]:
@@ -100,7 +106,9 @@ def rebake(subject: Any, changes: Values) -> Bake:
     armature = scene.armature_of(subject)
     record = records.load(sampling.action_of(armature), "clip")
     if not record or record["kind"] not in ("gait", "jump"):
-        raise GaitwrightError(f"The action of {armature.name!r} was not baked by Gaitwright. Bake a gait or a jump first")
+        raise GaitwrightError(
+            f"The action of {armature.name!r} was not baked by Gaitwright. Bake a gait or a jump first"
+        )
     bake = gait_bake if record["kind"] == "gait" else jump_bake
     return bake(armature, record["settings"] | {"name": record["name"]} | changes)
 
@@ -112,7 +120,11 @@ def channels_for(rig: Rig, motion: Motion) -> Generator[float, None, list[Channe
     data = rig.armature.animation_data
     # An NLA strip shows through any channel that is left unkeyed.
     every_bone = bool(data and any(not track.mute for track in data.nla_tracks))
-    solved = (yield from solve_controls(rig, motion.pose)) if "controls" in rig.roles else own_channels(rig, motion, every_bone)
+    solved = (
+        (yield from solve_controls(rig, motion.pose))
+        if "controls" in rig.roles
+        else own_channels(rig, motion, every_bone)
+    )
     return motion_channels(rig, motion, solved, every_bone)
 
 
@@ -137,6 +149,10 @@ def _footprints(rig: Rig, motion: Motion) -> Values:
         keys = np.minimum(np.searchsorted(motion.all_frames, spans[:_MOST_FOOTPRINTS, 0]), len(motion.all_frames) - 1)
         turns, heads = (values[keys, 0] for values in motion.repeated([leg.bones[-1]]))
         toes = heads + turns @ (leg.contact - rig.body.skeleton.heads[leg.bones[-1]])
-        marks = np.stack([toes + 0.16 * size * turns[..., 1], toes, 0.05 * size * turns[..., 0]], axis=1) @ rig.turn / rig.scale
+        marks = (
+            np.stack([toes + 0.16 * size * turns[..., 1], toes, 0.05 * size * turns[..., 0]], axis=1)
+            @ rig.turn
+            / rig.scale
+        )
         prints[leg.name] = (marks + np.outer([1, 1, 0], rig.origin)).round(6).tolist()
     return prints

@@ -30,8 +30,12 @@ class Bones:
         order = np.argsort([indices[name] for name in data.keys()])  # noqa: SIM118
         parents = tuple(indices[bone.parent.name] if bone.parent else -1 for bone in listed)
         skeleton = Skeleton(names, parents, vectors(data, "head_local")[order], vectors(data, "tail_local")[order])
-        left, _, right = np.linalg.svd(matrices(data, "matrix_local")[order, :3, :3])  # square again, in double precision
-        flags = np.array([(b.use_inherit_rotation, b.use_local_location, b.use_connect and bool(b.parent)) for b in listed])
+        left, _, right = np.linalg.svd(
+            matrices(data, "matrix_local")[order, :3, :3]
+        )  # square again, in double precision
+        flags = np.array(
+            [(b.use_inherit_rotation, b.use_local_location, b.use_connect and bool(b.parent)) for b in listed]
+        )
         return cls(skeleton, left @ right, *flags.T)
 
     @property

@@ -23,7 +23,9 @@ def plain_bvh(path: Path, max_bytes: int, max_bones: int) -> PlainBvh:
         raise GaitwrightError(f"{path.name} is not a BVH file: it does not start with HIERARCHY")
     timing = re.match(r"\s*Frames\s*:\s*\S+\s+Frame\s+Time\s*:\s*([\d.]+(?:e[-+]?\d+)?)", parts[-1], flags=re.I)
     if len(parts) < 2 or timing is None or parts[0].count("{") != parts[0].count("}"):
-        raise GaitwrightError(f"{path.name} is cut short: its hierarchy or MOTION header is incomplete. Export it again")
+        raise GaitwrightError(
+            f"{path.name} is cut short: its hierarchy or MOTION header is incomplete. Export it again"
+        )
     lines, names, channels = _hierarchy(path, parts[0])
     if not 0 < len(names) <= max_bones:
         raise GaitwrightError(f"{path.name} has {len(names)} joints; it needs 1 to {max_bones}")

@@ -47,12 +47,19 @@ def check(armature: Any, action: Any) -> Values:
 
 
 def _as_baked(rig: Rig, action: Any, record: Values) -> _Reading:
-    settings, frames = record["settings"], np.union1d(sampling.key_frames(action, rig.armature), sampling.frames_of(action))
-    pose = _with_travel(rig.pose_from(*sampling.evaluated(rig.armature, action, frames)), frames - frames[0], record["travel"])
+    settings, frames = (
+        record["settings"],
+        np.union1d(sampling.key_frames(action, rig.armature), sampling.frames_of(action)),
+    )
+    pose = _with_travel(
+        rig.pose_from(*sampling.evaluated(rig.armature, action, frames)), frames - frames[0], record["travel"]
+    )
     contacts = [np.reshape(record["contacts"][leg.name], (-1, 2)) for leg in rig.body.legs]
     world = replace(scene.world(), fps=scene.world().fps * settings.get("slow_motion", 1.0))
     ground: Ground | None = stage.ground_of(rig, settings["ground"])
-    if ground is None and (guide := stage.guide_of(rig, settings["path"], settings["start_frame"], settings.get("frames"))):
+    if ground is None and (
+        guide := stage.guide_of(rig, settings["path"], settings["start_frame"], settings.get("frames"))
+    ):
         ground = RouteGround(guide.points, rig.body.hip_height)
     elif ground is None and record["kind"] == "jump":
         # A jump down to a target has no floor but the lower of its two ends.
@@ -64,11 +71,19 @@ def _as_found(rig: Rig, action: Any, record: Values) -> _Reading:
     found = analysis.studied(rig.armature, action, None, read_all(ANALYZE, {}))[1]
     frames, pose, contacts = found.frames[found.clip], found.pose[found.clip], found.clip_contacts
     if record.get("kind") == "plant_feet":
-        pose = _with_travel(pose.moved(np.eye(3), -np.outer(np.arange(len(frames)), found.belt)), frames - frames[0], record["travel"])
+        pose = _with_travel(
+            pose.moved(np.eye(3), -np.outer(np.arange(len(frames)), found.belt)), frames - frames[0], record["travel"]
+        )
         contacts = [np.reshape(record["contacts"][leg.name], (-1, 2)) for leg in rig.body.legs]
-    cycle = np.median([stride.end - stride.start for stride in found.strides]) if found.strides else min(np.ptp(frames), found.world.fps)
+    cycle = (
+        np.median([stride.end - stride.start for stride in found.strides])
+        if found.strides
+        else min(np.ptp(frames), found.world.fps)
+    )
     world = replace(found.world, gravity=found.world.gravity / found.scale)
-    return _Reading(frames, pose, contacts, world, _level(floor_level(rig.body, frames, pose, contacts)), float(cycle), found.loops)
+    return _Reading(
+        frames, pose, contacts, world, _level(floor_level(rig.body, frames, pose, contacts)), float(cycle), found.loops
+    )
 
 
 def _level(height: float) -> Ground | None:

@@ -31,7 +31,9 @@ def main(argv: list[str] | None = None) -> int:
         try:
             from . import commands
         except ImportError as error:
-            raise GaitwrightError(f"Blender's Python module does not load: {error}. See Install in the README") from None
+            raise GaitwrightError(
+                f"Blender's Python module does not load: {error}. See Install in the README"
+            ) from None
         return int(getattr(commands, arguments.command)(arguments))
     except GaitwrightError as error:
         print(f"gaitwright: {error}", file=sys.stderr)
@@ -65,7 +67,13 @@ def _parser() -> argparse.ArgumentParser:
     bake.add_argument("job", type=Path, metavar="JOB.toml")
     bake.add_argument("--out", type=Path, metavar="DIR", help="where the files and report.json go")
     bake.add_argument("--check", action="store_true", help="validate the job and bake nothing")
-    bake.add_argument("--jobs", type=Setting("--jobs", "", kind="whole", low=1, high=1024).read, default=1, metavar="N", help="worker processes")
+    bake.add_argument(
+        "--jobs",
+        type=Setting("--jobs", "", kind="whole", low=1, high=1024).read,
+        default=1,
+        metavar="N",
+        help="worker processes",
+    )
     bake.add_argument("--shard", type=_shard, default=(1, 1), metavar="I/N", help="bake the I-th of N parts, from 1")
     bake.add_argument("--resume", action="store_true", help="skip creatures that are finished and unchanged")
 

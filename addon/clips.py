@@ -31,7 +31,9 @@ def earlier_bake(armature: Any, name: str | None, kind: str) -> Any:
         record = records.peek(action, "clip")
         others = action.users - action.use_fake_user - (action == current)
         mine = action == current or record.get("armature") == armature.name
-        return bool(record.get("kind") == kind and record.get("name") == name and mine and not others and not action.library)
+        return bool(
+            record.get("kind") == kind and record.get("name") == name and mine and not others and not action.library
+        )
 
     candidates = [action for action in bpy.data.actions if is_replaceable(action)]
     return current if current in candidates else candidates[-1] if candidates else None

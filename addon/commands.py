@@ -42,7 +42,9 @@ def limits(arguments: Namespace) -> int:
         armature = files.open_armature(path)
         with naming(path.name):
             found = joints.recordings_of(armature, _actions(armature, arguments.action), span)
-        recordings = [replace(each, name=path.name + f": {each.name}" * (len(found) > 1)) for each in found] + recordings
+        recordings = [
+            replace(each, name=path.name + f": {each.name}" * (len(found) > 1)) for each in found
+        ] + recordings
     table = joints.estimate_on(armature, recordings, None, values, apply=bool(arguments.save)).as_table()
     _print_joints(table)
     if arguments.json:
@@ -61,7 +63,11 @@ def analyze(arguments: Namespace) -> int:
         table = api.analyze_gait(armature, action, frames=arguments.frames, **values)
         _print_strides(table)
         if arguments.learn:
-            print(api.learn_gait(armature, arguments.learn, action=action, frames=arguments.frames, **values)["description"])
+            print(
+                api.learn_gait(armature, arguments.learn, action=action, frames=arguments.frames, **values)[
+                    "description"
+                ]
+            )
     if arguments.json:
         write_json(arguments.json, table)
     if arguments.svg:
@@ -70,12 +76,18 @@ def analyze(arguments: Namespace) -> int:
 
 
 def _print_strides(table: Values) -> None:
-    print(f"Action {table['action']!r}" + ", in place" * table["in_place"] + "".join(f". {line}" for line in table["assumed"]))
+    print(
+        f"Action {table['action']!r}"
+        + ", in place" * table["in_place"]
+        + "".join(f". {line}" for line in table["assumed"])
+    )
     if not table["strides"]:
         print("No strides were found")
         return
     feet = list(table["contacts"])[:8]
-    print(f"{'Start':>8}{'End':>8}  {'Gait':21}{'Lead':6}{'s':>6}{'m':>7}{'m/s':>7}{'Froude':>7}  Phase/duty: {' '.join(feet)}")
+    print(
+        f"{'Start':>8}{'End':>8}  {'Gait':21}{'Lead':6}{'s':>6}{'m':>7}{'m/s':>7}{'Froude':>7}  Phase/duty: {' '.join(feet)}"
+    )
     for row in table["strides"]:
         figures = f"{row['period']:6.2f}{row['length']:7.3g}{row['speed']:7.3g}{row['froude']:7.2f}"
         steps = " ".join(f"{row['phases'][foot]:.2f}/{row['duty_factors'][foot]:.2f}" for foot in feet)
@@ -100,11 +112,17 @@ def _print_joints(table: Values) -> None:
     width = max(map(len, table["joints"]))
     print(f"{'Joint':{width}}  Type   DoF  Order  {'X':16}{'Y':16}{'Z':16}")
     for name, joint in table["joints"].items():
-        ranges = ["free" if row is None else f"{round(row[0])}° to {round(row[1])}°" for row in joint["limits"].values()]
+        ranges = [
+            "free" if row is None else f"{round(row[0])}° to {round(row[1])}°" for row in joint["limits"].values()
+        ]
         note = "carries the body; not limited" if joint["free"] else joint["doubt"] or ""
-        print(f"{name:{width}}  {joint['type']:7}{joint['dof']:<5}{joint['order']:7}{''.join(f'{r:16}' for r in ranges)}{note}".rstrip())
+        print(
+            f"{name:{width}}  {joint['type']:7}{joint['dof']:<5}{joint['order']:7}{''.join(f'{r:16}' for r in ranges)}{note}".rstrip()
+        )
     for clip in table["clips"]:
         if clip["t_pose_frames"]:
-            print(f"{clip['name']}: skipped a leading T-pose at frame {', '.join(f'{f:g}' for f in clip['t_pose_frames'])}")
+            print(
+                f"{clip['name']}: skipped a leading T-pose at frame {', '.join(f'{f:g}' for f in clip['t_pose_frames'])}"
+            )
         for bone, frames in clip["glitches"].items():
             print(f"{clip['name']}: skipped a glitch of {bone} at frame {', '.join(f'{f:g}' for f in frames)}")

@@ -46,7 +46,9 @@ def anatomy_of(bones: Bones) -> dict[int, int] | None:
         if parent is not None and bone not in _lineage(parents, parent):
             parents[bone] = parent
     # What is left are the starts of the spine's pieces. The largest family is the trunk, and the others join it.
-    loose = sorted((bone for bone in own if bone not in parents), key=lambda bone: -sum(bone in _lineage(parents, b) for b in own))
+    loose = sorted(
+        (bone for bone in own if bone not in parents), key=lambda bone: -sum(bone in _lineage(parents, b) for b in own)
+    )
     for bone in loose:
         joined = [each for each in own if _lineage(parents, each)[-1] == skeleton.index("root")]
         gaps = distance_to_segment(skeleton.heads[bone], skeleton.heads[joined], skeleton.tails[joined])
@@ -65,7 +67,11 @@ def flipped_bones(bones: Bones) -> list[int]:
             chain = [bone] if norm(skeleton.tails[bone] - torso) < norm(skeleton.heads[bone] - torso) else []
             for link in chain:
                 near = 1e-3 * norm(skeleton.tails[link] - skeleton.heads[link])
-                chain += [each for each in own if norm(skeleton.tails[each] - skeleton.heads[link]) < near and each not in chain][:1]
+                chain += [
+                    each
+                    for each in own
+                    if norm(skeleton.tails[each] - skeleton.heads[link]) < near and each not in chain
+                ][:1]
             flipped += chain
     return flipped
 
@@ -80,7 +86,12 @@ def skin_aliases(bones: Bones) -> dict[str, int]:
 
 
 def pole_names(armature: Any) -> list[str]:
-    return [c.pole_subtarget for bone in armature.pose.bones for c in bone.constraints if c.type == "IK" and c.pole_target == armature]
+    return [
+        c.pole_subtarget
+        for bone in armature.pose.bones
+        for c in bone.constraints
+        if c.type == "IK" and c.pole_target == armature
+    ]
 
 
 def controls_for(armature: Any, bones: Bones, roles: Values) -> Values:
@@ -92,7 +103,12 @@ def controls_for(armature: Any, bones: Bones, roles: Values) -> Values:
     legs = [name for leg in roles["legs"] for name in leg["bones"]]
     deformers = {name: twin for name in legs if (twin := name.replace(_ORIGINAL, "DEF-", 1)) in bones.skeleton.names}
     flipped = [bones.skeleton.names[bone] for bone in flipped_bones(bones)]
-    return {"followers": followers, "flipped": flipped, "deformers": deformers, "controls": [*filter(None, [roles["root"]]), *followers]}
+    return {
+        "followers": followers,
+        "flipped": flipped,
+        "deformers": deformers,
+        "controls": [*filter(None, [roles["root"]]), *followers],
+    }
 
 
 def solve_controls(rig: Rig, pose: Pose) -> Generator[float, None, tuple[list[int], Array, Array]]:
@@ -127,7 +143,11 @@ def _posed(armature: Any, controls: list[int], basis: Array) -> Array:
     for index, turn, matrix in zip(controls, turns, basis, strict=True):
         bone = armature.pose.bones[index]
         bone.location = matrix[:3, 3]
-        setattr(bone, sampling.rotation_path(bone), turn if bone.rotation_mode == "QUATERNION" else rotation_values(turn[None], bone.rotation_mode)[0])
+        setattr(
+            bone,
+            sampling.rotation_path(bone),
+            turn if bone.rotation_mode == "QUATERNION" else rotation_values(turn[None], bone.rotation_mode)[0],
+        )
     bpy.context.view_layer.update()
     seen = scene.matrices(armature.pose.bones, "matrix")[controls]
     left, _, right = np.linalg.svd(seen[:, :3, :3])
@@ -135,7 +155,9 @@ def _posed(armature: Any, controls: list[int], basis: Array) -> Array:
     return seen
 
 
-def _corrected(bones: Bones, controls: list[int], leaders: list[int], basis: Array, seen: Array, wanted: Array) -> Array:
+def _corrected(
+    bones: Bones, controls: list[int], leaders: list[int], basis: Array, seen: Array, wanted: Array
+) -> Array:
     """Each control takes up its own error, less what the control above it is about to."""
     moves = wanted @ np.linalg.inv(seen)
     expected = np.where((np.array(leaders) < 0)[:, None, None], seen, moves[leaders] @ seen)
@@ -176,7 +198,16 @@ def _lineage(parents: dict[int, int], bone: int) -> list[int]:
 
 def _ik_followers(armature: Any, roles: Values) -> dict[str, str]:
     """The target of a constraint on a bone with a role goes with that bone."""
-    used, followers = {*(name for leg in roles["legs"] for name in leg["bones"]), *roles["trunk"], *roles["neck"], roles["head"], roles["root"]}, {}
+    used, followers = (
+        {
+            *(name for leg in roles["legs"] for name in leg["bones"]),
+            *roles["trunk"],
+            *roles["neck"],
+            roles["head"],
+            roles["root"],
+        },
+        {},
+    )
     for bone in (bone for bone in armature.pose.bones if bone.name in used):
         for constraint in filter(limits.is_active, bone.constraints):
             if constraint.type in _AIMING and constraint.target == armature and constraint.subtarget not in used:
@@ -190,8 +221,15 @@ def place_poles(rig: Rig, pose: Pose) -> None:
     """Put each IK pole where its chain already points, so that Blender's solver finds nothing to change."""
     skeleton, axes, wanted = pose.skeleton, rig.joint_axes[0], defaultdict(list)
     for index, bone in enumerate(rig.armature.pose.bones if "controls" not in rig.roles else ()):
-        for ik in (c for c in bone.constraints if c.type == "IK" and c.pole_target == rig.armature and c.pole_subtarget in rig.roles.get("followers", ())):
-            top, pole = rig.bones.skeleton.lineage(index)[: ik.chain_count or None][-1], skeleton.index(ik.pole_subtarget)
+        for ik in (
+            c
+            for c in bone.constraints
+            if c.type == "IK" and c.pole_target == rig.armature and c.pole_subtarget in rig.roles.get("followers", ())
+        ):
+            top, pole = (
+                rig.bones.skeleton.lineage(index)[: ik.chain_count or None][-1],
+                skeleton.index(ik.pole_subtarget),
+            )
             toward = pose.rotations[:, top] @ axes[top] @ [np.cos(ik.pole_angle), 0.0, np.sin(ik.pole_angle)]
             wanted[pole].append((pose.heads[:, top], toward * norm(skeleton.heads[pole] - skeleton.heads[top])))
     for pole, places in wanted.items():
@@ -212,11 +250,21 @@ def _rigify_followers(bones: Bones, roles: Values) -> dict[str, str]:
         original = _ORIGINAL + re.sub(r"((_heel)?_ik|_fk|_tweak)(?=\.|$)", "", name)
         if name.startswith("tweak_"):
             # A tweak sets the joint that it sits on.
-            gaps = np.concatenate([norm(skeleton.heads[places] - skeleton.heads[bone]), norm(skeleton.tails[places] - skeleton.heads[bone]) + 1e-6])
+            gaps = np.concatenate(
+                [
+                    norm(skeleton.heads[places] - skeleton.heads[bone]),
+                    norm(skeleton.tails[places] - skeleton.heads[bone]) + 1e-6,
+                ]
+            )
             if gaps.min() < 1e-3 * np.ptp(skeleton.heads[places], axis=0).max():
                 followers[name] = axial[int(np.argmin(gaps)) % len(axial)]
         elif original in known and not name.startswith(_HIDDEN) and name not in followers:
-            is_paw = original in legs and "_heel_ik" not in name and name.replace("_ik", "_heel_ik") in skeleton.names and "_ik" in name
+            is_paw = (
+                original in legs
+                and "_heel_ik" not in name
+                and name.replace("_ik", "_heel_ik") in skeleton.names
+                and "_ik" in name
+            )
             on_heel = "_heel_ik" in name and original in legs and legs[original]["bones"].index(original) >= 2
             if "_heel_ik" not in name or on_heel:
                 followers[name] = legs[original]["bones"][-1] if is_paw and _has_paw(skeleton.names, name) else original

@@ -64,13 +64,19 @@ def remove(armature: Any) -> None:
     names = list(rig.roles.get("followers", ())) if records.has(armature, "creature") else []
     if not names:
         raise GaitwrightError(f"{armature.name!r} has no Gaitwright controls")
-    driven = [bone for bone in armature.pose.bones if any(c.name.startswith(_PREFIX) and getattr(c, "subtarget", "") in names for c in bone.constraints)]
+    driven = [
+        bone
+        for bone in armature.pose.bones
+        if any(c.name.startswith(_PREFIX) and getattr(c, "subtarget", "") in names for c in bone.constraints)
+    ]
     legs = [rig.body.skeleton.names[leg.bones[0]] for leg in rig.body.legs]
     paths = tuple(armature.pose.bones[name].path_from_id() for name in names)
     for action, frames, pose in _sampled(rig):
         _key(rig, action, frames, pose, [bone.name for bone in driven] + legs, doomed=paths)
     for bone in driven:
-        for constraint in [c for c in bone.constraints if c.name.startswith(_PREFIX) and getattr(c, "subtarget", "") in names]:
+        for constraint in [
+            c for c in bone.constraints if c.name.startswith(_PREFIX) and getattr(c, "subtarget", "") in names
+        ]:
             bone.constraints.remove(constraint)
     with scene.mode_of(armature, "EDIT"):
         for name in names:
@@ -97,14 +103,18 @@ def _layout(rig: Rig) -> tuple[list[_Control], dict[str, float]]:
         for name in reversed(below):
             # Each pivots where it meets the one below, so that turning it leaves the toe planted.
             pivot = rest.tails[rest.index(name)]
-            controls.append(_Control(_named(name, "ik"), above, name, "box" if above == "root" else "ring", pivot, 0.11))
+            controls.append(
+                _Control(_named(name, "ik"), above, name, "box" if above == "root" else "ring", pivot, 0.11)
+            )
             above = controls[-1].name
         controls.append(_Control(_named(lower, "target"), above, below[0], None))
         hip, knee, ankle = rest.heads[[rest.index(name) for name in (upper, lower, below[0])]]
         outward, axes = unit(reject(knee - hip, unit(ankle - hip))), rig.bones.axes[rest.index(upper)]
         angles[foot] = float(np.arctan2(outward @ axes[:, 2], outward @ axes[:, 0]))
         toward = axes @ [np.cos(angles[foot]), 0.0, np.sin(angles[foot])]
-        controls.append(_Control(_named(lower, "pole"), "root", upper, "point", hip + toward * 1.1 * norm(ankle - hip), 0.05))
+        controls.append(
+            _Control(_named(lower, "pole"), "root", upper, "point", hip + toward * 1.1 * norm(ankle - hip), 0.05)
+        )
     return controls, angles
 
 

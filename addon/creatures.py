@@ -114,10 +114,15 @@ def _since(name: str, value: Any, old: Any) -> Any:
 
 def _skins(blueprint: Blueprint, kinds: list[str]) -> dict[str, Skin]:
     skeleton = blueprint.skeleton()
-    return {kind: skin(blueprint.flesh, skeleton, 2.0) if kind == "body" else skin(blueprint.bone_shapes, skeleton, 1.25) for kind in kinds}
+    return {
+        kind: skin(blueprint.flesh, skeleton, 2.0) if kind == "body" else skin(blueprint.bone_shapes, skeleton, 1.25)
+        for kind in kinds
+    }
 
 
-def _build(armature: Any, base: Species, shape: Values, species: Species, blueprint: Blueprint, skins: dict[str, Skin]) -> None:
+def _build(
+    armature: Any, base: Species, shape: Values, species: Species, blueprint: Blueprint, skins: dict[str, Skin]
+) -> None:
     metres, old = scene.metres_per_unit(), records.peek(armature, "creature").get("bones", [])
     with scene.mode_of(armature, "EDIT"):
         _lay_bones(armature.data, blueprint, metres, old)

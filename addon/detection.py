@@ -104,7 +104,9 @@ def _recording(armature: Any, bones: Bones) -> tuple[Array, Array] | None:
     if not recorded or any(bone.constraints and not records.has(bone, "joint") for bone in armature.pose.bones):
         return None
     # In pairs, so that speeds can be read.
-    frames = (np.unique(np.linspace(*recorded[0].frame_range, _STANCE_SAMPLES + 1)[:-1].round())[:, None] + [0.0, 1.0]).ravel()
+    frames = (
+        np.unique(np.linspace(*recorded[0].frame_range, _STANCE_SAMPLES + 1)[:-1].round())[:, None] + [0.0, 1.0]
+    ).ravel()
     turns, heads = bones.turns_and_heads(sampling.evaluated(armature, recorded[0], frames)[0])
     return (turns, heads) if len(frames) > 8 and np.isfinite(heads).all() else None
 
@@ -112,7 +114,9 @@ def _recording(armature: Any, bones: Bones) -> tuple[Array, Array] | None:
 def _names_exist(armature: Any, roles: Values) -> bool:
     legs = [name for leg in roles["legs"] for name in (*leg["bones"], leg.get("blade"))]
     names = [roles.get("root"), roles.get("head"), *roles["trunk"], *roles["neck"], *sum(roles["tails"], []), *legs]
-    return all(name in armature.data.bones for name in (*names, *roles.get("followers", ()), *roles.get("stance", ())) if name)
+    return all(
+        name in armature.data.bones for name in (*names, *roles.get("followers", ()), *roles.get("stance", ())) if name
+    )
 
 
 def _stands_as_built(rig: Rig) -> bool:
@@ -129,18 +133,26 @@ def _rest_checksum(armature: Any) -> int:
 
 def _survey(armature: Any, bones: Bones, full: Skeleton, to_world: Array, corrections: Any) -> Survey:
     anatomy = control_rigs.anatomy_of(bones)
-    vertices, owners, weights = _skin(armature, {name: index for index, name in enumerate(full.names)} | control_rigs.skin_aliases(bones))
+    vertices, owners, weights = _skin(
+        armature, {name: index for index, name in enumerate(full.names)} | control_rigs.skin_aliases(bones)
+    )
     if anatomy is None:
-        holding = weights > 0 if len(vertices) else np.array([armature.data.bones[name].use_deform for name in full.names])
+        holding = (
+            weights > 0 if len(vertices) else np.array([armature.data.bones[name].use_deform for name in full.names])
+        )
         holding |= np.array([repr(name) in repr(corrections) for name in full.names]) | ~holding.any()
         holding &= ~np.isin(full.names, control_rigs.pole_names(armature))
         kept = {above for bone in np.flatnonzero(holding).tolist() for above in full.lineage(bone)}
-        anatomy = {bone: full.parents[bone] for bone in kept if len(vertices) or not _is_end_marker(bones.skeleton, bone)}
+        anatomy = {
+            bone: full.parents[bone] for bone in kept if len(vertices) or not _is_end_marker(bones.skeleton, bone)
+        }
     order = sorted(anatomy)
     place = np.full(len(full) + 1, -1)
     place[order] = np.arange(len(order))
     heads, tails = (transformed(to_world, points[order]) for points in (full.heads, full.tails))
-    skeleton = Skeleton(tuple(full.names[bone] for bone in order), tuple(place[[anatomy[b] for b in order]].tolist()), heads, tails)
+    skeleton = Skeleton(
+        tuple(full.names[bone] for bone in order), tuple(place[[anatomy[b] for b in order]].tolist()), heads, tails
+    )
     if len(order) < 5 or not np.ptp(heads, axis=0).max() > 0:
         raise GaitwrightError("there are too few bones for an animal")
     return Survey(skeleton, vertices, place[owners], weights[order])
@@ -150,7 +162,9 @@ def _is_end_marker(skeleton: Skeleton, bone: int) -> bool:
     """FBX adds one to every last bone, as a copy of it."""
     parent = skeleton.parents[bone]
     spans = skeleton.tails[[bone, parent]] - skeleton.heads[[bone, parent]]
-    return parent >= 0 and bone not in skeleton.parents and np.allclose(*spans, rtol=1e-3, atol=1e-4 * np.abs(spans).max())
+    return (
+        parent >= 0 and bone not in skeleton.parents and np.allclose(*spans, rtol=1e-3, atol=1e-4 * np.abs(spans).max())
+    )
 
 
 def _skin(armature: Any, indices: dict[str, int]) -> tuple[Array, Array, Array]:
@@ -163,7 +177,11 @@ def _skin(armature: Any, indices: dict[str, int]) -> tuple[Array, Array, Array]:
         bones = [indices.get(group.name, -1) for group in thing.vertex_groups]
         lowest = np.argsort(positions[:, 2])[:2000]
         for vertex in np.union1d(np.arange(0, len(positions), len(positions) // _MOST_VERTICES + 1), lowest).tolist():
-            held = [(g.weight, bones[g.group]) for g in thing.data.vertices[vertex].groups if g.group < len(bones) and bones[g.group] >= 0 and g.weight > 0]
+            held = [
+                (g.weight, bones[g.group])
+                for g in thing.data.vertices[vertex].groups
+                if g.group < len(bones) and bones[g.group] >= 0 and g.weight > 0
+            ]
             for weight, bone in held:
                 totals[bone] += weight
             if held:

@@ -28,10 +28,15 @@ def export_bvh(armature: Any, action: Any, path: Path) -> None:
     bones, frames = Bones.of(armature), sampling.frames_of(action)
     matrices, places = sampling.evaluated(armature, action, frames)
     y_up = np.array([[1.0, 0, 0], [0, 0, 1.0], [0, -1.0, 0]])
-    linear, shift = y_up @ places[0, :3, :3] * scene.metres_per_unit(), y_up @ places[0, :3, 3] * scene.metres_per_unit()
+    linear, shift = (
+        y_up @ places[0, :3, :3] * scene.metres_per_unit(),
+        y_up @ places[0, :3, 3] * scene.metres_per_unit(),
+    )
     turn = linear / np.cbrt(np.linalg.det(linear))
     turns, heads = bones.turns_and_heads(matrices)
-    rest = replace(bones.skeleton, heads=bones.skeleton.heads @ linear.T + shift, tails=bones.skeleton.tails @ linear.T + shift)
+    rest = replace(
+        bones.skeleton, heads=bones.skeleton.heads @ linear.T + shift, tails=bones.skeleton.tails @ linear.T + shift
+    )
     write_text(path, bvh_text(rest, turn @ turns @ turn.T, heads @ linear.T + shift, scene.world().fps))
 
 

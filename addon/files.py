@@ -74,7 +74,11 @@ def add_armature(path: Path, name: str | None = None, take_fps: bool = False) ->
 def actions_of(armature: Any) -> list[Any]:
     """Every action that turns one of its bones, the assigned one first."""
     paths = {bone.path_from_id() for bone in armature.pose.bones}
-    own = [action for action in bpy.data.actions if any(c.data_path.rpartition(".")[0] in paths for c in compat.all_curves(action))]
+    own = [
+        action
+        for action in bpy.data.actions
+        if any(c.data_path.rpartition(".")[0] in paths for c in compat.all_curves(action))
+    ]
     return sorted(own, key=lambda action: not (armature.animation_data and armature.animation_data.action == action))
 
 
@@ -112,7 +116,9 @@ def quietly(failure: str) -> Iterator[None]:
         yield
     except (RuntimeError, OSError) as error:
         lines = [line for line in str(error).strip().splitlines() if not line.startswith(("Location:", " "))]
-        raise GaitwrightError(f"{failure}: {lines[-1].removeprefix('Error: ') if lines else 'no reason given'}") from None
+        raise GaitwrightError(
+            f"{failure}: {lines[-1].removeprefix('Error: ') if lines else 'no reason given'}"
+        ) from None
     finally:
         _flush()
         for stream, original in zip(streams, saved, strict=True):

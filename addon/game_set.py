@@ -43,6 +43,9 @@ def bake(subject: Any, given: Values) -> Generator[float, None, list[Clip]]:
     for part, settings in parts.items():
         motion = yield from solve_gait(rig, settings, None, None)
         solved.append((motion, (yield from channels_for(rig, motion)), settings | {"name": f"{name}_{part}"}))
-    clips = [write_motion(rig, motion, channels, {"kind": "gait", "settings": settings}) for motion, channels, settings in solved]
+    clips = [
+        write_motion(rig, motion, channels, {"kind": "gait", "settings": settings})
+        for motion, channels, settings in solved
+    ]
     compat.assign(rig.armature, clips[0].action)
     return clips

@@ -31,13 +31,17 @@ def roll_for(joint: Joint | None) -> float:
 def align(armature: Any, names: list[str] | None) -> list[str]:
     """Returns the bones that were rolled."""
     joints, actions = limits.joints_of(armature), own_actions(armature)
-    rolls = {name: roll for name, joint in joints.items() if (roll := roll_for(joint)) and (names is None or name in names)}
+    rolls = {
+        name: roll for name, joint in joints.items() if (roll := roll_for(joint)) and (names is None or name in names)
+    }
     if not rolls:
         raise GaitwrightError(f"{armature.name!r} has no oblique hinge to align. Run Estimate Joints first")
     _refuse_if_unsafe(armature, set(rolls), actions)
 
     turns = {name: about(Y, roll) for name, roll in rolls.items()}
-    converted = [(action, [c for name in rolls for c in _converted(armature, action, name, turns[name])]) for action in actions]
+    converted = [
+        (action, [c for name in rolls for c in _converted(armature, action, name, turns[name])]) for action in actions
+    ]
     poses = {name: armature.pose.bones[name].matrix_basis.copy() for name in rolls}
     with scene.mode_of(armature, "EDIT"):
         mirror, armature.data.use_mirror_x = armature.data.use_mirror_x, False
@@ -58,13 +62,21 @@ def align(armature: Any, names: list[str] | None) -> list[str]:
 
 
 def _refuse_if_unsafe(armature: Any, names: set[str], actions: list[Any]) -> None:
-    if armature.data.library or armature.data.users > 1 + armature.data.use_fake_user or any(a.library for a in actions):
-        raise GaitwrightError(f"The bones or actions of {armature.name!r} are shared or linked. Make them single-user first")
+    if (
+        armature.data.library
+        or armature.data.users > 1 + armature.data.use_fake_user
+        or any(a.library for a in actions)
+    ):
+        raise GaitwrightError(
+            f"The bones or actions of {armature.name!r} are shared or linked. Make them single-user first"
+        )
     for bone in armature.pose.bones:
         for constraint in bone.constraints:
             aimed = getattr(constraint, "target", None) == armature and getattr(constraint, "subtarget", "") in names
             if constraint != limits.constraint_of(bone) and (aimed or bone.name in names):
-                raise GaitwrightError(f"Constraint {constraint.name!r} on {bone.name!r} depends on a roll that would change")
+                raise GaitwrightError(
+                    f"Constraint {constraint.name!r} on {bone.name!r} depends on a roll that would change"
+                )
 
 
 def _converted(armature: Any, action: Any, name: str, turn: Array) -> list[tuple[Array, Channel]]:
@@ -75,11 +87,16 @@ def _converted(armature: Any, action: Any, name: str, turn: Array) -> list[tuple
         keys = np.unique([x for curve in own.values() for x in scene.vectors(curve.keyframe_points, "co", 2)[:, 0]])
         if len(keys):
             frames = np.union1d(keys, np.arange(np.ceil(keys[0]), keys[-1]))
-            values = np.stack([sampling.curve_values(own.get(i), frames, x) for i, x in enumerate(getattr(bone, field))], axis=1)
+            values = np.stack(
+                [sampling.curve_values(own.get(i), frames, x) for i, x in enumerate(getattr(bone, field))], axis=1
+            )
             if field == "location":
                 values = values @ turn
             else:
-                values = rotation_values(quaternions.continuous(_in_axes(sampling.as_quaternions(values, bone.rotation_mode), turn)), bone.rotation_mode)
+                values = rotation_values(
+                    quaternions.continuous(_in_axes(sampling.as_quaternions(values, bone.rotation_mode), turn)),
+                    bone.rotation_mode,
+                )
             result.append((frames, Channel(bone.path_from_id(field), name, values)))
     return result
 

@@ -31,13 +31,19 @@ def recordings_of(armature: Any, actions: list[Any] | None, span: Span) -> list[
         ends = [*(action.frame_range if action else ()), *(end for s in strips for end in (s.frame_start, s.frame_end))]
         frames = sampling.whole_frames("The NLA", min(ends), max(ends), span)
         return [_evaluated(armature, None, "NLA", frames)]
-    actions = [sampling.action_of(armature)] if actions is None else [scene.named(bpy.data.actions, a, "action") for a in actions]
+    actions = (
+        [sampling.action_of(armature)]
+        if actions is None
+        else [scene.named(bpy.data.actions, a, "action") for a in actions]
+    )
     if not actions:
         raise GaitwrightError(f"{armature.name!r} has no action. Import or assign one first")
     return [_recording(armature, action, sampling.frames_of(action, span)) for action in actions]
 
 
-def estimate_on(armature: Any, recordings: list[Recording], bones: list[str] | None, values: Values, apply: bool) -> Study:
+def estimate_on(
+    armature: Any, recordings: list[Recording], bones: list[str] | None, values: Values, apply: bool
+) -> Study:
     """The first recording must be of `armature`."""
     for name in bones or ():
         if name not in armature.pose.bones:
@@ -65,7 +71,9 @@ def load(armature: Any, path: Path) -> list[str]:
                 joints[name] = joint_from_table(row)
         known = {name: joint for name, joint in joints.items() if name in armature.pose.bones}
         if not known:
-            raise GaitwrightError(f"None of its joints is a bone of {armature.name!r}. Use Transfer for another skeleton")
+            raise GaitwrightError(
+                f"None of its joints is a bone of {armature.name!r}. Use Transfer for another skeleton"
+            )
     limits.apply(armature, known, with_ik=True)
     return [name for name in joints if name not in known]
 
@@ -76,7 +84,9 @@ def transfer(source: Any, target: Any, bone_map: dict[str, str] | None) -> dict[
     bone_map = guess_bone_map(own.skeleton.names, other.skeleton.names) if bone_map is None else bone_map
     pairs = {own.skeleton.index(name): other.skeleton.index(twin) for name, twin in bone_map.items()}
     if source == target or not set(bone_map) & set(joints):
-        raise GaitwrightError(f"No joint of {source.name!r} is mapped to a bone of another armature. Fill in the bone map")
+        raise GaitwrightError(
+            f"No joint of {source.name!r} is mapped to a bone of another armature. Fill in the bone map"
+        )
     convert, moved = conversions(own.rest_pose, other.rest_pose, pairs, same_axes=False), {}
     for name in set(bone_map) & set(joints):
         joint, change = joints[name], convert[own.skeleton.index(name)]
@@ -85,7 +95,15 @@ def transfer(source: Any, target: Any, bone_map: dict[str, str] | None) -> dict[
         axis = None if joint.axis is None else change.after.T @ joint.axis
         swing = joint.swing if fitted.swing is None or axis is None else fitted.swing
         axis = axis if fitted.axis is None or axis is None else fitted.axis
-        moved[bone_map[name]] = replace(fitted, type=joint.type, dof=joint.dof, axis=axis, swing=swing, free=joint.free, figures={"doubt": joint.figures.get("doubt")})
+        moved[bone_map[name]] = replace(
+            fitted,
+            type=joint.type,
+            dof=joint.dof,
+            axis=axis,
+            swing=swing,
+            free=joint.free,
+            figures={"doubt": joint.figures.get("doubt")},
+        )
     limits.apply(target, moved, with_ik=True)
     return bone_map
 
@@ -114,7 +132,9 @@ def _recording(armature: Any, action: Any, frames: Array) -> Recording:
     paths = {bone.path_from_id() for bone in bones}
     if not any(curve.data_path.rpartition(".")[0] in paths for curve in compat.curves_of(action, armature)):
         raise GaitwrightError(f"Action {action.name!r} moves no bone of {armature.name!r}. Choose one of its own")
-    constrained = any(limits.is_active(c) and c != limits.constraint_of(bone) for bone in bones for c in bone.constraints)
+    constrained = any(
+        limits.is_active(c) and c != limits.constraint_of(bone) for bone in bones for c in bone.constraints
+    )
     blended = data and data.action == action and (data.action_influence < 1 or _audible_strips(armature))
     if constrained or blended or (data and len(data.drivers)):
         return _evaluated(armature, action, action.name, frames)

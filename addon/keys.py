@@ -37,17 +37,25 @@ def _left_to_ik(armature: Any) -> list[int]:
     """An artist's IK chain with locked axes solves well from rest, and badly from a pose that breaks its locks."""
     bones, found = armature.pose.bones, []
     for bone in bones:
-        for ik in (constraint for constraint in bone.constraints if constraint.type == "IK" and constraint.target and not constraint.mute):
+        for ik in (
+            constraint
+            for constraint in bone.constraints
+            if constraint.type == "IK" and constraint.target and not constraint.mute
+        ):
             chain = [bone, *bone.parent_recursive][: ik.chain_count or None]
             if ik.influence == 1 and any(link.lock_ik_x or link.lock_ik_z for link in chain):
                 found += [bones.find(link.name) for link in chain]
     return found
 
 
-def motion_channels(rig: Rig, motion: Motion, solved: tuple[list[int], Array, Array], every_bone: bool) -> list[Channel]:
+def motion_channels(
+    rig: Rig, motion: Motion, solved: tuple[list[int], Array, Array], every_bone: bool
+) -> list[Channel]:
     """Rotations for each of the `solved` bones, and locations for those that can leave their place."""
     body, real, (bones, rotations, locations) = rig.body, rig.bones.skeleton.parents, solved
-    sliding = _loose(rig) | {leg.blade for leg in body.legs} | {bone for bone in body.trunk if real[bone] not in body.trunk}
+    sliding = (
+        _loose(rig) | {leg.blade for leg in body.legs} | {bone for bone in body.trunk if real[bone] not in body.trunk}
+    )
     turns, channels = quaternions.continuous(quaternions.from_matrix(rotations)), []
     for column, bone in enumerate(bones):
         pose_bone = rig.armature.pose.bones[bone]
@@ -83,7 +91,9 @@ def rotation_values(turns: Array, mode: str) -> Array:
     sines = norm(turns[:, 1:])
     moving = sines > 1e-6
     latest = np.maximum.accumulate(np.where(moving, np.arange(len(turns)), np.argmax(moving)))
-    axes = quaternions.continuous(unit(turns[latest, 1:])) if moving.any() else np.tile([0.0, 1.0, 0.0], (len(turns), 1))
+    axes = (
+        quaternions.continuous(unit(turns[latest, 1:])) if moving.any() else np.tile([0.0, 1.0, 0.0], (len(turns), 1))
+    )
     return np.column_stack([2 * np.unwrap(np.arctan2((turns[:, 1:] * axes).sum(1), turns[:, 0])), axes])
 
 
@@ -103,7 +113,9 @@ def set_channel(action: Any, owner: Any, frames: Array, channel: Channel) -> Non
     writer = compat.CurveWriter(action, owner)
     for index, values in enumerate(channel.values.T):
         curve = writer.curves.find(channel.path, index=index) or _new_curve(writer, channel, index, action.use_cyclic)
-        if len(curve.keyframe_points) == len(frames) and np.allclose(vectors(curve.keyframe_points, "co", 2)[:, 0], frames):
+        if len(curve.keyframe_points) == len(frames) and np.allclose(
+            vectors(curve.keyframe_points, "co", 2)[:, 0], frames
+        ):
             _move_keys(curve, values)
         else:
             curve.keyframe_points.clear()
@@ -144,7 +156,11 @@ def fingerprint(action: Any) -> int | None:
     for curve in compat.all_curves(action):
         keys = curve.keyframe_points
         points, kinds = np.empty(2 * len(keys), dtype=np.float32), np.empty(len(keys), dtype=np.int32)
-        for name, usual in (("interpolation", _BEZIER), ("handle_left_type", _AUTO_CLAMPED), ("handle_right_type", _AUTO_CLAMPED)):
+        for name, usual in (
+            ("interpolation", _BEZIER),
+            ("handle_left_type", _AUTO_CLAMPED),
+            ("handle_right_type", _AUTO_CLAMPED),
+        ):
             keys.foreach_get(name, kinds)
             if (kinds != usual).any():
                 return None
@@ -163,5 +179,7 @@ def _travelling(rig: Rig, motion: Motion, bone: int) -> tuple[Array, Array]:
     """The channels of a bone with no parent, which differ from one repeat to the next."""
     turns, heads = rig.to_armature(*motion.repeated([bone]), [bone])
     shape = len(turns), len(rig.bones.skeleton)
-    rotations, locations = rig.bones.channels(np.broadcast_to(turns, (*shape, 3, 3)), np.broadcast_to(heads, (*shape, 3)), [bone])
+    rotations, locations = rig.bones.channels(
+        np.broadcast_to(turns, (*shape, 3, 3)), np.broadcast_to(heads, (*shape, 3)), [bone]
+    )
     return rotations[:, 0], locations[:, 0]

@@ -31,7 +31,11 @@ def apply(armature: Any, joints: dict[str, Joint], with_ik: bool, margin: float 
             constraint = constraint or bone.constraints.new("LIMIT_ROTATION")
             _set_constraint(constraint, joint, rename=constraint_of(bone) is None)
         before = {field: getattr(bone, field) for field in _IK_FIELDS} if with_ik and not joint.free else None
-        records.store(bone, "joint", {"joint": joint.as_table(), "constraint": None if joint.free else constraint.name, "ik": before})
+        records.store(
+            bone,
+            "joint",
+            {"joint": joint.as_table(), "constraint": None if joint.free else constraint.name, "ik": before},
+        )
         if before is not None:
             _set_ik(bone, joint, margin)
     bpy.context.view_layer.update()
@@ -92,10 +96,18 @@ def ranges_with_hinges(armature: Any) -> dict[int, Joint]:
     for index in ranges:
         bone = armature.pose.bones[index]
         joint = joint_of(bone)
-        if joint is not None and joint.axis is not None and np.allclose(joint_from_table(records.peek(bone, "joint")["joint"]).limits, ranges[index].limits, atol=1e-4):
+        if (
+            joint is not None
+            and joint.axis is not None
+            and np.allclose(
+                joint_from_table(records.peek(bone, "joint")["joint"]).limits, ranges[index].limits, atol=1e-4
+            )
+        ):
             along = quaternions.to_matrix(joint.along_hinge(9))
             # The constraint has the last word, so the hinge is used only where it lies inside that.
-            ranges[index] = joint if rotations.angle_between(along, joint.clamped(along)).max() < 1e-3 else ranges[index]
+            ranges[index] = (
+                joint if rotations.angle_between(along, joint.clamped(along)).max() < 1e-3 else ranges[index]
+            )
     return ranges
 
 
@@ -123,7 +135,9 @@ def lifted(armature: Any) -> Iterator[None]:
 def _read_constraint(bone: Any, constraint: Any) -> tuple[str, Array]:
     order = constraint.euler_order if constraint.euler_order != "AUTO" else bone.rotation_mode
     rows = [
-        [getattr(constraint, f"{end}_{axis}") for end in ("min", "max")] if getattr(constraint, f"use_limit_{axis}") else [-np.pi, np.pi]
+        [getattr(constraint, f"{end}_{axis}") for end in ("min", "max")]
+        if getattr(constraint, f"use_limit_{axis}")
+        else [-np.pi, np.pi]
         for axis in "xyz"
     ]
     return order if len(order) == 3 else "XYZ", np.maximum.accumulate(np.array(rows), axis=1)
@@ -143,7 +157,12 @@ def _set_constraint(constraint: Any, joint: Joint, rename: bool) -> None:
 def _set_ik(bone: Any, joint: Joint, margin: float) -> None:
     limits = ik_limits(joint, margin)
     for axis, locked, (low, high) in zip("xyz", limits.locked, limits.ranges, strict=True):
-        for field, value in (("lock_ik", bool(locked)), ("use_ik_limit", not locked), ("ik_min", low), ("ik_max", high)):
+        for field, value in (
+            ("lock_ik", bool(locked)),
+            ("use_ik_limit", not locked),
+            ("ik_min", low),
+            ("ik_max", high),
+        ):
             setattr(bone, f"{field}_{axis}", value)
 
 

@@ -33,22 +33,39 @@ def reduce_keys(armature: Any, action: Any, percent: float) -> Values:
     for curve in compat.curves_of(action, armature):
         channels[curve.data_path].append(curve)
     before = sum(len(curve.keyframe_points) for curves in channels.values() for curve in curves)
-    samples = {path: np.stack([sampling.curve_values(curve, frames, 0.0) for curve in curves], 1) for path, curves in channels.items()}
+    samples = {
+        path: np.stack([sampling.curve_values(curve, frames, 0.0) for curve in curves], 1)
+        for path, curves in channels.items()
+    }
     tips = rig.pose_from(*sampling.evaluated(armature, action, frames)).contact_points(rig.body)
     limit, share = percent / 100 * rig.body.hip_height, 0.6
     for _ in range(6):
         # Errors along a leg may add up or cancel, so each bone's share is tightened until the feet agree.
         for index, bone in enumerate(armature.pose.bones):
             needed, lever = _contact_frames(rig, index, contacts, frames), _lever(rig, index)
-            for field, scale in (("location", rig.scale), (sampling.rotation_path(bone), lever * (2 if bone.rotation_mode == "QUATERNION" else 1))):
+            for field, scale in (
+                ("location", rig.scale),
+                (sampling.rotation_path(bone), lever * (2 if bone.rotation_mode == "QUATERNION" else 1)),
+            ):
                 if bone.path_from_id(field) in channels:
-                    _refit(channels[bone.path_from_id(field)], frames, samples[bone.path_from_id(field)], needed, share * limit / scale)
+                    _refit(
+                        channels[bone.path_from_id(field)],
+                        frames,
+                        samples[bone.path_from_id(field)],
+                        needed,
+                        share * limit / scale,
+                    )
         error = norm(rig.pose_from(*sampling.evaluated(armature, action, frames)).contact_points(rig.body) - tips).max()
         if error <= limit:
             break
         share *= min(0.8 * limit / error, 0.8)
     after = sum(len(curve.keyframe_points) for curves in channels.values() for curve in curves)
-    return {"action": action.name, "keys_before": before, "keys_after": after, "error": float(error / rig.body.hip_height * 100)}
+    return {
+        "action": action.name,
+        "keys_before": before,
+        "keys_after": after,
+        "error": float(error / rig.body.hip_height * 100),
+    }
 
 
 def push_to_nla(armature: Any, action: Any) -> Any:
@@ -70,8 +87,14 @@ def _contact_frames(rig: Rig, bone: int, contacts: list[Array], frames: Array) -
     leader = body.skeleton.parents[bone] if skeleton.names[bone] in rig.roles.get("followers", ()) else bone
     for leg, spans in zip(body.legs, contacts, strict=True):
         if bone in skeleton.lineage(leg.bones[-1]) or leader in body.skeleton.lineage(leg.bones[-1]):
-            edges = np.concatenate([np.searchsorted(frames, spans[:, 0] - 1e-4), np.searchsorted(frames, spans[:, 1] + 1e-4) - 1])
-            needed[edges[(spans.T.ravel() >= frames[0] - 1e-4) & (spans.T.ravel() <= frames[-1] + 1e-4)].clip(0, len(frames) - 1)] = True
+            edges = np.concatenate(
+                [np.searchsorted(frames, spans[:, 0] - 1e-4), np.searchsorted(frames, spans[:, 1] + 1e-4) - 1]
+            )
+            needed[
+                edges[(spans.T.ravel() >= frames[0] - 1e-4) & (spans.T.ravel() <= frames[-1] + 1e-4)].clip(
+                    0, len(frames) - 1
+                )
+            ] = True
     return needed
 
 
@@ -88,12 +111,19 @@ def _refit(curves: list[Any], frames: Array, values: Array, needed: Array, toler
         exact = needed & (np.ptp(value) > 1e-7)
         kept = keys_to_keep(frames, value[:, None], slope[:, None], exact, tolerance)
         gaps, keys = np.diff(frames[kept]) / 3, curve.keyframe_points
-        points, directions = np.column_stack([frames, value])[kept], np.column_stack([np.ones(len(frames)), slope])[kept]
+        points, directions = (
+            np.column_stack([frames, value])[kept],
+            np.column_stack([np.ones(len(frames)), slope])[kept],
+        )
         keys.clear()
         keys.add(len(points))
         for name in ("handle_left_type", "handle_right_type"):
             keys.foreach_set(name, [_ALIGNED] * len(points))
         keys.foreach_set("type", (exact[kept] * _EXTREME).tolist())
-        for name, reach in (("co", 0 * frames[kept]), ("handle_left", -np.append(gaps[-1], gaps)), ("handle_right", np.append(gaps, gaps[0]))):
+        for name, reach in (
+            ("co", 0 * frames[kept]),
+            ("handle_left", -np.append(gaps[-1], gaps)),
+            ("handle_right", np.append(gaps, gaps[0])),
+        ):
             keys.foreach_set(name, (points + directions * reach[:, None]).astype(np.float32).ravel())
         curve.update()

@@ -29,7 +29,9 @@ def save_preset(armature: Any, kind: str, name: str) -> Path:
     stem = re.sub(r'[<>:"/\\|?*\x00-\x1f]', "_", name).strip(". ")
     if not stem:
         raise GaitwrightError("Give the preset a name")
-    values = {key: value for key, value in _changed(kind, values_for(armature, kind)).items() if key not in _NOT_IN_PRESETS}
+    values = {
+        key: value for key, value in _changed(kind, values_for(armature, kind)).items() if key not in _NOT_IN_PRESETS
+    }
     path = preset_folder(kind) / f"{stem}.toml"
     write_text(path, toml_text({"version": PRESET_VERSION, **values}))
     return path
@@ -52,9 +54,16 @@ def write_job(armature: Any, path: Path) -> list[str]:
     clips = clips or [_clip_table("gait", values_for(armature, "gait"))]
     record = records.peek(armature, "creature")
     shipped = record and record["species"] in species_names() and not creatures.was_edited(armature)
-    names_things = any(key in str(clips) for key in ("'path'", "'ground'", "'target'", "'to_cursor'", "'from_pose'", "'take_off_pose'", "'action'"))
+    names_things = any(
+        key in str(clips)
+        for key in ("'path'", "'ground'", "'target'", "'to_cursor'", "'from_pose'", "'take_off_pose'", "'action'")
+    )
     if shipped and not names_things and not any(bone.constraints for bone in armature.pose.bones):
-        shape = {setting.name: record["shape"][setting.name] for setting in SHAPE if record["shape"][setting.name] != setting.default}
+        shape = {
+            setting.name: record["shape"][setting.name]
+            for setting in SHAPE
+            if record["shape"][setting.name] != setting.default
+        }
         creature |= {"species": record["species"], "mesh": creatures.mesh_choice(armature), **shape}
     elif not bpy.data.filepath:
         raise GaitwrightError("This job needs the open file as its source. Save the file first")

@@ -44,7 +44,9 @@ def operator_properties(settings: Sequence[Setting]) -> dict[str, Any]:
     made = {}
     for setting in settings:
         common = {"name": setting.label, "description": _description(setting), "options": {"SKIP_SAVE", "HIDDEN"}}
-        kind = {"number": props.FloatProperty, "whole": props.IntProperty, "switch": props.BoolProperty}.get(setting.kind)
+        kind = {"number": props.FloatProperty, "whole": props.IntProperty, "switch": props.BoolProperty}.get(
+            setting.kind
+        )
         default = {} if setting.default is None else {"default": setting.default}
         made[setting.name] = (kind or props.StringProperty)(**common, **default)
     return made
@@ -77,9 +79,15 @@ def show_values(group: Any, settings: Sequence[Setting], values: Values, tick: b
             holder = bpy.data.actions if _holds_action(setting) else bpy.data.objects
             setattr(group, key, holder.get(value or ""))
             if hasattr(group, f"{key}_collection"):
-                setattr(group, f"{key}_collection", None if getattr(group, key) else bpy.data.collections.get(value or ""))
+                setattr(
+                    group, f"{key}_collection", None if getattr(group, key) else bpy.data.collections.get(value or "")
+                )
         elif setting.kind in ("text", "numbers", "files"):
-            listed = ("; ".join(value) if setting.kind == "files" else ", ".join(f"{x:g}" for x in value)) if isinstance(value, list) else value
+            listed = (
+                ("; ".join(value) if setting.kind == "files" else ", ".join(f"{x:g}" for x in value))
+                if isinstance(value, list)
+                else value
+            )
             setattr(group, key, listed or "")
         elif setting.accepts_file and value and is_data_file(value):
             setattr(group, f"{key}_file", value)
@@ -99,7 +107,9 @@ def _sidebar_property(setting: Setting, common: dict[str, Any]) -> Any:
         # A length's limits depend on the scene's unit, so they are checked when it is used.
         limits = {"min": 0.0} if setting.unit == "m" else {"min": setting.low * factor, "max": setting.high * factor}
         subtype = _SUBTYPES.get(setting.unit, {"step": 1})
-        return props.FloatProperty(**common, **limits, **subtype, default=default * factor, precision=3 - 2 * (setting.unit == "°"))
+        return props.FloatProperty(
+            **common, **limits, **subtype, default=default * factor, precision=3 - 2 * (setting.unit == "°")
+        )
     if setting.kind == "whole":
         return props.IntProperty(**common, default=default, min=int(setting.low), max=int(setting.high))
     if setting.kind == "switch":

@@ -28,8 +28,15 @@ def reach_bake(subject: Any, given: Values) -> Clip:
     bones, source = Bones.of(armature), _source(armature, values)
     name = values["bone"] or getattr(armature.data.bones.active, "name", None)
     if name not in bones.skeleton.names:
-        raise unknown("bone", name, bones.skeleton.names) if name else GaitwrightError("Name the 'bone' that reaches, or make one active")
-    chain, frames = bones.skeleton.lineage(bones.skeleton.index(name))[: values["chain"]][::-1], _frames(armature, source, values)
+        raise (
+            unknown("bone", name, bones.skeleton.names)
+            if name
+            else GaitwrightError("Name the 'bone' that reaches, or make one active")
+        )
+    chain, frames = (
+        bones.skeleton.lineage(bones.skeleton.index(name))[: values["chain"]][::-1],
+        _frames(armature, source, values),
+    )
     matrices, targets = _with_target(armature, source, frames, values)
     old = Pose(bones.skeleton, *bones.turns_and_heads(matrices))
     pose, tip = old.copy(), bones.skeleton.tails[chain[-1]]
@@ -40,9 +47,17 @@ def reach_bake(subject: Any, given: Values) -> Clip:
     far = misses > 0.01 * norm(bones.skeleton.tails[chain] - bones.skeleton.heads[chain]).sum()
     world = scene.world(0.0)
     warnings = [f"The target is out of reach at {world.frames_text(frames / world.fps, far)}"] if far.any() else []
-    channels = _changes(armature, bones, chain, bones.channels(old.rotations, old.heads, chain), bones.channels(pose.rotations, pose.heads, chain))
+    channels = _changes(
+        armature,
+        bones,
+        chain,
+        bones.channels(old.rotations, old.heads, chain),
+        bones.channels(pose.rotations, pose.heads, chain),
+    )
     summary = {"miss": float(misses.max() * armature.matrix_world.median_scale * scene.metres_per_unit())}
-    return _write_copy(armature, source, frames, channels, {"kind": "reach", "settings": values, "summary": summary}, warnings)
+    return _write_copy(
+        armature, source, frames, channels, {"kind": "reach", "settings": values, "summary": summary}, warnings
+    )
 
 
 def look_at_bake(subject: Any, given: Values) -> Clip:
@@ -53,8 +68,17 @@ def look_at_bake(subject: Any, given: Values) -> Clip:
     old = rig.pose_from(matrices)
     pose = look_at(rig.body, old, rig.points_to_body(targets[:, :3, 3]), values["weight"])
     ranges = {bone: joint for bone, joint in limits.ranges_in_force(rig.armature).items() if bone not in rig.body.trunk}
-    pose = within_ranges(pose, rig.joint_axes, rig.bones.skeleton.parents, ranges) if "controls" not in rig.roles else pose
-    return _write_copy(rig.armature, source, frames, _rig_changes(rig, old, pose), {"kind": "look_at", "settings": values, "summary": {}}, [])
+    pose = (
+        within_ranges(pose, rig.joint_axes, rig.bones.skeleton.parents, ranges) if "controls" not in rig.roles else pose
+    )
+    return _write_copy(
+        rig.armature,
+        source,
+        frames,
+        _rig_changes(rig, old, pose),
+        {"kind": "look_at", "settings": values, "summary": {}},
+        [],
+    )
 
 
 def plant_feet_bake(subject: Any, given: Values) -> Clip:
@@ -74,7 +98,9 @@ def plant_feet_bake(subject: Any, given: Values) -> Clip:
     travel = np.column_stack([frames - frames[0], np.outer(np.arange(len(frames)), found.belt), 0 * frames])
     contacts = {leg.name: spans.tolist() for leg, spans in zip(body.legs, found.clip_contacts, strict=True)}
     record = {"kind": "plant_feet", "settings": values, "summary": summary, "contacts": contacts}
-    return _write_copy(armature, source, frames, _rig_changes(rig, old, pose), record | {"travel": travel[[0, -1]].tolist()}, [])
+    return _write_copy(
+        armature, source, frames, _rig_changes(rig, old, pose), record | {"travel": travel[[0, -1]].tolist()}, []
+    )
 
 
 def _source(armature: Any, values: Values) -> Any:
@@ -107,11 +133,15 @@ def _rig_changes(rig: Rig, old: Pose, new: Pose) -> list[Channel]:
     else:
         place_poles(rig, new)
         bones = list(range(len(rig.bones.skeleton)))
-        before, after = (list(rig.bones.channels(*rig.to_armature(pose.rotations, pose.heads), bones)) for pose in (old, new))
+        before, after = (
+            list(rig.bones.channels(*rig.to_armature(pose.rotations, pose.heads), bones)) for pose in (old, new)
+        )
     return _changes(rig.armature, rig.bones, bones, (before[0], before[1]), (after[0], after[1]))
 
 
-def _changes(armature: Any, bones: Bones, chosen: list[int], old: tuple[Array, Array], new: tuple[Array, Array]) -> list[Channel]:
+def _changes(
+    armature: Any, bones: Bones, chosen: list[int], old: tuple[Array, Array], new: tuple[Array, Array]
+) -> list[Channel]:
     turned = rotations.angle_between(old[0], new[0]).max(0) > 1e-4
     shifted = norm(old[1] - new[1]).max(0) > 2e-5 * np.ptp(bones.skeleton.heads, axis=0).max()
     channels = []
@@ -121,11 +151,15 @@ def _changes(armature: Any, bones: Bones, chosen: list[int], old: tuple[Array, A
             channels.append(bone_channel(bone, "location", new[1][:, column]))
         if turned[column]:
             turns = quaternions.continuous(quaternions.from_matrix(new[0][:, column]))
-            channels.append(bone_channel(bone, sampling.rotation_path(bone), rotation_values(turns, bone.rotation_mode)))
+            channels.append(
+                bone_channel(bone, sampling.rotation_path(bone), rotation_values(turns, bone.rotation_mode))
+            )
     return channels
 
 
-def _write_copy(armature: Any, source: Any, frames: Array, channels: list[Channel], record: Values, warnings: list[str]) -> Clip:
+def _write_copy(
+    armature: Any, source: Any, frames: Array, channels: list[Channel], record: Values, warnings: list[str]
+) -> Clip:
     name = record["settings"]["name"] or f"{(source or armature).name} {record['kind'].replace('_', ' ')}"
     action = source.copy() if source else bpy.data.actions.new(name)
     action.name, action.use_fake_user = name, True
@@ -133,8 +167,14 @@ def _write_copy(armature: Any, source: Any, frames: Array, channels: list[Channe
         set_channel(action, armature, frames, channel)
     if tuple(action.frame_range) != (frames[0], frames[-1]):
         action.use_frame_range, action.use_cyclic, action.frame_range = True, False, (frames[0], frames[-1])
-    settings = {key: value for key, value in record["settings"].items() if key != "replace_edited"} | {"action": source and source.name}
-    records.store(action, "clip", {"contacts": {}} | record | {"name": action.name, "armature": armature.name, "settings": settings})
+    settings = {key: value for key, value in record["settings"].items() if key != "replace_edited"} | {
+        "action": source and source.name
+    }
+    records.store(
+        action,
+        "clip",
+        {"contacts": {}} | record | {"name": action.name, "armature": armature.name, "settings": settings},
+    )
     warnings += clips.make_current(armature, action, clear=False)
     if settings["fit_timeline"]:
         clips.fit_timeline(action)

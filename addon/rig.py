@@ -43,7 +43,9 @@ class Rig:
 
     def to_armature(self, turns: Array, heads: Array, bones: slice | list[int] = slice(None)) -> tuple[Array, Array]:
         turns = self.turn.T @ turns @ self.turn
-        return turns if self.stance is None else turns @ self.stance[bones], heads @ self.turn / self.scale + self.origin
+        return turns if self.stance is None else turns @ self.stance[
+            bones
+        ], heads @ self.turn / self.scale + self.origin
 
     def pose_from(self, matrices: Array, places: Array | None = None) -> Pose:
         """From evaluated pose matrices. With the object's world matrices, its own motion counts too."""
@@ -88,7 +90,9 @@ def read_rig(armature: Any, roles: Values) -> Rig:
     if roles.get("stance"):
         rows = np.array([roles["stance"][name] for name in skeleton.names])
         stance = quaternions.to_matrix(rows[:, :4])
-        skeleton = replace(skeleton, heads=rows[:, 4:], tails=rows[:, 4:] + apply(stance, skeleton.tails - skeleton.heads))
+        skeleton = replace(
+            skeleton, heads=rows[:, 4:], tails=rows[:, 4:] + apply(stance, skeleton.tails - skeleton.heads)
+        )
     for name, tip in roles.get("tips", {}).items():
         skeleton.tails[skeleton.index(name)] = tip
     heads, tails = (scale * (points - origin) @ turn.T for points in (skeleton.heads, skeleton.tails))
@@ -97,4 +101,6 @@ def read_rig(armature: Any, roles: Values) -> Rig:
     if not body.hip_height > 1e-6:
         raise GaitwrightError(f"The hips of {armature.name!r} are not above its feet. Mend its rest pose")
     creature = records.load(armature, "creature")
-    return Rig(armature, bones, roles, body, habits_of(body, creature and creature["habits"]), turn, origin, scale, stance)
+    return Rig(
+        armature, bones, roles, body, habits_of(body, creature and creature["habits"]), turn, origin, scale, stance
+    )

@@ -14,7 +14,12 @@ from ..core.motion import MAX_FRAMES
 from . import compat
 from .scene import go_to, matrices, playing, vectors
 
-_REST = {"location": (0, 0, 0), "rotation_quaternion": (1, 0, 0, 0), "rotation_euler": (0, 0, 0), "rotation_axis_angle": (0, 0, 1, 0)}
+_REST = {
+    "location": (0, 0, 0),
+    "rotation_quaternion": (1, 0, 0, 0),
+    "rotation_euler": (0, 0, 0),
+    "rotation_axis_angle": (0, 0, 1, 0),
+}
 
 
 def action_of(armature: Any) -> Any:
@@ -31,7 +36,9 @@ def frames_of(action: Any, span: tuple[float, float] | None = None) -> Array:
 def whole_frames(what: str, first: float, last: float, span: tuple[float, float] | None) -> Array:
     """From `first` to `last`, within `span`."""
     if span is not None and (span[0] > last or span[1] < first):
-        raise GaitwrightError(f"Frames {span[0]:g} to {span[1]:g} are outside {what}, which runs from {first:g} to {last:g}")
+        raise GaitwrightError(
+            f"Frames {span[0]:g} to {span[1]:g} are outside {what}, which runs from {first:g} to {last:g}"
+        )
     first, last = (first, last) if span is None else (max(first, span[0]), min(last, span[1]))
     if not last - first <= MAX_FRAMES:
         raise GaitwrightError(f"{what} is longer than the limit of {MAX_FRAMES} frames. Give a frame range")
@@ -65,7 +72,11 @@ def evaluated(armature: Any, action: Any, frames: Array, other: Any = None) -> t
             go_to(frame)
             current = armature.evaluated_get(bpy.context.evaluated_depsgraph_get())
             poses.append(matrices(current.pose.bones, "matrix"))
-            places.append(np.array((other.evaluated_get(bpy.context.evaluated_depsgraph_get()) if other else current).matrix_world))
+            places.append(
+                np.array(
+                    (other.evaluated_get(bpy.context.evaluated_depsgraph_get()) if other else current).matrix_world
+                )
+            )
     return np.array(poses), np.array(places)
 
 
@@ -73,7 +84,12 @@ def evaluated(armature: Any, action: Any, frames: Array, other: Any = None) -> t
 def unskinned(armature: Any) -> Iterator[None]:
     """Deforming its meshes would take most of the time of each frame."""
     things = [thing for thing in bpy.context.scene.objects if thing.type == "MESH" and not thing.library]
-    modifiers = [m for thing in things for m in thing.modifiers if m.type == "ARMATURE" and m.object == armature and m.show_viewport]
+    modifiers = [
+        m
+        for thing in things
+        for m in thing.modifiers
+        if m.type == "ARMATURE" and m.object == armature and m.show_viewport
+    ]
     try:
         for modifier in modifiers:
             modifier.show_viewport = False
@@ -102,7 +118,9 @@ def keyed(armature: Any, action: Any, frames: Array) -> tuple[Array, Array]:
 
 
 def rotation_path(bone: Any) -> str:
-    return {"QUATERNION": "rotation_quaternion", "AXIS_ANGLE": "rotation_axis_angle"}.get(bone.rotation_mode, "rotation_euler")
+    return {"QUATERNION": "rotation_quaternion", "AXIS_ANGLE": "rotation_axis_angle"}.get(
+        bone.rotation_mode, "rotation_euler"
+    )
 
 
 def as_quaternions(values: Array, mode: str) -> Array:

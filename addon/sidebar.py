@@ -52,7 +52,9 @@ def show(armature: Any, section: str, values: Values) -> None:
 def show_result(armature: Any, clip: clips.Clip) -> None:
     """Automatic settings display what the bake used, as a start for changing them."""
     group, summary = armature.gaitwright.gait, clip.summary
-    used = summary.get("style", {}) | {key: summary[key] for key in ("speed", "froude", "stride_length") if key in summary}
+    used = summary.get("style", {}) | {
+        key: summary[key] for key in ("speed", "froude", "stride_length") if key in summary
+    }
     if records.peek(clip.action, "clip")["kind"] == "gait":
         automatic = {name: value for name, value in used.items() if not getattr(group, f"use_{name}")}
         with _without_updates():
@@ -144,8 +146,12 @@ def _bake_live(armature: Any, kind: str) -> None:
 def _group(section: str, settings: Sequence[Setting], **more: Any) -> Any:
     annotations = sidebar_properties(settings, lambda key: _updater(section, settings, key)) | more
     if "ground" in annotations:
-        annotations["ground_collection"] = props.PointerProperty(name="Or Collection", description="A collection of meshes as the ground", type=bpy.types.Collection)
-    return type(f"Gaitwright{section.title().replace('_', '')}", (bpy.types.PropertyGroup,), {"__annotations__": annotations})
+        annotations["ground_collection"] = props.PointerProperty(
+            name="Or Collection", description="A collection of meshes as the ground", type=bpy.types.Collection
+        )
+    return type(
+        f"Gaitwright{section.title().replace('_', '')}", (bpy.types.PropertyGroup,), {"__annotations__": annotations}
+    )
 
 
 def _switch(name: str, text: str) -> Any:
@@ -166,11 +172,15 @@ _NewCreature = _group("new", NEW_CREATURE)
 
 
 class GaitwrightBonePair(bpy.types.PropertyGroup):
-    __annotations__ = {"target": props.StringProperty(name="Target Bone", description="The bone that takes this one's limits")}
+    __annotations__ = {
+        "target": props.StringProperty(name="Target Bone", description="The bone that takes this one's limits")
+    }
 
 
 class GaitwrightBodyBone(bpy.types.PropertyGroup):
-    __annotations__ = {"bone": props.StringProperty(name="Bone", description="Clear it to take the bone out of this part")}
+    __annotations__ = {
+        "bone": props.StringProperty(name="Bone", description="Clear it to take the bone out of this part")
+    }
 
 
 class GaitwrightArmature(bpy.types.PropertyGroup):
@@ -181,11 +191,21 @@ class GaitwrightArmature(bpy.types.PropertyGroup):
         "joint_index": props.IntProperty(name="Joint", options=set()),
         "show_limits": _switch("Show Limits", "Draw each joint's range in the viewport"),
         "show_footprints": _switch("Show Footprints", "Draw where each foot lands"),
-        "transfer_to": props.PointerProperty(name="To", description="The armature that takes these limits", type=bpy.types.Object, poll=lambda _, thing: thing.type == "ARMATURE"),
+        "transfer_to": props.PointerProperty(
+            name="To",
+            description="The armature that takes these limits",
+            type=bpy.types.Object,
+            poll=lambda _, thing: thing.type == "ARMATURE",
+        ),
         "bone_map": props.CollectionProperty(type=GaitwrightBonePair),
         "body": props.CollectionProperty(type=GaitwrightBodyBone),  # each is named after its part
         "body_index": props.IntProperty(name="Bone", options=set()),
-        "facing": props.EnumProperty(name="Facing", description="The world axis that it faces", items=[(key, key.upper() if key != "auto" else "Auto", "") for key in ("auto", "-y", "+y", "-x", "+x")], options=set()),
+        "facing": props.EnumProperty(
+            name="Facing",
+            description="The world axis that it faces",
+            items=[(key, key.upper() if key != "auto" else "Auto", "") for key in ("auto", "-y", "+y", "-x", "+x")],
+            options=set(),
+        ),
         "bone_map_index": props.IntProperty(name="Bone", options=set()),
     }
 

@@ -99,9 +99,17 @@ def guide_of(rig: Rig, name: str | None, first_frame: int, frames: int | None = 
     if thing.type == "CURVE":
         return _along_curve(thing, rig.world_to_body @ np.array(thing.matrix_world))
     if rig.armature == thing or thing in rig.armature.children_recursive:
-        raise GaitwrightError(f"{name!r} moves with the rig, so the rig cannot follow it. Choose a curve or another object")
+        raise GaitwrightError(
+            f"{name!r} moves with the rig, so the rig cannot follow it. Choose a curve or another object"
+        )
     action = thing.animation_data and thing.animation_data.action
-    last = first_frame + frames if frames else int(np.ceil(action.frame_range[1])) if action else bpy.context.scene.frame_end
+    last = (
+        first_frame + frames
+        if frames
+        else int(np.ceil(action.frame_range[1]))
+        if action
+        else bpy.context.scene.frame_end
+    )
     if not 2 <= last - first_frame <= MAX_FRAMES:
         raise GaitwrightError(f"{name!r} has no motion after frame {first_frame}. Key it, or choose a curve")
     to_body, places = rig.world_to_body, []

@@ -48,7 +48,9 @@ def new(species: str = "wolf", **settings: Any) -> Any:
 
 
 def walked(wolf: Any, frames: int) -> Any:
-    return gaitwright.bake_gait(wolf, "walk", speed=1.05, cycle_frames=_STRIDE_FRAMES, cycles=frames // _STRIDE_FRAMES).action
+    return gaitwright.bake_gait(
+        wolf, "walk", speed=1.05, cycle_frames=_STRIDE_FRAMES, cycles=frames // _STRIDE_FRAMES
+    ).action
 
 
 def nla_bake() -> float:

@@ -15,7 +15,9 @@ def bvh_text(skeleton: Skeleton, turns: Array, heads: Array, fps: float) -> str:
     """`turns` are from rest, in the world's axes, as BVH has them. A joint that slides gets position channels."""
     tops = [bone for bone, parent in enumerate(skeleton.parents) if parent < 0]
     # BVH has one root, so any others hang from the first.
-    parents = np.array([parent if parent >= 0 or bone == tops[0] else tops[0] for bone, parent in enumerate(skeleton.parents)])
+    parents = np.array(
+        [parent if parent >= 0 or bone == tops[0] else tops[0] for bone, parent in enumerate(skeleton.parents)]
+    )
     jointed = (parents >= 0)[:, None]
     above = np.where(jointed[..., None], turns[:, parents], np.eye(3))
     offsets = skeleton.heads - skeleton.heads[parents] * jointed

@@ -11,7 +11,14 @@ CLIP = (
     Setting("replace_edited", "Replace the earlier bake even if its keys have been edited", False, "switch"),
 )
 POLISH = (
-    Setting("reduce_keys", "Remove keys while no foot moves by more than this", unit="% of h", low=0.001, high=10, initial=0.2),
+    Setting(
+        "reduce_keys",
+        "Remove keys while no foot moves by more than this",
+        unit="% of h",
+        low=0.001,
+        high=10,
+        initial=0.2,
+    ),
     Setting("nla", "Push the clip to an NLA track of its own", False, "switch"),
     Setting("game_set", "Also bake idle, start, stop and turning clips that match a gait's loop", False, "switch"),
 )

@@ -70,15 +70,24 @@ class CreatureTask:
     @property
     def inputs(self) -> list[Path]:
         tables = [self.creature, *(clip.settings for clip in self.clips)]
-        data = [value for table in tables for key, value in table.items() if key in ("species", "morph_to", "gait") and is_data_file(value)]
+        data = [
+            value
+            for table in tables
+            for key, value in table.items()
+            if key in ("species", "morph_to", "gait") and is_data_file(value)
+        ]
         presets = [name for table in tables for name in table.get("more_presets", ())]
-        return [Path(name) for name in dict.fromkeys([*filter(None, map(self.source.get, _FILE_KEYS)), *data, *presets])]
+        return [
+            Path(name) for name in dict.fromkeys([*filter(None, map(self.source.get, _FILE_KEYS)), *data, *presets])
+        ]
 
     @property
     def outputs(self) -> list[str]:
         """File names. BVH holds one clip, so each after the first gets a file of its own."""
         later = [f"{self.name}.{clip.name}.bvh" for clip in self.clips[1:]] if "bvh" in self.formats else []
-        return [f"{self.name}.{suffix}" for suffix in self.formats] + [re.sub(r'[<>:"/\\|?*]', "_", name) for name in later]
+        return [f"{self.name}.{suffix}" for suffix in self.formats] + [
+            re.sub(r'[<>:"/\\|?*]', "_", name) for name in later
+        ]
 
 
 def read_job(path: Path) -> list[CreatureTask]:
@@ -135,10 +144,14 @@ def _clip_tasks(table: Values, folder: Path, animal: tuple[Body, Habits] | None,
         table = canonical_keys(table | {f"{key} ": value for key, value in inner.items()}, kind)
     declared = (*CLIP_KINDS[kind], *CLIP, *POLISH)
     for suffix, given in _sweep(declared, table):
-        given = _with_whole_paths(read_given((*declared, *(Setting(other, "") for other in CLIP_KINDS if other != "gait")), given), folder)
+        given = _with_whole_paths(
+            read_given((*declared, *(Setting(other, "") for other in CLIP_KINDS if other != "gait")), given), folder
+        )
         polish = read_all(POLISH, {setting.name: given.pop(setting.name, None) for setting in POLISH})
         _check_clip(kind, read_all((*CLIP_KINDS[kind], *CLIP), given), animal, has_scene)
-        stem = given.pop("name", None) or ("" if suffix and "gait" in table and isinstance(table["gait"], list) else Path(given.get("gait", kind)).stem)
+        stem = given.pop("name", None) or (
+            "" if suffix and "gait" in table and isinstance(table["gait"], list) else Path(given.get("gait", kind)).stem
+        )
         name = (stem + suffix).removeprefix("_") if not stem else stem + suffix
         if len(name.encode()) > _LONGEST_NAME or not name.isprintable():
             raise GaitwrightError(f"'name' must be printable and at most {_LONGEST_NAME} bytes, not {name!r:.80}")
@@ -170,14 +183,23 @@ def _built(given: Values) -> tuple[Body, Habits]:
 
 def _sweep(declared: Sequence[Setting], table: Values) -> Iterator[tuple[str, Values]]:
     """A list where one value is expected makes one task for each item. Yields a name suffix and the values."""
-    single = {setting.name: setting for setting in declared if setting.kind not in ("numbers", "files") and setting.name != "name"}
+    single = {
+        setting.name: setting
+        for setting in declared
+        if setting.kind not in ("numbers", "files") and setting.name != "name"
+    }
     swept = {key: value for key, value in table.items() if key in single and isinstance(value, list)}
     count = prod(map(len, swept.values()))
     if not 0 < count <= MAX_CLIPS:
-        raise GaitwrightError(f"The lists in {', '.join(map(repr, swept))} make {count} tasks; the limit is 1 to {MAX_CLIPS}")
+        raise GaitwrightError(
+            f"The lists in {', '.join(map(repr, swept))} make {count} tasks; the limit is 1 to {MAX_CLIPS}"
+        )
     for chosen in product(*swept.values()):
         read = [single[key].read(value) for key, value in zip(swept, chosen, strict=True)]
-        words = [Path(value).stem if isinstance(value, str) else f"{key}{value:g}" for key, value in zip(swept, read, strict=True)]
+        words = [
+            Path(value).stem if isinstance(value, str) else f"{key}{value:g}"
+            for key, value in zip(swept, read, strict=True)
+        ]
         yield "".join(f"_{word}" for word in words), table | dict(zip(swept, chosen, strict=True))
 
 
@@ -217,7 +239,9 @@ def _file_name(name: str) -> str:
 
 
 def _tables(value: object, what: str) -> list[Values]:
-    return [canonical_keys(item, what) for item in (value if isinstance(value, list) else [] if value is None else [value])]
+    return [
+        canonical_keys(item, what) for item in (value if isinstance(value, list) else [] if value is None else [value])
+    ]
 
 
 def _place(what: str, number: int, table: Values) -> str:

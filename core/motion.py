@@ -42,7 +42,9 @@ class Pose:
 
     @classmethod
     def at_rest(cls, skeleton: Skeleton, samples: int) -> "Pose":
-        return cls(skeleton, np.tile(IDENTITY, (samples, len(skeleton), 1, 1)), np.tile(skeleton.heads, (samples, 1, 1)))
+        return cls(
+            skeleton, np.tile(IDENTITY, (samples, len(skeleton), 1, 1)), np.tile(skeleton.heads, (samples, 1, 1))
+        )
 
     def __len__(self) -> int:
         return len(self.heads)
@@ -124,11 +126,15 @@ class Motion:
     def in_place(self, positions: Array, headings: Array) -> "Motion":
         """With this travel taken out."""
         back = inverse(attitude(headings))
-        return replace(self, pose=self.pose.moved(back, -apply(back, positions)), advance=None, travel=(positions, headings))
+        return replace(
+            self, pose=self.pose.moved(back, -apply(back, positions)), advance=None, travel=(positions, headings)
+        )
 
     @property
     def all_frames(self) -> Array:
-        return np.append(self.frames[:-1] + self.frames[-1] * np.arange(self.repeats)[:, None], self.frames[-1] * self.repeats)
+        return np.append(
+            self.frames[:-1] + self.frames[-1] * np.arange(self.repeats)[:, None], self.frames[-1] * self.repeats
+        )
 
     def repeated(self, bones: list[int]) -> tuple[Array, Array]:
         """The rotations and heads of `bones` at `all_frames`."""
@@ -147,7 +153,9 @@ def check_size(skeleton: Skeleton, frames: float, samples: float) -> None:
     if not frames <= MAX_FRAMES:
         raise GaitwrightError(f"That is over the limit of {MAX_FRAMES} frames. Bake a shorter or a faster clip")
     if samples * len(skeleton) > MAX_BONE_SAMPLES:
-        raise GaitwrightError(f"That takes {samples:.0f} poses, too many for a rig of this size. Bake it in shorter parts")
+        raise GaitwrightError(
+            f"That takes {samples:.0f} poses, too many for a rig of this size. Bake it in shorter parts"
+        )
 
 
 def end_to_end(repeats: Array) -> Array:

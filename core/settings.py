@@ -13,7 +13,16 @@ from .errors import GaitwrightError, unknown
 Values = dict[str, Any]
 Kind = Literal["number", "whole", "switch", "choice", "text", "numbers", "files", "object"]
 
-_SWITCH_WORDS = {"true": True, "yes": True, "on": True, "1": True, "false": False, "no": False, "off": False, "0": False}
+_SWITCH_WORDS = {
+    "true": True,
+    "yes": True,
+    "on": True,
+    "1": True,
+    "false": False,
+    "no": False,
+    "off": False,
+    "0": False,
+}
 
 
 @dataclass(frozen=True)
@@ -47,7 +56,9 @@ class Setting:
             rows = (item if isinstance(item, list | tuple) else [item] for item in items)  # type: ignore[attr-defined]
             return [self._number(item) for row in rows for item in row]
         if self.kind == "files":
-            names = value.split(";") if isinstance(value, str) else value if isinstance(value, list | tuple) else [value]
+            names = (
+                value.split(";") if isinstance(value, str) else value if isinstance(value, list | tuple) else [value]
+            )
             if not all(isinstance(name, str | os.PathLike) and is_data_file(os.fspath(name).strip()) for name in names):
                 raise self._refusal("a list of .toml files", value)
             return [os.fspath(name).strip() for name in names]

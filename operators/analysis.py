@@ -47,7 +47,11 @@ class GAITWRIGHT_OT_check_clip(Operator):
     def run(self, context: Any) -> str:
         table = api.check_clip(self.armature)
         records.store(self.armature, "check", {"action": self.armature.animation_data.action.name, "table": table})
-        return "It meets every measure" if table["passed"] else f"Over the limit: {', '.join(table['faults']).replace('_', ' ')}"
+        return (
+            "It meets every measure"
+            if table["passed"]
+            else f"Over the limit: {', '.join(table['faults']).replace('_', ' ')}"
+        )
 
 
 class GAITWRIGHT_OT_export_jump_angles(FileOperator):

@@ -12,7 +12,9 @@ from ..addon.properties import operator_properties
 from ..core.errors import GaitwrightError
 from .base import FileOperator, LongOperator, Operator, file_properties
 
-_KIND = {"kind": props.EnumProperty(name="Kind", items=[("gait", "Gait", ""), ("jump", "Jump", "")], options={"HIDDEN"})}
+_KIND = {
+    "kind": props.EnumProperty(name="Kind", items=[("gait", "Gait", ""), ("jump", "Jump", "")], options={"HIDDEN"})
+}
 
 
 class _Bake(LongOperator):
@@ -28,7 +30,12 @@ class _Bake(LongOperator):
 
     def invoke(self, context: Any, event: Any) -> set[str]:
         armature = sidebar.current_armature(context)
-        if not bpy.app.background and armature and sidebar.current_clip(armature) and clips.was_edited(armature.animation_data.action):
+        if (
+            not bpy.app.background
+            and armature
+            and sidebar.current_clip(armature)
+            and clips.was_edited(armature.animation_data.action)
+        ):
             return set(context.window_manager.invoke_props_dialog(self, confirm_text="Bake"))
         return super().invoke(context, event)
 

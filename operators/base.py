@@ -1,6 +1,6 @@
 """What every operator shares: one undo step, one-line errors, and progress that Esc can cancel."""
 
-from collections.abc import Generator, Iterable, Sequence
+from collections.abc import Generator, Iterable
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +9,7 @@ from bpy import props
 
 from ..addon import baking, scene
 from ..core.errors import GaitwrightError
-from ..core.settings import Setting, Values
+from ..core.settings import Values
 
 
 class Operator(bpy.types.Operator):

@@ -15,7 +15,9 @@ class GAITWRIGHT_OT_add_creature(Operator):
 
     bl_idname, bl_label = "gaitwright.add_creature", "Add Creature"
     settings = CREATURE
-    __annotations__ = operator_properties(CREATURE) | {"name": props.StringProperty(name="Name", options={"SKIP_SAVE", "HIDDEN"})}
+    __annotations__ = operator_properties(CREATURE) | {
+        "name": props.StringProperty(name="Name", options={"SKIP_SAVE", "HIDDEN"})
+    }
 
     def run(self, context: Any) -> None:
         given = self.overrides
@@ -45,7 +47,14 @@ class GAITWRIGHT_OT_update_creature(Operator):
         # A slider that was never touched says nothing about a creature that a script built.
         touched = armature.gaitwright.shape.is_property_set
         values = sidebar.values_for(armature, "shape", self.overrides)
-        api.update_creature(armature, **{k: v for k, v in values.items() if touched(k) or k in self.overrides or (k == "morph_to" and touched("use_morph_to"))})
+        api.update_creature(
+            armature,
+            **{
+                k: v
+                for k, v in values.items()
+                if touched(k) or k in self.overrides or (k == "morph_to" and touched("use_morph_to"))
+            },
+        )
         sidebar.show(armature, "shape", creatures.creature_record(armature)["shape"])
         return "Updated. Bake its clips again to fit the new shape"
 

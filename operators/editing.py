@@ -29,7 +29,9 @@ class GAITWRIGHT_OT_look_at(Operator):
     __annotations__ = operator_properties(settings)
 
     def run(self, context: Any) -> None:
-        self.warn(api.bake_look_at(self.armature, **sidebar.values_for(self.armature, "look_at", self.overrides)).warnings)
+        self.warn(
+            api.bake_look_at(self.armature, **sidebar.values_for(self.armature, "look_at", self.overrides)).warnings
+        )
 
 
 class GAITWRIGHT_OT_plant_feet(Operator):
@@ -46,11 +48,15 @@ class GAITWRIGHT_OT_reduce_keys(Operator):
     """Remove the keys that the curves can do without, keeping each contact exact"""
 
     bl_idname, bl_label = "gaitwright.reduce_keys", "Reduce Keys"
-    __annotations__ = {"tolerance": props.FloatProperty(name="Tolerance", description=POLISH[0].help, options={"SKIP_SAVE", "HIDDEN"})}
+    __annotations__ = {
+        "tolerance": props.FloatProperty(name="Tolerance", description=POLISH[0].help, options={"SKIP_SAVE", "HIDDEN"})
+    }
 
     def run(self, context: Any) -> str:
         given = self.properties.is_property_set("tolerance")
-        counts = api.reduce_keys(self.armature, None, self.tolerance if given else self.armature.gaitwright.polish.reduce_keys)
+        counts = api.reduce_keys(
+            self.armature, None, self.tolerance if given else self.armature.gaitwright.polish.reduce_keys
+        )
         return f"{counts['keys_before']} keys became {counts['keys_after']}"
 
 

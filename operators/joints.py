@@ -35,7 +35,10 @@ class GAITWRIGHT_OT_estimate_joints(Operator):
         counts = Counter(joint["type"] for joint in table["joints"].values())
         poses, skipped = (sum(len(clip[key]) for clip in table["clips"]) for key in ("t_pose_frames", "skipped_frames"))
         notes = ["a leading T-pose"] * bool(poses) + [f"{skipped - poses} glitches"] * (skipped > poses)
-        return f"{counts['hinge']} hinges, {counts['ball']} balls, {counts['fixed']} fixed" + f". Skipped {' and '.join(notes)}" * bool(notes)
+        return (
+            f"{counts['hinge']} hinges, {counts['ball']} balls, {counts['fixed']} fixed"
+            + f". Skipped {' and '.join(notes)}" * bool(notes)
+        )
 
 
 class GAITWRIGHT_OT_remove_limits(Operator):

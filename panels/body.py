@@ -21,7 +21,10 @@ class GAITWRIGHT_PT_body(ArmaturePanel):
     def draw_for(self, armature: Any, context: Any) -> None:
         layout, settings, roles = self.layout, armature.gaitwright, records.peek(armature, "body")
         if records.has(armature, "creature") and "rest" not in roles:
-            layout.operator("gaitwright.remove_controls" if roles.get("followers") else "gaitwright.add_controls", icon="CON_KINEMATIC")
+            layout.operator(
+                "gaitwright.remove_controls" if roles.get("followers") else "gaitwright.add_controls",
+                icon="CON_KINEMATIC",
+            )
             return
         layout.operator("gaitwright.detect_body", icon="VIEWZOOM")
         for doubt in roles.get("doubts", ()):

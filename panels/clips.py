@@ -69,7 +69,9 @@ class GAITWRIGHT_PT_reach(_ToolPanel):
 
 def _draw_strides(box: Any, context: Any, table: Values) -> None:
     strides = table["strides"]
-    counts = ", ".join(f"{count} {name.replace('_', ' ')}" for name, count in Counter(s["gait"] for s in strides).most_common())
+    counts = ", ".join(
+        f"{count} {name.replace('_', ' ')}" for name, count in Counter(s["gait"] for s in strides).most_common()
+    )
     draw_text(box, context, f"Strides: {counts}. {table['assumed'][0]}." if strides else "No strides were found.")
     if strides:
         # The chart follows the playhead.
@@ -85,6 +87,12 @@ def _draw_strides(box: Any, context: Any, table: Values) -> None:
 def _draw_check(column: Any, table: Values) -> None:
     for name in (name for name in LIMITS if name in table):
         spans = table["faults"].get(name, [])
-        column.label(text=f"{name.replace('_', ' ').capitalize()}: {table[name]:.2g} {LIMITS[name][1]}", icon="ERROR" if spans else "CHECKMARK")
+        column.label(
+            text=f"{name.replace('_', ' ').capitalize()}: {table[name]:.2g} {LIMITS[name][1]}",
+            icon="ERROR" if spans else "CHECKMARK",
+        )
         if spans:
-            column.label(text="Frames " + ", ".join(f"{a:.0f}-{b:.0f}" for a, b in spans[:4]) + ", ..." * (len(spans) > 4), icon="BLANK1")
+            column.label(
+                text="Frames " + ", ".join(f"{a:.0f}-{b:.0f}" for a, b in spans[:4]) + ", ..." * (len(spans) > 4),
+                icon="BLANK1",
+            )

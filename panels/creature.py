@@ -31,7 +31,9 @@ class GAITWRIGHT_PT_shape(ArmaturePanel):
         plan = records.peek(armature, "creature")["base"]["plan"]
         sizes = [s for s in SHAPE if s not in PROPORTIONS and (s.name != "snout_vent" or plan == "frog")]
         draw_settings(self.layout, armature.gaitwright.shape, sizes)
-        draw_settings(self.layout, armature.gaitwright.shape, [s for s in PROPORTIONS if s.name in PLANS[plan].proportions])
+        draw_settings(
+            self.layout, armature.gaitwright.shape, [s for s in PROPORTIONS if s.name in PLANS[plan].proportions]
+        )
         if PLANS[plan].locations:
             draw_text(self.layout, context, "You can also move its joints in Edit Mode.", "INFO")
         row = self.layout.row(align=True)

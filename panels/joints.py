@@ -19,7 +19,9 @@ class GAITWRIGHT_UL_joints(bpy.types.UIList):
 
     def filter_items(self, context: Any, data: Any, field: str) -> tuple[list[int], list[int]]:
         wanted = self.filter_name.lower()
-        return [self.bitflag_filter_item * (wanted in b.name.lower() and records.has(b, "joint")) for b in data.bones], []
+        return [
+            self.bitflag_filter_item * (wanted in b.name.lower() and records.has(b, "joint")) for b in data.bones
+        ], []
 
 
 class GAITWRIGHT_UL_bone_map(bpy.types.UIList):
@@ -38,7 +40,9 @@ class GAITWRIGHT_PT_joints(ArmaturePanel):
         if not any(records.has(bone, "joint") for bone in bones):
             layout.operator("gaitwright.load_limits", icon="IMPORT")
             return
-        layout.template_list("GAITWRIGHT_UL_joints", "", armature.pose, "bones", armature.gaitwright, "joint_index", rows=6)
+        layout.template_list(
+            "GAITWRIGHT_UL_joints", "", armature.pose, "bones", armature.gaitwright, "joint_index", rows=6
+        )
         if 0 <= armature.gaitwright.joint_index < len(bones):
             _draw_joint(layout, context, bones[armature.gaitwright.joint_index])
         layout.prop(armature.gaitwright, "show_limits")
@@ -65,7 +69,9 @@ class GAITWRIGHT_PT_joint_transfer(ArmaturePanel):
         self.layout.prop(armature.gaitwright, "transfer_to")
         self.layout.operator("gaitwright.guess_bone_map")
         if armature.gaitwright.bone_map:
-            self.layout.template_list("GAITWRIGHT_UL_bone_map", "", armature.gaitwright, "bone_map", armature.gaitwright, "bone_map_index")
+            self.layout.template_list(
+                "GAITWRIGHT_UL_bone_map", "", armature.gaitwright, "bone_map", armature.gaitwright, "bone_map_index"
+            )
         self.layout.operator("gaitwright.transfer_limits")
 
 

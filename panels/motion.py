@@ -60,7 +60,9 @@ class GAITWRIGHT_PT_gait(_BakePanel):
 
     def figures(self, summary: dict[str, Any]) -> list[str]:
         lines = [f"{summary['gait'].replace('_', ' ').title()}, {summary['speed']:.3g} m/s, Fr {summary['froude']:.2g}"]
-        return lines + ([f"Stride {summary['stride_length']:.3g} m, {summary['cadence']:.3g} Hz"] if "cadence" in summary else [])
+        return lines + (
+            [f"Stride {summary['stride_length']:.3g} m, {summary['cadence']:.3g} Hz"] if "cadence" in summary else []
+        )
 
 
 class GAITWRIGHT_PT_gait_shot(ArmaturePanel):

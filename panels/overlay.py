@@ -11,7 +11,12 @@ from ..addon.rig import transformed
 from ..core.algebra.vectors import Array
 from ..core.joints.outline import outline
 
-_COLOURS = {"hinge": (1.0, 0.6, 0.1, 1.0), "ball": (0.2, 0.8, 1.0, 1.0), "L": (0.2, 0.5, 1.0, 1.0), "R": (1.0, 0.3, 0.25, 1.0)}
+_COLOURS = {
+    "hinge": (1.0, 0.6, 0.1, 1.0),
+    "ball": (0.2, 0.8, 1.0, 1.0),
+    "L": (0.2, 0.5, 1.0, 1.0),
+    "R": (1.0, 0.3, 0.25, 1.0),
+}
 
 
 def draw() -> None:

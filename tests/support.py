@@ -37,7 +37,9 @@ def world_points(armature, frames, names=None, end="head"):
     points = []
     for frame in frames:
         scene.go_to(frame)
-        points.append([armature.matrix_world @ getattr(armature.pose.bones[n], end) for n in names or armature.pose.bones.keys()])
+        points.append(
+            [armature.matrix_world @ getattr(armature.pose.bones[n], end) for n in names or armature.pose.bones.keys()]
+        )
     return np.array(points)
 
 
@@ -49,7 +51,10 @@ def pose_of(armature, frames=None):
 
 
 def keys_of(action):
-    return {(c.data_path, c.array_index): scene.vectors(c.keyframe_points, "co", 2).tolist() for c in compat.all_curves(action)}
+    return {
+        (c.data_path, c.array_index): scene.vectors(c.keyframe_points, "co", 2).tolist()
+        for c in compat.all_curves(action)
+    }
 
 
 def snapshot():
@@ -61,12 +66,20 @@ def snapshot():
             thing.select_get(),
             getattr(thing.animation_data and thing.animation_data.action, "name", None),
             [key for key in thing.keys() if key.startswith("_")],
-            [(bone.name, [c.name for c in bone.constraints], list(bone.bone.head_local)) for bone in getattr(thing.pose, "bones", ())],
+            [
+                (bone.name, [c.name for c in bone.constraints], list(bone.bone.head_local))
+                for bone in getattr(thing.pose, "bones", ())
+            ],
         )
         for thing in bpy.context.scene.objects
     }
     counts = [len(blocks) for blocks in (bpy.data.objects, bpy.data.meshes, bpy.data.armatures, bpy.data.curves)]
-    return things, counts, {action.name: keys_of(action) for action in bpy.data.actions}, bpy.context.scene.frame_current
+    return (
+        things,
+        counts,
+        {action.name: keys_of(action) for action in bpy.data.actions},
+        bpy.context.scene.frame_current,
+    )
 
 
 def empty(name, location=(0, 0, 0)):

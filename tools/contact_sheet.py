@@ -1,6 +1,6 @@
 """Render a clip from the side, the front and above, in one picture.
 
-    python tools/contact_sheet.py out/rex.blend sheet.png --action stroll
+python tools/contact_sheet.py out/rex.blend sheet.png --action stroll
 """
 
 import argparse
@@ -16,7 +16,9 @@ from gaitwright import GaitwrightError
 from gaitwright.addon import compat, files, sampling, scene
 
 
-def contact_sheet(armature: Any, columns: int = 8, views: tuple[str, ...] = ("side", "front", "top"), width: int = 260) -> Image.Image:
+def contact_sheet(
+    armature: Any, columns: int = 8, views: tuple[str, ...] = ("side", "front", "top"), width: int = 260
+) -> Image.Image:
     """Of the armature's current action."""
     frames = np.linspace(*sampling.action_of(armature).frame_range, columns, endpoint=False)
     boxes = []
@@ -30,7 +32,9 @@ def contact_sheet(armature: Any, columns: int = 8, views: tuple[str, ...] = ("si
         centres[:, 2] = lows[:, 2].min() + tall / 2
     scenery = [thing for thing in bpy.context.scene.objects if thing.type == "MESH" and thing.visible_get()]
     if all(thing.find_armature() == armature for thing in scenery):
-        stage.add_floor(centres.mean(0), float(np.ptp(centres, axis=0).max() + 5 * span), span / 8, min(np.median(lows[:, 2]), 0.0))
+        stage.add_floor(
+            centres.mean(0), float(np.ptp(centres, axis=0).max() + 5 * span), span / 8, min(np.median(lows[:, 2]), 0.0)
+        )
     for thing in (thing for thing in scenery if thing.find_armature() is None):
         thing.modifiers.new("Slab", "SOLIDIFY").thickness = span / 30  # so that it shows edge on
     if not any(thing.find_armature() == armature for thing in scenery):

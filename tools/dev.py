@@ -74,10 +74,14 @@ def test(bpy: str, everywhere: bool, arguments: list[str]) -> None:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter, allow_abbrev=False)
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawTextHelpFormatter, allow_abbrev=False
+    )
     parser.add_argument("--bpy", choices=PYTHON_FOR, default=usual_bpy(), help="the Blender version")
     parser.add_argument("command", choices=("demo", "test", "lint", "run"))
-    parser.add_argument("arguments", nargs=argparse.REMAINDER, help="for test, --all adds the linters and bpy 4.2 to 5.2")
+    parser.add_argument(
+        "arguments", nargs=argparse.REMAINDER, help="for test, --all adds the linters and bpy 4.2 to 5.2"
+    )
     given = parser.parse_args()
     if given.command == "test":
         test(given.bpy, "--all" in given.arguments, [word for word in given.arguments if word != "--all"])

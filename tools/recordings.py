@@ -25,7 +25,9 @@ def data_folder() -> Path:
 def stride_angles(armature: Any, action: Any, joint: str, touch_down: float, next_touch_down: float) -> np.ndarray:
     """The joint's interior angle through one stride, in degrees."""
     rig, (foot, place) = rig_of(armature), JOINTS[joint]
-    pose = rig.pose_from(*sampling.evaluated(armature, action, np.linspace(touch_down, next_touch_down, SAMPLES, False)))
+    pose = rig.pose_from(
+        *sampling.evaluated(armature, action, np.linspace(touch_down, next_touch_down, SAMPLES, False))
+    )
     leg = next(leg for leg in rig.body.legs if leg.name == foot)
     points = np.concatenate([pose.heads[:, list(leg.bones)], pose.carried(leg.bones[-1], leg.contact)[:, None]], axis=1)
     return np.degrees(interior_angles(points)[:, place])

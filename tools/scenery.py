@@ -35,7 +35,9 @@ def terrain(xs: np.ndarray, ys: np.ndarray, heights: Heights, name: str = "Hills
     corners = np.arange(x.size).reshape(x.shape)
     faces = np.stack([corners[:-1, :-1], corners[1:, :-1], corners[1:, 1:], corners[:-1, 1:]], axis=-1)
     mesh = bpy.data.meshes.new(name)
-    mesh.from_pydata(np.stack([x, y, heights(x, y)], axis=-1).reshape(-1, 3).tolist(), [], faces.reshape(-1, 4).tolist())
+    mesh.from_pydata(
+        np.stack([x, y, heights(x, y)], axis=-1).reshape(-1, 3).tolist(), [], faces.reshape(-1, 4).tolist()
+    )
     return linked(name, mesh)
 
 

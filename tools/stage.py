@@ -24,7 +24,9 @@ def bounds(armature: Any) -> tuple[np.ndarray, np.ndarray]:
 def add_floor(centre: np.ndarray, reach: float, tile: float, level: float = 0.0) -> Any:
     """Its squares show whether a foot stays put."""
     count = int(min(2 * reach / tile + 2, 300))
-    bpy.ops.mesh.primitive_grid_add(x_subdivisions=count, y_subdivisions=count, size=count * tile, location=(*centre[:2], level))
+    bpy.ops.mesh.primitive_grid_add(
+        x_subdivisions=count, y_subdivisions=count, size=count * tile, location=(*centre[:2], level)
+    )
     floor = bpy.context.object
     squares = np.floor(np.array([face.center[:2] for face in floor.data.polygons]) / tile + 0.25).sum(1) % 2
     shades = np.repeat(0.62 + 0.12 * squares, 4)

@@ -21,7 +21,9 @@ def compare(data: Path) -> dict[str, dict[str, tuple[float, float]]]:
     for name, gait in GAITS.items():
         clip = gaitwright.bake_gait(dog, gait, froude=recorded[name]["froude"], cycles=3)
         pairs = {joint: (baked_angles(dog, clip, joint), np.array(recorded[name][joint])) for joint in JOINTS}
-        scores[name] = {joint: (np.corrcoef(a, b)[0, 1], rms(a - a.mean() - b + b.mean())) for joint, (a, b) in pairs.items()}
+        scores[name] = {
+            joint: (np.corrcoef(a, b)[0, 1], rms(a - a.mean() - b + b.mean())) for joint, (a, b) in pairs.items()
+        }
     return scores
 
 
@@ -30,4 +32,6 @@ if __name__ == "__main__":
     for gait, row in table.items():
         print(f"{gait:8}", *(f"{joint} {r:.2f}, {error:4.1f}°;" for joint, (r, error) in row.items()))
     judged = np.array([list(table[gait].values()) for gait in ("walk", "pace", "trot")])
-    print(f"Without the gallop: mean {judged[..., 0].mean():.2f}, worst {judged[..., 0].min():.2f}, {judged[..., 1].mean():.1f}°")
+    print(
+        f"Without the gallop: mean {judged[..., 0].mean():.2f}, worst {judged[..., 0].min():.2f}, {judged[..., 1].mean():.1f}°"
+    )

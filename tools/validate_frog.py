@@ -31,7 +31,9 @@ class Trial(NamedTuple):
 def trials(data: Path) -> list[Trial]:
     found = []
     for row in csv.DictReader((data / "frog" / "trials.csv").read_text().splitlines()):
-        ends = np.loadtxt(data / "frog" / row["file"]).reshape(-1, 8, 3)[[int(row["first_row"]) - 1, int(row["takeoff_row"]) - 1]]
+        ends = np.loadtxt(data / "frog" / row["file"]).reshape(-1, 8, 3)[
+            [int(row["first_row"]) - 1, int(row["takeoff_row"]) - 1]
+        ]
         axis = ends[:, _SNOUT] - ends[:, _VENT]
         # The trunk's segment runs from the hip, parallel to the body's axis.
         chains = np.concatenate([(ends[:, _HIP] + axis)[:, None], ends[:, [_HIP, _KNEE, _ANKLE, _BALL]]], axis=1)

@@ -26,7 +26,9 @@ def compare(data: Path, numbers: tuple[int, ...] = (1, 2, 3, 4, 5, 6)) -> dict[s
     for path, own in zip(paths, recordings, strict=True):
         armature = files.open_armature(path)
         action, bones = sampling.action_of(armature), Bones.of(armature)
-        recorded = Pose(bones.skeleton, *bones.turns_and_heads(sampling.evaluated(armature, action, own.frames[1::12])[0]))
+        recorded = Pose(
+            bones.skeleton, *bones.turns_and_heads(sampling.evaluated(armature, action, own.frames[1::12])[0])
+        )
         others = [each for each in recordings if each is not own]
         joints.estimate_on(armature, others, None, read_all(ESTIMATE, {}), apply=True)
         usual = quaternions.to_matrix(quaternions.mean(np.concatenate([each.rotations[1:] for each in others])))

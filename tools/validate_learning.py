@@ -18,11 +18,15 @@ def compare(data: Path, preset: Path) -> dict[str, tuple[float, float]]:
     recording = sampling.action_of(dog)
     found = gaitwright.analyze_gait(dog)
     contacts = found["contacts"]
-    froude = np.mean([row["froude"] for row in found["strides"] if HELD_OUT[0] <= row["start"] < row["end"] <= HELD_OUT[1]])
+    froude = np.mean(
+        [row["froude"] for row in found["strides"] if HELD_OUT[0] <= row["start"] < row["end"] <= HELD_OUT[1]]
+    )
 
     def strides(joint: str, span: tuple[int, int]) -> np.ndarray:
         landings = [start for start, _ in contacts[JOINTS[joint][0]] if span[0] <= start <= span[1]]
-        return np.array([stride_angles(dog, recording, joint, *pair) for pair in zip(landings, landings[1:], strict=False)])
+        return np.array(
+            [stride_angles(dog, recording, joint, *pair) for pair in zip(landings, landings[1:], strict=False)]
+        )
 
     held_out = {joint: strides(joint, HELD_OUT) for joint in JOINTS}
     own = {joint: rms(strides(joint, LEARNT_FROM).mean(0) - held_out[joint]) for joint in JOINTS}

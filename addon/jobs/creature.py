@@ -14,7 +14,13 @@ from ...core.settings import Values
 from .. import api, clips, compat, exporting, files, joints, records, scene
 from ..detection import rig_of
 
-_BAKES: dict[str, Callable[..., clips.Clip]] = {"gait": api.bake_gait, "jump": api.bake_jump, "reach": api.bake_reach, "look_at": api.bake_look_at, "plant_feet": api.plant_feet}
+_BAKES: dict[str, Callable[..., clips.Clip]] = {
+    "gait": api.bake_gait,
+    "jump": api.bake_jump,
+    "reach": api.bake_reach,
+    "look_at": api.bake_look_at,
+    "plant_feet": api.plant_feet,
+}
 
 
 def check_names(task: CreatureTask) -> None:

@@ -19,7 +19,12 @@ REPORT_VERSION = 1
 
 
 def write(task: CreatureTask, folder: Path, clips: list[Values], error: str | None) -> None:
-    entry = {"name": task.name, "status": "failed" if error else "done", "error": error, "files": [] if error else task.outputs}
+    entry = {
+        "name": task.name,
+        "status": "failed" if error else "done",
+        "error": error,
+        "files": [] if error else task.outputs,
+    }
     stamps = None if error else _stamps(task, folder)
     write_json(_path(task, folder), {"digest": _digest(task), "stamps": stamps, "entry": entry | {"clips": clips}})
 

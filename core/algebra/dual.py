@@ -91,7 +91,9 @@ def screw_between(first: Array, second: Array) -> Screw:
     apart = gap - dot(gap, a)[..., None] * a
     direction = np.where(skew, unit(normal), np.where(norm(apart)[..., None] > 1e-12, unit(apart), perpendicular(a)))
     along = dot(cross(gap, b), normal) / np.maximum(sine**2, 1e-18) * skew[..., 0]
-    return Screw(line(direction, nearest_point(first) + along[..., None] * a), np.arctan2(sine, dot(a, b)), dot(gap, direction))
+    return Screw(
+        line(direction, nearest_point(first) + along[..., None] * a), np.arctan2(sine, dot(a, b)), dot(gap, direction)
+    )
 
 
 def point_velocity(twist: Array, point: Array) -> Array:

@@ -67,7 +67,9 @@ def extrapolate(at: Array, times: Array, values: Array) -> Array:
     """Like `resample`, but carrying on in a straight line past both ends."""
     before = np.clip(np.searchsorted(times, at) - 1, 0, len(times) - 2)
     share = (at - times[before]) / (times[before + 1] - times[before])
-    return values[before] + (values[before + 1] - values[before]) * share.reshape(share.shape + (1,) * (values.ndim - 1))
+    return values[before] + (values[before + 1] - values[before]) * share.reshape(
+        share.shape + (1,) * (values.ndim - 1)
+    )
 
 
 def moving_mean(values: Array, along: Array, width: float) -> Array:

@@ -24,7 +24,10 @@ def footfall_svg(table: Values, title: str) -> str:
     for row, (foot, spans) in enumerate(table["contacts"].items()):
         top, colour = _TOP + _ROW * row, "#2a6fbb" if foot.startswith("L") else "#d1495b"
         parts.append(text(_LEFT - 8, top + 13, foot, "end"))
-        parts += [f'<rect x="{x(a)}" y="{top}" width="{x(b) - x(a):.1f}" height="{_ROW - 5}" fill="{colour}"/>' for a, b in spans]
+        parts += [
+            f'<rect x="{x(a)}" y="{top}" width="{x(b) - x(a):.1f}" height="{_ROW - 5}" fill="{colour}"/>'
+            for a, b in spans
+        ]
     labelled = -1e9
     for stride in table["strides"]:
         parts.append(f'<path d="M{x(stride["start"])} {_TOP - 22}V{bottom}" stroke="#999"/>')
@@ -33,4 +36,6 @@ def footfall_svg(table: Values, title: str) -> str:
             labelled = x(stride["start"]) + 7 * len(stride["gait"])
     parts += [text(_LEFT, bottom + 14, f"frame {first:g}"), text(_LEFT + _WIDTH, bottom + 14, f"{last:g}", "end")]
     size = f'width="{_LEFT + _WIDTH + 20}" height="{bottom + 24}"'
-    return "\n".join([f'<svg xmlns="http://www.w3.org/2000/svg" {size} font-family="sans-serif" font-size="12">', *parts, "</svg>\n"])
+    return "\n".join(
+        [f'<svg xmlns="http://www.w3.org/2000/svg" {size} font-family="sans-serif" font-size="12">', *parts, "</svg>\n"]
+    )

@@ -32,7 +32,9 @@ def find_contacts(tips: Array, centre: Array, frames: Array, height: float) -> l
     # Foot and body cover the same ground, so the feet's mean speed is the body's, turns included.
     moving = speeds.mean(1)
     width = float(np.clip(1.5 * height / max(np.percentile(moving, 75), 1e-9 * height), 4, max(len(frames) / 2, 4)))
-    pace = np.maximum(smoothed(np.maximum(moving, norm(np.diff(centre[:, :2], axis=0))), ticks[1:], 2 * width), 0.2 * height / width)
+    pace = np.maximum(
+        smoothed(np.maximum(moving, norm(np.diff(centre[:, :2], axis=0))), ticks[1:], 2 * width), 0.2 * height / width
+    )
     pace = np.maximum(pace, 0.25 * np.percentile(moving, 90))
     floor = -envelope(-tips[..., 2], ticks, width)
     above, speeds = (tips[..., 2] - floor) / height, speeds / pace[:, None]
@@ -42,23 +44,37 @@ def find_contacts(tips: Array, centre: Array, frames: Array, height: float) -> l
     if not exact:
         # Recorded feet roll and hand-keyed ones slide, so a foot on the floor may move a good deal.
         still = ((speeds < 1.4 * _SLOW) & (above < _LOW)) | ((speeds < 0.85) & (above < 0.25 * _LOW))
-    return [np.interp(_stances(tips[:, leg], still[:, leg], height, width, exact), ticks, frames) for leg in range(tips.shape[1])]
+    return [
+        np.interp(_stances(tips[:, leg], still[:, leg], height, width, exact), ticks, frames)
+        for leg in range(tips.shape[1])
+    ]
 
 
 def _stances(tip: Array, still: Array, height: float, width: float, exact: bool) -> Array:
     spans: list[list[int]] = []
     for first, last in runs(still).tolist():
         # A shuffle or a jitter does not end a stance.
-        if spans and norm(tip[first] - tip[spans[-1][1]]) < 0.12 * height and np.ptp(tip[spans[-1][1] : first + 1, 2]) < 0.04 * height:
+        if (
+            spans
+            and norm(tip[first] - tip[spans[-1][1]]) < 0.12 * height
+            and np.ptp(tip[spans[-1][1] : first + 1, 2]) < 0.04 * height
+        ):
             spans[-1][1] = last + 1
         else:
             spans.append([first, last + 1])
     if len(spans) > 2:
         usual = np.median([last - first for first, last in spans])
-        spans = [span for span in spans if span[1] - span[0] >= 0.3 * min(usual, width) or span[0] == 0 or span[1] == len(still)]
+        spans = [
+            span
+            for span in spans
+            if span[1] - span[0] >= 0.3 * min(usual, width) or span[0] == 0 or span[1] == len(still)
+        ]
     edges = np.array(spans, dtype=float).reshape(-1, 2)
     for row in range(len(spans) - 1 if exact else 0):
-        edges[row, 1], edges[row + 1, 0] = _eased_swing(tip, spans[row], spans[row + 1]) or (edges[row, 1], edges[row + 1, 0])
+        edges[row, 1], edges[row + 1, 0] = _eased_swing(tip, spans[row], spans[row + 1]) or (
+            edges[row, 1],
+            edges[row + 1, 0],
+        )
     return edges
 
 

@@ -26,7 +26,9 @@ def learn(found: Study, gait: str | None) -> Values:
     """From the strides of `gait`, or of the commonest gait."""
     kinds = Counter(kind for kind in map(found.name, found.strides) if gait in (None, kind[0]))
     if not kinds:
-        raise GaitwrightError(f"There is no {gait + ' ' if gait else ''}stride in these frames to learn from. Analyze the clip to see what it holds")
+        raise GaitwrightError(
+            f"There is no {gait + ' ' if gait else ''}stride in these frames to learn from. Analyze the clip to see what it holds"
+        )
     (name, lead), body = kinds.most_common(1)[0][0], found.body
     strides, model = [stride for stride in found.strides if found.name(stride) == (name, lead)], load_gait(str(name))
     froude = float(np.mean([found.froude(stride) for stride in strides]))
@@ -44,8 +46,13 @@ def learn(found: Study, gait: str | None) -> Values:
     for index, limb in enumerate(limbs_of(body)):
         curves |= _leg_curves(found, strides, index, limb, stances[index], float(duty[index]))
         if not limb.leg.sprawled:
-            ahead = _cycle(found, strides, _ahead(found, index)).mean() - (body.heel(limb.leg) - limb.leg.contact)[1] / 2
-            centre = ahead / body.hip_height - length * (1 - duty[index]) * swing_curve(curves[f"lead_{index + 1}"], _SHARES, 2.0).mean()
+            ahead = (
+                _cycle(found, strides, _ahead(found, index)).mean() - (body.heel(limb.leg) - limb.leg.contact)[1] / 2
+            )
+            centre = (
+                ahead / body.hip_height
+                - length * (1 - duty[index]) * swing_curve(curves[f"lead_{index + 1}"], _SHARES, 2.0).mean()
+            )
             name_of_centre = f"{'fore' if limb.leg.fore else 'hind'}_step_centre"
             style[name_of_centre] = style.get(name_of_centre, 0.0) + float(np.clip(centre, -0.3, 0.3)) / 2
     exponent = model.hind_duty[1]
@@ -68,11 +75,17 @@ def _averaged(found: Study, values: Array, spans: Array, shares: Array) -> Array
     return np.asarray(np.mean([resample(a + shares * (b - a), found.frames, values) for a, b in spans], axis=0))
 
 
-def _cycle(found: Study, strides: list[Stride], values: Array, offset: Callable[[Stride], float] = lambda _: 0.0) -> Array:
+def _cycle(
+    found: Study, strides: list[Stride], values: Array, offset: Callable[[Stride], float] = lambda _: 0.0
+) -> Array:
     """The mean over one stride, starting `offset` of the way in."""
     total, shares = np.zeros(_SAMPLES), np.arange(_SAMPLES) / _SAMPLES
     for stride in strides:
-        total += np.interp(stride.start + (offset(stride) + stride.offset + shares) % 1.0 * (stride.end - stride.start), found.frames, values)
+        total += np.interp(
+            stride.start + (offset(stride) + stride.offset + shares) % 1.0 * (stride.end - stride.start),
+            found.frames,
+            values,
+        )
     return total / len(strides)
 
 
@@ -94,7 +107,11 @@ def _trunk_curves(found: Study, strides: list[Stride]) -> dict[str, Array]:
     if body.head is not None:
         signals["head_rise"] = (pose.heads[:, body.head] - _girdle(found, len(body.legs) - 1))[:, 2] / height
     if body.tails:
-        tail = unit(apply(inverse(attitude(_heading(found))), pose.tails()[:, body.tails[0][-1]] - pose.heads[:, body.tails[0][0]]))
+        tail = unit(
+            apply(
+                inverse(attitude(_heading(found))), pose.tails()[:, body.tails[0][-1]] - pose.heads[:, body.tails[0][0]]
+            )
+        )
         signals |= {"tail_rise": np.arcsin(tail[:, 2]), "tail_wag": np.arcsin(tail[:, 0])}
     curves = {name: _cycle(found, strides, signal) for name, signal in signals.items()}
     # Only the girdles keep their mean, within reason: the rest is the animal's own carriage.
@@ -127,7 +144,9 @@ def _pinned_sweep(found: Study, leg: int, stances: Array) -> float:
     return float(reaches[0] - reaches[-1])
 
 
-def _leg_curves(found: Study, strides: list[Stride], index: int, limb: Limb, rows: Array, duty: float) -> dict[str, Array]:
+def _leg_curves(
+    found: Study, strides: list[Stride], index: int, limb: Limb, rows: Array, duty: float
+) -> dict[str, Array]:
     body, pose, leg, height = found.body, found.pose, limb.leg, found.body.hip_height
     tip, heading, spans = pose.contact_points(body)[:, index], _heading(found), found.contacts[index]
     rows = np.minimum(rows, len(spans) - 2)
@@ -138,23 +157,33 @@ def _leg_curves(found: Study, strides: list[Stride], index: int, limb: Limb, row
     soles = np.interp(mix(spans[:, 0], spans[:, 1], 0.4), found.frames, tip[:, 2])
     grounds = mix(soles[rows, None], soles[rows + 1, None], ease(_SHARES))
     curves = {
-        "lead": np.mean([dot(path, step) / max(dot(step, step), 1e-18) for path, step in steps], axis=0) - ease(_SHARES),
+        "lead": np.mean([dot(path, step) / max(dot(step, step), 1e-18) for path, step in steps], axis=0)
+        - ease(_SHARES),
         "lift": (np.array(paths)[..., 2] - grounds).mean(0) / limb.folding_length,
     }
     joints = np.concatenate([pose.heads[:, list(leg.bones)], tip[:, None]], axis=1)
     signals = {}
     if limb.free_bones > 2:
-        bend = signed_angle(joints[:, 2] - joints[:, 1], joints[:, 3] - joints[:, 2], apply(pose.rotations[:, leg.bones[1]], limb.hinges[1]))
+        bend = signed_angle(
+            joints[:, 2] - joints[:, 1],
+            joints[:, 3] - joints[:, 2],
+            apply(pose.rotations[:, leg.bones[1]], limb.hinges[1]),
+        )
         slack = limb.slackness(norm(joints[:, limb.free_bones] - joints[:, 0]))
         signals["fold"] = bend - limb.bends[1] - (0.0 if leg.fore else SLACK_SHARE) * slack
     if leg.foot_bones:
         sole = limb.segments[limb.free_bones :].sum(0)
-        signals["toe"] = signed_angle(sole, apply(inverse(attitude(heading)), joints[:, -1] - joints[:, limb.free_bones]), LEFT)
+        signals["toe"] = signed_angle(
+            sole, apply(inverse(attitude(heading)), joints[:, -1] - joints[:, limb.free_bones]), LEFT
+        )
     if leg.blade is not None:
         turn = inverse(pose.rotations[:, body.skeleton.parents[leg.blade]]) @ pose.rotations[:, leg.blade]
         signals["blade"] = np.arctan2(turn[:, 2, 1], turn[:, 1, 1])
         # Whatever else raises the shoulder, such as the chest's roll, is put down to the blade's slide.
         hanging = apply(about(LEFT, signals["blade"]), body.joints(leg)[0] - body.skeleton.heads[leg.blade])
         signals["slide"] = (joints[:, 0] - hanging - _girdle(found, index))[:, 2] / height
-    curves |= {name: _cycle(found, strides, signal, lambda stride: float(stride.phases[index])) for name, signal in signals.items()}
+    curves |= {
+        name: _cycle(found, strides, signal, lambda stride: float(stride.phases[index]))
+        for name, signal in signals.items()
+    }
     return {f"{name}_{index + 1}": curve for name, curve in curves.items()}

@@ -24,7 +24,10 @@ def name_gait(phases: Array, duty: Array, froude: float) -> tuple[str | None, st
             return "trot", None
         return "walk" if froude < _FASTEST_WALK and duty.mean() > 0.5 else "amble", None
     lopsided = [load_gait(name) for name in gaits_for(4) if apart(np.diff(load_gait(name).touch_down[4][:2]))[0] < 0.38]
-    gait = min(lopsided, key=lambda gait: min(_unlike(phases, gait.touch_down[4][order]) for order in ([0, 1, 2, 3], [1, 0, 3, 2])))
+    gait = min(
+        lopsided,
+        key=lambda gait: min(_unlike(phases, gait.touch_down[4][order]) for order in ([0, 1, 2, 3], [1, 0, 3, 2])),
+    )
     return gait.name, None if gait.lead == "none" else "right" if (phases[3] - phases[2]) % 1.0 < 0.5 else "left"
 
 

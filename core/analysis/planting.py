@@ -27,7 +27,9 @@ def plant(found: Study, axes: Axes, ranges: dict[int, Joint]) -> Pose:
     tips, down = old.contact_points(body), planted(found.contacts, frames)
     level = floor_level(body, frames, old, found.contacts)
     flat = np.abs(tips[..., 2] - level)[down].max(initial=0.0) < 0.25 * body.hip_height
-    goals = np.stack([_pinned(tips[:, leg], spans, frames, level if flat else None) for leg, spans in enumerate(found.contacts)], 1)
+    goals = np.stack(
+        [_pinned(tips[:, leg], spans, frames, level if flat else None) for leg, spans in enumerate(found.contacts)], 1
+    )
 
     knees = [_Knee(old, limb, tips[:, index]) for index, limb in enumerate(limbs_of(body))]
     shortfalls = np.stack([knee.shortfall(goals[:, index]) for index, knee in enumerate(knees)], axis=1)
@@ -75,7 +77,10 @@ class _Knee:
         swing = arc(self._upper + apply(knee, self._lower), chord)
         pose.rotations[:, bones[0]] = swing @ pose.rotations[:, bones[0]]
         for place, bone in enumerate(bones[1:], start=1):
-            pose.attach(bone, swing @ knee @ pose.rotations[:, bone] if place < self._limb.free_bones else pose.rotations[:, bone])
+            pose.attach(
+                bone,
+                swing @ knee @ pose.rotations[:, bone] if place < self._limb.free_bones else pose.rotations[:, bone],
+            )
 
 
 def _pinned(tip: Array, spans: Array, frames: Array, level: float | None) -> Array:
@@ -84,11 +89,17 @@ def _pinned(tip: Array, spans: Array, frames: Array, level: float | None) -> Arr
     for first, last in zip(*np.searchsorted(frames, spans + [-1e-4, 1e-4]).T, strict=True):
         if last > first:
             spot = tip[first:last].mean(0)
-            shifts[first:last], down[first:last] = np.append(spot[:2], spot[2] if level is None else level) - tip[first:last], True
+            shifts[first:last], down[first:last] = (
+                np.append(spot[:2], spot[2] if level is None else level) - tip[first:last],
+                True,
+            )
     if not down.any():
         return tip
     ticks, held = np.arange(len(tip)), np.flatnonzero(down)
-    before, after = (held[np.clip(np.searchsorted(held, ticks, side) - shift, 0, len(held) - 1)] for side, shift in (("right", 1), ("left", 0)))
+    before, after = (
+        held[np.clip(np.searchsorted(held, ticks, side) - shift, 0, len(held) - 1)]
+        for side, shift in (("right", 1), ("left", 0))
+    )
     share = ease((ticks - before) / np.maximum(after - before, 1))[:, None]
     path = tip + shifts[before] * (1 - share) + shifts[after] * share
     path[:, 2] = path[:, 2] if level is None else np.maximum(path[:, 2], level)

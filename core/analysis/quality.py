@@ -118,7 +118,9 @@ def abruptness(cycle: Pose) -> float:
 def measure_loop(quality: Quality, body: Body, frames: Array, pose: Pose) -> None:
     """How far the last pose is from the first, once the travel of the trunk's first bone is taken out."""
     bone, ends = body.trunk[0], pose[np.array([0, -1])]
-    points = np.concatenate([ends.heads, ends.tails()], axis=1)[:, np.array(sorted(body.moving))[:, None] + [0, len(body.skeleton)]]
+    points = np.concatenate([ends.heads, ends.tails()], axis=1)[
+        :, np.array(sorted(body.moving))[:, None] + [0, len(body.skeleton)]
+    ]
     local = apply(inverse(ends.rotations[:, bone])[:, None, None], points - ends.heads[:, bone, None, None])
     quality.record("loop_gap", frames[-1:], norm(local[1] - local[0]).max(keepdims=True) * 100 / body.hip_height)
 

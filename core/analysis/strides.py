@@ -16,8 +16,20 @@ from .naming import apart, name_gait
 
 ANALYSIS_VERSION = 1
 ANALYZE = (
-    Setting("unit", "Metres in one unit of the clip; inferred from the motion unless given", low=1e-6, high=1000, initial=0.01),
-    Setting("up", "The axis that points up once it is imported", None, "choice", choices=lambda: ("z", "y", "x", "minus_z", "minus_y", "minus_x")),
+    Setting(
+        "unit",
+        "Metres in one unit of the clip; inferred from the motion unless given",
+        low=1e-6,
+        high=1000,
+        initial=0.01,
+    ),
+    Setting(
+        "up",
+        "The axis that points up once it is imported",
+        None,
+        "choice",
+        choices=lambda: ("z", "y", "x", "minus_z", "minus_y", "minus_x"),
+    ),
 )
 _UNITS = {1.0: "metres", 0.0564: "CMU units", 0.0254: "inches", 0.01: "centimetres", 0.001: "millimetres"}
 _SWING_TIME = 1.45  # in units of sqrt(h / g)
@@ -95,9 +107,15 @@ class Study:
         }
 
 
-def study_gait(body: Body, frames: Array, pose: Pose, world: World, metres_per_unit: float, unit: float | None) -> Study:
+def study_gait(
+    body: Body, frames: Array, pose: Pose, world: World, metres_per_unit: float, unit: float | None
+) -> Study:
     """`frames` are evenly spaced. The body is sized by `metres_per_unit`, which `unit` or the motion may correct."""
-    belt = treadmill_velocity(pose.contact_points(body), _hips(body, pose), body.hip_height) if len(frames) > 3 else np.zeros(3)
+    belt = (
+        treadmill_velocity(pose.contact_points(body), _hips(body, pose), body.hip_height)
+        if len(frames) > 3
+        else np.zeros(3)
+    )
     pose = pose.moved(np.eye(3), np.outer(np.arange(len(frames)), belt))
     frames, pose, clip = _unrolled(body, frames, pose)
     hips = _hips(body, pose)
@@ -109,7 +127,9 @@ def study_gait(body: Body, frames: Array, pose: Pose, world: World, metres_per_u
     found = replace(found, scale=scale, assumed=assumed)
     first, last = frames[clip][[0, -1]]
     slack = 0.03 * (last - first) * found.loops
-    return replace(found, strides=[s for s in strides if first - slack <= s.start < last - slack and _is_locomotion(found, s)])
+    return replace(
+        found, strides=[s for s in strides if first - slack <= s.start < last - slack and _is_locomotion(found, s)]
+    )
 
 
 def _hips(body: Body, pose: Pose) -> Array:
@@ -129,7 +149,11 @@ def _unrolled(body: Body, frames: Array, pose: Pose) -> tuple[Array, Pose, slice
     while len(parts) < _REPEATS:
         parts.append(parts[-1].moved(turn, shift))
     joined = Pose.joined([part[:-1] for part in parts])
-    return frames[0] + (np.arange(len(joined)) - count + 1) * (frames[1] - frames[0]), joined, slice(count - 1, 2 * count - 1)
+    return (
+        frames[0] + (np.arange(len(joined)) - count + 1) * (frames[1] - frames[0]),
+        joined,
+        slice(count - 1, 2 * count - 1),
+    )
 
 
 def _strides(body: Body, frames: Array, pose: Pose, contacts: list[Array], foot: int) -> list[Stride]:
@@ -147,7 +171,17 @@ def _strides(body: Body, frames: Array, pose: Pose, contacts: list[Array], foot:
             length = float(norm((path[2] - path[0])[:2]) / np.sinc(half_turn / np.pi))
             inside = hips[(frames >= start) & (frames <= end), 2]
             phases, duty = np.array(steps).T
-            strides.append(Stride(float(start), float(end), length, (phases - phases[0]) % 1.0, float(phases[0]), duty, float(np.ptp(inside) / body.hip_height)))
+            strides.append(
+                Stride(
+                    float(start),
+                    float(end),
+                    length,
+                    (phases - phases[0]) % 1.0,
+                    float(phases[0]),
+                    duty,
+                    float(np.ptp(inside) / body.hip_height),
+                )
+            )
     return strides
 
 
@@ -169,12 +203,19 @@ def _is_locomotion(found: Study, stride: Stride) -> bool:
     body, samples = found.body, (found.frames >= stride.start) & (found.frames <= stride.end)
     part = found.pose[samples]
     standing = _hips(body, part)[:, 2] - part.contact_points(body)[..., 2].min(1)
-    if found.name(stride)[0] is None or stride.length < 0.3 * body.hip_height or standing.min() < 0.45 * body.hip_height:
+    if (
+        found.name(stride)[0] is None
+        or stride.length < 0.3 * body.hip_height
+        or standing.min() < 0.45 * body.hip_height
+    ):
         return False
 
     def is_twin(other: Stride) -> bool:
         touching = min(abs(other.start - stride.end), abs(other.end - stride.start)) < 1e-6
-        alike = abs(np.log((other.end - other.start) / (stride.end - stride.start))) < 0.15 and abs(other.rise - stride.rise) < 0.35 * stride.rise
+        alike = (
+            abs(np.log((other.end - other.start) / (stride.end - stride.start))) < 0.15
+            and abs(other.rise - stride.rise) < 0.35 * stride.rise
+        )
         return touching and alike and bool(apart(other.phases - stride.phases).max() < 0.12)
 
     # A leap is a stride only as one of a series.
@@ -200,5 +241,7 @@ def _scale(found: Study, metres_per_unit: float) -> tuple[float, str]:
         return 1.0, kept + "; the motion shows nothing else"
     if 1 / 5 < scale < 5:
         return 1.0, kept
-    unit = min(_UNITS, key=lambda unit: abs(np.log(unit / (scale * metres_per_unit))) * (0.35 if unit in (0.01, 0.0564) else 1))
+    unit = min(
+        _UNITS, key=lambda unit: abs(np.log(unit / (scale * metres_per_unit))) * (0.35 if unit in (0.01, 0.0564) else 1)
+    )
     return unit / metres_per_unit, f"One unit is {unit:g} m ({_UNITS[unit]}), inferred {evidence}"

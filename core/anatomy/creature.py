@@ -35,7 +35,9 @@ PROPORTIONS = (
     _proportion("cannon", "the metatarsus and metacarpus, or a frog's tarsus"),
     _proportion("foot_length", "the feet"),
     _proportion("sprawl", "how far out the feet of a segmented body stand"),
-    Setting("leg_pairs", "Pairs of legs on a segmented body", None, "whole", low=1, high=200, group="Proportions", initial=3),
+    Setting(
+        "leg_pairs", "Pairs of legs on a segmented body", None, "whole", low=1, high=200, group="Proportions", initial=3
+    ),
     Setting("sacral_bend", "Extra hump at a frog's sacrum", 0.0, unit="°", low=-30, high=40, group="Proportions"),
 )
 SHAPE = (

@@ -63,7 +63,9 @@ def _blueprint(species: Species, hip_height: float) -> Blueprint:
     snout = nape + build["head_length"] * FORWARD
     blueprint.add_chain(["head"], [nape, snout], (trunk + neck)[-1], "Head")
     tip = joints[0] - build["tail_length"] * FORWARD - (0.4 * level * UP if build["tail_bones"] > 3 else 0.0)
-    tail = blueprint.add_chain(numbered("tail", build["tail_bones"]), bowed(joints[0], tip, 0.0, build["tail_bones"]), trunk[0], "Tail")
+    tail = blueprint.add_chain(
+        numbered("tail", build["tail_bones"]), bowed(joints[0], tip, 0.0, build["tail_bones"]), trunk[0], "Tail"
+    )
     blueprint.roles.update(trunk=trunk, neck=neck, head="head", tails=[tail])
 
     for pair in range(pairs):
@@ -72,7 +74,15 @@ def _blueprint(species: Species, hip_height: float) -> Blueprint:
         hip = np.array([0.8 * build["radius"] * build["body_width"], along, hip_height])
         parts, points = _leg(hip, 1 - 2 * pair / (pairs - 1) if pairs > 1 else 0.0, build)
         names = [f"leg{pair + 1}_{part}" for part in parts]
-        blueprint.add_legs(names, points, bone.name, pair=pair, fore=pair == 0 and pairs == 2, sprawled=build["sprawl"] > 0, foot_bones=1)
+        blueprint.add_legs(
+            names,
+            points,
+            bone.name,
+            pair=pair,
+            fore=pair == 0 and pairs == 2,
+            sprawled=build["sprawl"] > 0,
+            foot_bones=1,
+        )
 
     blueprint.flesh = [*_body_shapes(blueprint, build, species), *_leg_shapes(blueprint, build, species)]
     blueprint.bone_shapes = plain_skeleton(blueprint, 0.6 * build["leg_radius"])
@@ -107,7 +117,13 @@ def _body_shapes(blueprint: Blueprint, build: Values, species: Species) -> Itera
 
     girths = radius * (1 - (0.0 if ringed else 0.3) * np.linspace(-1.0, 1.0, len(roles["trunk"]) + 1) ** 2)
     for number, (name, ends) in enumerate(zip(roles["trunk"], pairwise(girths), strict=True)):
-        yield part(name, roles["trunk"], *ends, "belly" if ringed and number % 2 else "coat", ringed * min(0.42, 0.6 * radius / build["segment_length"]))
+        yield part(
+            name,
+            roles["trunk"],
+            *ends,
+            "belly" if ringed and number % 2 else "coat",
+            ringed * min(0.42, 0.6 * radius / build["segment_length"]),
+        )
     girths = mix(0.6 * girths[-1], 0.55 * head_radius, np.linspace(0.0, 1.0, len(roles["neck"]) + 1) ** 0.35)
     for name, ends in zip(roles["neck"], pairwise(girths), strict=True):
         yield part(name, roles["neck"], *ends, "head")
@@ -115,7 +131,9 @@ def _body_shapes(blueprint: Blueprint, build: Values, species: Species) -> Itera
 
     tail = roles["tails"][0]
     shares = np.linspace(0.0, 1.0, 9)
-    profile = np.interp(shares, [0.0, max(build["tail_swell"], 1e-3), 1.0], [0.2 if build["tail_swell"] else 1.0, 1.0, 0.0])
+    profile = np.interp(
+        shares, [0.0, max(build["tail_swell"], 1e-3), 1.0], [0.2 if build["tail_swell"] else 1.0, 1.0, 0.0]
+    )
     profile = np.sin(profile * np.pi / 2) * 0.85 + 0.15 if build["tail_swell"] else profile * 0.9 + 0.1
     points = mix(bones[tail[0]].head, bones[tail[-1]].tail, shares[:, None])
     for span, ends in zip(pairwise(points), pairwise(build["tail_radius"] * profile), strict=True):
@@ -128,13 +146,27 @@ def _leg_shapes(blueprint: Blueprint, build: Values, species: Species) -> Iterat
         suffix = dict(SIDES)[leg["side"]]
         for name, radii in zip(leg["bones"], pairwise(build["leg_radius"] * np.array(tapers)), strict=True):
             bone, is_foot = blueprint.bones[name], name == leg["bones"][-1]
-            colour = species.colours["feet" if is_foot else "coat" if name == leg["bones"][0] and not build["sprawl"] else "legs"]
-            yield Shape(bone.head, bone.tail + is_foot * radii[1] * UP, radii, (name,), colour, name.removesuffix(suffix) + suffix)
+            colour = species.colours[
+                "feet" if is_foot else "coat" if name == leg["bones"][0] and not build["sprawl"] else "legs"
+            ]
+            yield Shape(
+                bone.head,
+                bone.tail + is_foot * radii[1] * UP,
+                radii,
+                (name,),
+                colour,
+                name.removesuffix(suffix) + suffix,
+            )
 
 
 def _reshaped(species: Species, scale: Values) -> Species:
     factors = {"segment_length": "trunk_length", "body_width": "width", "radius": "girth", "neck_length": "neck_length"}
-    factors |= {"head_length": "head_size", "head_radius": "head_size", "tail_length": "tail_length", "sprawl": "sprawl"}
+    factors |= {
+        "head_length": "head_size",
+        "head_radius": "head_size",
+        "tail_length": "tail_length",
+        "sprawl": "sprawl",
+    }
     build = species.build | {name: species.build[name] * scale[slider] for name, slider in factors.items()}
     pairs = scale["leg_pairs"] or build["leg_pairs"]
     if pairs == build["leg_pairs"]:
@@ -142,7 +174,13 @@ def _reshaped(species: Species, scale: Values) -> Species:
     # The same lag from each leg to the next, and a gait that any number of legs can do.
     waves = min(species.walk.get("waves", 0.9) * pairs / build["leg_pairs"], 30.0)
     gaits = ["wave" if pairs > 2 else "walk"]
-    return replace(species, build=build | {"leg_pairs": pairs}, walk=species.walk | {"waves": max(waves, 0.1)}, gaits=gaits, changes=[])
+    return replace(
+        species,
+        build=build | {"leg_pairs": pairs},
+        walk=species.walk | {"waves": max(waves, 0.1)},
+        gaits=gaits,
+        changes=[],
+    )
 
 
 PLAN = BodyPlan(

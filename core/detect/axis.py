@@ -20,21 +20,33 @@ def trunk_of(survey: Survey, pairs: list[list[int]], arms: list[list[int]], grou
     raised = central & (survey.heads[:, 2] - ground > 0.3 * height)
 
     def carrier(chain: list[int]) -> int | None:
-        return next((bone for bone in survey.skeleton.lineage(chain[0])[1:] if raised[bone] and not _is_stub(survey, bone)), None)
+        return next(
+            (bone for bone in survey.skeleton.lineage(chain[0])[1:] if raised[bone] and not _is_stub(survey, bone)),
+            None,
+        )
 
     rear, front = carrier(pairs[-1]), carrier(arms[0] if arms else pairs[0])
     if rear is not None and front is not None and rear != front:
         up, down = survey.skeleton.lineage(rear), survey.skeleton.lineage(front)
         shared = [bone for bone in up if bone in down and raised[bone]]
         above = [bone for bone in shared[1:] if survey.weights[bone] > 0 or not survey.skinned][::-1]
-        return above + [bone for bone in up if bone not in down and raised[bone]] + shared[:1] + [bone for bone in down[::-1] if bone not in up and raised[bone]]
+        return (
+            above
+            + [bone for bone in up if bone not in down and raised[bone]]
+            + shared[:1]
+            + [bone for bone in down[::-1] if bone not in up and raised[bone]]
+        )
     if len(pairs) != 2 and rear is not None:
         return [rear]
     # All the legs hang from one bone, or none, and the back is made of bones beside them.
     near, far = survey.heads[pairs[0][0], 1], survey.heads[pairs[-1][0], 1]
     centres, margin = middles(survey), 0.15 * (far - near) + 0.01 * height
     between = raised & (centres[:, 1] > near - margin) & (centres[:, 1] < far + margin)
-    bones = [bone for bone in np.flatnonzero(between).tolist() if bone != rear and (survey.weights[bone] > 0 or not survey.skinned)]
+    bones = [
+        bone
+        for bone in np.flatnonzero(between).tolist()
+        if bone != rear and (survey.weights[bone] > 0 or not survey.skinned)
+    ]
     bones = [bone for bone in bones if rear is None or bone not in survey.skeleton.lineage(rear)]
     return sorted(bones, key=lambda bone: -centres[bone, 1]) or ([] if rear is None else [rear])
 
@@ -50,9 +62,22 @@ def neck_and_head(survey: Survey, trunk: list[int], upright: bool) -> list[int]:
     if named:
         head = named[0]
     elif survey.skinned:
-        head = max(chain, key=lambda bone: survey.weights[bone] + sum(survey.weights[survey.family(c)].sum() for c in survey.children[bone] if c not in chain))
+        head = max(
+            chain,
+            key=lambda bone: (
+                survey.weights[bone]
+                + sum(survey.weights[survey.family(c)].sum() for c in survey.children[bone] if c not in chain)
+            ),
+        )
     else:
-        head = next((above for above, bone in zip(chain, chain[1:], strict=False) if survey.true_tails and not survey.continues(bone)), chain[-1])
+        head = next(
+            (
+                above
+                for above, bone in zip(chain, chain[1:], strict=False)
+                if survey.true_tails and not survey.continues(bone)
+            ),
+            chain[-1],
+        )
     return chain[: chain.index(head) + 1]
 
 
@@ -70,7 +95,11 @@ def _chain_toward(survey: Survey, taken: list[int], way: Array, beyond: float, o
         return [each for each in survey.skeleton.lineage(bone)[::-1] if each not in above]
 
     free = [bone for bone in np.flatnonzero(central & (reach > beyond)).tolist() if bone not in above]
-    chains = [chain for chain in map(chain_to, free) if survey.heads[chain[0], 2] > floor and not any(_is_stub(survey, b) for b in chain)]
+    chains = [
+        chain
+        for chain in map(chain_to, free)
+        if survey.heads[chain[0], 2] > floor and not any(_is_stub(survey, b) for b in chain)
+    ]
     chains = [chain for chain in chains if not only or reach[chain].min() > beyond - 0.05 * survey.size]
     if not chains:
         return []
@@ -87,7 +116,10 @@ def _is_stub(survey: Survey, bone: int) -> bool:
     """It starts on the midline, and leads out to one side."""
     below = survey.heads[survey.family(bone)[1:], 0]
     outward = survey.skeleton.tails[bone, 0] if survey.true_tails else 0.0
-    return bool(abs(below.mean() if len(below) else outward) > 0.02 * survey.size and (not len(below) or below.min() * below.max() > 0))
+    return bool(
+        abs(below.mean() if len(below) else outward) > 0.02 * survey.size
+        and (not len(below) or below.min() * below.max() > 0)
+    )
 
 
 def middles(survey: Survey) -> Array:

@@ -36,7 +36,10 @@ def detect(survey: Survey, corrections: object, up: Array | None = None) -> Valu
 def mapping_of(roles: Values) -> Values:
     """The roles in the form that corrections take."""
     pairs = 1 + max(leg["pair"] for leg in roles["legs"])
-    legs = {leg_name(leg["side"], leg["pair"], pairs): [*filter(None, [leg.get("blade")]), *leg["bones"]] for leg in roles["legs"]}
+    legs = {
+        leg_name(leg["side"], leg["pair"], pairs): [*filter(None, [leg.get("blade")]), *leg["bones"]]
+        for leg in roles["legs"]
+    }
     parts = {"root": roles.get("root"), "trunk": roles["trunk"], "neck": roles["neck"], "head": roles.get("head")}
     return parts | {"tail": roles["tails"][0] if roles["tails"] else [], "legs": legs}
 
@@ -68,7 +71,8 @@ def _detect_upright(world: Survey, upright: Array, given: Values, strict: bool) 
 
     sprawled = np.mean([limbs.is_sprawled(survey, chain) for pair in pairs for chain in pair]) >= 0.5
     legs = [
-        {"side": side, "pair": number} | limbs.leg_role(survey, chain, number == 0 and len(pairs) > 1, bool(sprawled), chain in given["legs"].values())
+        {"side": side, "pair": number}
+        | limbs.leg_role(survey, chain, number == 0 and len(pairs) > 1, bool(sprawled), chain in given["legs"].values())
         for number, pair in enumerate(pairs)
         for side, chain in zip((1, -1), pair, strict=True)
     ]
@@ -82,7 +86,12 @@ def _detect_upright(world: Survey, upright: Array, given: Values, strict: bool) 
     tips = _chain_tips(survey, roles) | tips
     middle = np.array([0.0, np.mean([survey.heads[pair[0][0], 1] for pair in (pairs[0], pairs[-1])]), ground])
     placed = {name: (tip @ turn + origin).tolist() for name, tip in tips.items()}
-    return roles | {"turn": turn.tolist(), "origin": (middle @ turn + origin).tolist(), "tips": placed, "doubts": doubts}
+    return roles | {
+        "turn": turn.tolist(),
+        "origin": (middle @ turn + origin).tolist(),
+        "tips": placed,
+        "doubts": doubts,
+    }
 
 
 def _forward_vote(survey: Survey, pairs: list[tuple[list[int], list[int]]]) -> float:
@@ -105,11 +114,20 @@ def _forward_vote(survey: Survey, pairs: list[tuple[list[int], list[int]]]) -> f
         vote += 0.8 * np.tanh((survey.heads[front, 2].max() - survey.heads[rear, 2].max()) / survey.size / 0.04)
     # A head has more detail than a tail: more bones to either side, and more vertices.
     detail = survey.weights if survey.skinned else (~central).astype(float)
-    detail = np.where(np.isin(np.arange(len(ahead)), [b for pair in pairs for c in pair for b in survey.family(c[0])]), 0.0, detail)
+    detail = np.where(
+        np.isin(np.arange(len(ahead)), [b for pair in pairs for c in pair for b in survey.family(c[0])]), 0.0, detail
+    )
     vote += 0.9 * (detail @ np.sign(centres - middle)) / (detail.sum() + 1e-9)
     if len(pairs) == 2:
         # Knees and elbows point at each other either way, but the hock stands well behind its hip.
-        vote += 0.8 * np.tanh(sum(survey.heads[chain[1:], 1].max() - 2 * survey.heads[chain[0], 1] + survey.heads[chain[1:], 1].min() for chain in chains) / survey.size / 0.05)
+        vote += 0.8 * np.tanh(
+            sum(
+                survey.heads[chain[1:], 1].max() - 2 * survey.heads[chain[0], 1] + survey.heads[chain[1:], 1].min()
+                for chain in chains
+            )
+            / survey.size
+            / 0.05
+        )
     return float(vote)
 
 
@@ -117,7 +135,11 @@ def _corrected(
     survey: Survey, pairs: list[tuple[list[int], list[int]]], given: dict[str, list[int]]
 ) -> list[tuple[list[int], list[int]]]:
     """Given legs replace the found ones of the same name; a whole new set replaces them all."""
-    found = {leg_name(side, number, len(pairs)): chain for number, pair in enumerate(pairs) for side, chain in zip((1, -1), pair, strict=True)}
+    found = {
+        leg_name(side, number, len(pairs)): chain
+        for number, pair in enumerate(pairs)
+        for side, chain in zip((1, -1), pair, strict=True)
+    }
     chains = [chain for chain in ((found | given) if set(given) <= set(found) else given).values() if chain]
     result = limbs.paired(survey, chains)
     if given and (2 * len(result) != len(chains) or min(map(len, chains), default=0) < 2):
@@ -141,7 +163,9 @@ def _standing_level(survey: Survey, leg: Values, contact: Array) -> float:
     return float(contact[2] + splayed * (abs(span[2]) - np.hypot(span[0], span[2])))
 
 
-def _arms(survey: Survey, others: list[list[int]], pairs: list[tuple[list[int], list[int]]], ground: float) -> list[list[int]]:
+def _arms(
+    survey: Survey, others: list[list[int]], pairs: list[tuple[list[int], list[int]]], ground: float
+) -> list[list[int]]:
     height = survey.heads[pairs[0][0][0], 2] - ground
     arms = []
     for chain in others if len(pairs) == 1 else ():
@@ -155,7 +179,12 @@ def _arms(survey: Survey, others: list[list[int]], pairs: list[tuple[list[int], 
 
 
 def _axial_roles(
-    survey: Survey, pairs: list[tuple[list[int], list[int]]], arms: list[list[int]], ground: float, given: Values, doubts: list[str]
+    survey: Survey,
+    pairs: list[tuple[list[int], list[int]]],
+    arms: list[list[int]],
+    ground: float,
+    given: Values,
+    doubts: list[str],
 ) -> Values:
     lefts, names = [pair[0] for pair in pairs], survey.skeleton.names
     root = given.get("root", [bone for bone in [axis.root_of(survey, lefts, ground)] if bone is not None])
@@ -163,7 +192,13 @@ def _axial_roles(
     if not trunk:
         raise GaitwrightError("no bone of its trunk was found")
     front = axis.neck_and_head(survey, trunk, upright=len(pairs) == 1) if len(pairs) <= 2 or len(trunk) > 1 else []
-    while "trunk" not in given and "neck" not in given and len(pairs) > 1 and len(front) > 2 and survey.heads[front[0], 1] > survey.heads[lefts[0][0], 1]:
+    while (
+        "trunk" not in given
+        and "neck" not in given
+        and len(pairs) > 1
+        and len(front) > 2
+        and survey.heads[front[0], 1] > survey.heads[lefts[0][0], 1]
+    ):
         trunk, front = [*trunk, front[0]], front[1:]
     head, neck = given.get("head", front[-1:]), given.get("neck", front[:-1])
     if head and "neck" not in given:
@@ -190,7 +225,10 @@ def _chain_tips(survey: Survey, roles: Values) -> dict[str, Array]:
         tips[chain[-1]] = survey.end_of(index(chain[-1]))
     for arm in roles["arms"]:
         below = survey.children[index(arm[1])]
-        tips |= {arm[0]: survey.heads[index(arm[1])], arm[1]: survey.heads[below[0]] if below else survey.end_of(index(arm[1]))}
+        tips |= {
+            arm[0]: survey.heads[index(arm[1])],
+            arm[1]: survey.heads[below[0]] if below else survey.end_of(index(arm[1])),
+        }
     return {name: tip for name, tip in tips.items() if norm(tip - survey.heads[index(name)]) > 1e-4 * survey.size}
 
 
@@ -208,7 +246,9 @@ def _read_corrections(survey: Survey, corrections: object) -> Values:
         if key not in (*_CHAINS, "legs", "facing", "up"):
             raise unknown("key", key, (*_CHAINS, "legs", "facing", "up"))
     given: Values = {key: bones(table[key]) for key in _CHAINS if key in table}
-    given["legs"] = {name.upper(): bones(chain) for name, chain in canonical_keys(table.get("legs", {}), "legs").items()}
+    given["legs"] = {
+        name.upper(): bones(chain) for name, chain in canonical_keys(table.get("legs", {}), "legs").items()
+    }
     return given | {key: read_axis(key, table[key]) for key in ("facing", "up") if table.get(key)}
 
 

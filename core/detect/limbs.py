@@ -27,15 +27,25 @@ def side_chains(survey: Survey) -> tuple[list[list[int]], list[list[int]]]:
     height = float(np.percentile(survey.heads[central, 2], 75)) - ground if central.any() else survey.size
     feet = [chain for chain in chains if survey.heads[chain, 2].max() - ground < 0.2 * height and len(chain) < 3]
     chains = [chain for chain in chains if chain not in feet and len(chain) > 1]
-    gaps = [(float(norm(survey.end_of(chain[-1]) - survey.heads[foot[0]])), chain, foot) for chain in chains for foot in feet]
+    gaps = [
+        (float(norm(survey.end_of(chain[-1]) - survey.heads[foot[0]])), chain, foot)
+        for chain in chains
+        for foot in feet
+    ]
     for gap, chain, foot in sorted(gaps):
         if foot in feet and chain[-1] in survey.family(chain[0]) and gap < 0.5 * _length(survey, chain):
             feet.remove(foot)
-            if survey.heads[chain[-1], 2] - ground > 0.15 * height or norm(survey.heads[chain[-1]] - survey.heads[foot[0]]) > 0.3 * height:
+            if (
+                survey.heads[chain[-1], 2] - ground > 0.15 * height
+                or norm(survey.heads[chain[-1]] - survey.heads[foot[0]]) > 0.3 * height
+            ):
                 chain += foot[:1]
 
     def stands(chain: list[int]) -> bool:
-        top, low = survey.heads[chain, 2].max() - ground, min(map(survey.lowest, survey.family(chain[-1]) + chain)) - ground
+        top, low = (
+            survey.heads[chain, 2].max() - ground,
+            min(map(survey.lowest, survey.family(chain[-1]) + chain)) - ground,
+        )
         if survey.lowest_in_motion is not None:
             low = survey.lowest_in_motion[survey.family(chain[-1]) + chain].min()
         return bool(low < _GROUNDED * top and top > 0.3 * height)
@@ -95,36 +105,54 @@ def contact_point(survey: Survey, role: Values) -> Array:
     foot = chain[len(chain) - max(role["foot_bones"], 1) :]
     skin = survey.skin_of([bone for part in foot for bone in survey.family(part)])
     if not len(skin):
-        ends = [survey.end_of(chain[-1])] + [survey.skeleton.tails[bone] for bone in survey.family(chain[-1]) if survey.true_tails and not survey.skinned]
+        ends = [survey.end_of(chain[-1])] + [
+            survey.skeleton.tails[bone] for bone in survey.family(chain[-1]) if survey.true_tails and not survey.skinned
+        ]
         lowest = min(survey.heads[foot, 2].min(), *(end[2] for end in ends))
         return np.append(ends[0][:2], lowest) if role["foot_bones"] else ends[0]
     floor = skin[:, 2].min()
     sole = skin[skin[:, 2] < floor + 0.025 * (survey.heads[chain, 2].max() - floor)]
     outward = np.array([0.0, -1.0])
     if role["sprawled"]:
-        outward = unit(np.append((sole.mean(0) - survey.heads[chain[max(len(chain) - role["foot_bones"] - 1, 0)]])[:2], 0.0))[:2]
+        outward = unit(
+            np.append((sole.mean(0) - survey.heads[chain[max(len(chain) - role["foot_bones"] - 1, 0)]])[:2], 0.0)
+        )[:2]
     reach = (sole[:, :2] - sole[:, :2].mean(0)) @ outward
-    return np.append(sole[:, :2].mean(0) + outward * reach.max() * bool(role["foot_bones"]), min(floor, survey.heads[foot, 2].min()))
+    return np.append(
+        sole[:, :2].mean(0) + outward * reach.max() * bool(role["foot_bones"]), min(floor, survey.heads[foot, 2].min())
+    )
 
 
 def _down_from(survey: Survey, top: int) -> list[int]:
     """To the lowest bone, stopping where the chain fans out into toes."""
     family = survey.family(top)
-    bottom = min(family, key=lambda bone: (round(survey.lowest(bone) / survey.size / 0.01), -len(survey.path(top, bone))))
+    bottom = min(
+        family, key=lambda bone: (round(survey.lowest(bone) / survey.size / 0.01), -len(survey.path(top, bone)))
+    )
     chain, floor = survey.path(top, bottom), survey.lowest(bottom)
     rise = survey.heads[chain, 2].max() - floor
     for place, bone in enumerate(chain[2:], start=2):
-        digits = [child for child in survey.children[bone] if max(survey.heads[survey.family(child), 2]) - floor < 0.2 * rise]
+        digits = [
+            child for child in survey.children[bone] if max(survey.heads[survey.family(child), 2]) - floor < 0.2 * rise
+        ]
         if len(digits) > 2 or (len(digits) == 2 and survey.heads[bone, 2] - floor < 0.07 * rise):
             return chain[: place + 1]
     while survey.children[chain[-1]] and len(chain) < 6:
-        chain.append(max(survey.children[chain[-1]], key=lambda child: float(norm(survey.heads[child] - survey.heads[chain[-1]]))))
+        chain.append(
+            max(
+                survey.children[chain[-1]], key=lambda child: float(norm(survey.heads[child] - survey.heads[chain[-1]]))
+            )
+        )
     return _without_twist_bones(survey, chain)
 
 
 def _without_twist_bones(survey: Survey, chain: list[int]) -> list[int]:
     """Nor any of no length. A straight run is kept whole unless the leg is bent elsewhere and long enough without it."""
-    kept = [bone for bone, below in zip(chain, chain[1:], strict=False) if norm(survey.heads[below] - survey.heads[bone]) > 1e-3 * survey.size]
+    kept = [
+        bone
+        for bone, below in zip(chain, chain[1:], strict=False)
+        if norm(survey.heads[below] - survey.heads[bone]) > 1e-3 * survey.size
+    ]
     kept.append(chain[-1])
     directions = unit(np.diff(survey.heads[kept], axis=0))
     bent = [True, *(norm(np.diff(directions, axis=0)) > 0.01), True]

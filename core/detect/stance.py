@@ -26,11 +26,17 @@ def mean_stance(skeleton: Skeleton, turns: Array, heads: Array, up: Array, acros
     ends = np.stack([skeleton.heads, skeleton.tails], axis=1) - skeleton.heads.mean(0)
     gaps = norm((ends @ mirror)[:, None] - ends).sum(-1)
     twins, sideways = gaps.argmin(1), dot(ends[:, 1], across)
-    symmetric = gaps.min(1).max() < 0.06 * norm(np.ptp(ends[:, 0], axis=0)) and np.ptp(sideways) > 0.05 * np.abs(ends).max()
+    symmetric = (
+        gaps.min(1).max() < 0.06 * norm(np.ptp(ends[:, 0], axis=0)) and np.ptp(sideways) > 0.05 * np.abs(ends).max()
+    )
     # Whichever way it heads, it is turned to face as in the first sample, or to keep its sides where they are at rest.
     hips = int(np.argmax(np.bincount(parents[parents >= 0]) >= 2)) if len(parents) > 2 else top
     relative = quaternions.from_matrix(turns[0, hips] @ inverse(turns[:, hips]))
-    back = signed_angle(turns[:, hips] @ across, across, up) if symmetric else 2 * np.arctan2(relative[:, 1:] @ up, relative[:, 0])
+    back = (
+        signed_angle(turns[:, hips] @ across, across, up)
+        if symmetric
+        else 2 * np.arctan2(relative[:, 1:] @ up, relative[:, 0])
+    )
     turns = about(up, back)[:, None] @ turns
     spans = skeleton.tails - skeleton.heads
     mean = quaternions.to_matrix(quaternions.mean(quaternions.from_matrix(turns)))
@@ -72,7 +78,13 @@ def up_axis(heads: Array) -> Array:
 def departs_from_rest(skeleton: Skeleton, turns: Array, heads: Array, up: Array) -> bool:
     """Whether much of what holds the body up slopes quite differently in this pose."""
     heights = (heads + apply(turns, skeleton.tails - skeleton.heads)) @ up
-    legs = sorted({bone for foot in np.flatnonzero(heights < heights.min() + 0.25 * np.ptp(heights)) for bone in skeleton.lineage(foot)})
+    legs = sorted(
+        {
+            bone
+            for foot in np.flatnonzero(heights < heights.min() + 0.25 * np.ptp(heights))
+            for bone in skeleton.lineage(foot)
+        }
+    )
     spans, turns = (skeleton.tails - skeleton.heads)[legs], turns[legs]
     change = np.abs(angle_between(apply(turns, spans), up) - angle_between(spans, up))
     return bool(dot(norm(spans), (change > _DEPARTURE).astype(float)) > 0.3 * norm(spans).sum())

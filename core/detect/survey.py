@@ -19,7 +19,9 @@ class Survey:
     lowest_in_motion: Array | None = None  # how near each bone comes to the ground, in mocap
 
     def moved(self, turn: Array, origin: Array) -> "Survey":
-        heads, tails, vertices = ((points - origin) @ turn.T for points in (self.skeleton.heads, self.skeleton.tails, self.vertices))
+        heads, tails, vertices = (
+            (points - origin) @ turn.T for points in (self.skeleton.heads, self.skeleton.tails, self.vertices)
+        )
         return replace(self, skeleton=replace(self.skeleton, heads=heads, tails=tails), vertices=vertices)
 
     @property
@@ -76,7 +78,9 @@ class Survey:
         if len(skin):
             distances = norm(skin - head)
             return np.asarray(skin[distances >= 0.85 * distances.max()].mean(0))
-        onward = self.heads[self.children[bone]].mean(0) - head if self.children[bone] else (head - self.heads[parent]) / 2
+        onward = (
+            self.heads[self.children[bone]].mean(0) - head if self.children[bone] else (head - self.heads[parent]) / 2
+        )
         return np.asarray(head + onward)
 
     def lowest(self, bone: int) -> float:

@@ -35,7 +35,11 @@ def carry_head(
     phase = schedule.leg_phase[:, -2:] - 0.4 * schedule.duty[:, -2:]
     nod = -np.cos(4 * np.pi * phase).mean(1) * (1 - style["bounce"]) * style["activity"] - rhythm.load[:, -1]
     bob = schedule.learnt("head_rise", schedule.phase, 3)
-    bob = style["head_bounce"] * nod - 0.7 * steady * rhythm.rise[:, -1] / body.hip_height if bob is None else bob * style["activity"]
+    bob = (
+        style["head_bounce"] * nod - 0.7 * steady * rhythm.rise[:, -1] / body.hip_height
+        if bob is None
+        else bob * style["activity"]
+    )
     climb = (style["head_offset"] * style["activity"] + bob) * body.hip_height
     # A short or upright neck cannot change the head's height much, and does not try.
     lever = max(-span[1], float(norm(span)) * 0.7, 0.35 * body.hip_height)
@@ -65,7 +69,9 @@ def swing_arms(body: Body, pose: Pose, schedule: Schedule, rhythm: Rhythm) -> No
         pose.attach(lower, chest @ about(LEFT, 1.35 * swing - 0.3 - 1.0 * running) @ hanging)
 
 
-def trail_tails(body: Body, pose: Pose, schedule: Schedule, rhythm: Rhythm, trunk: Trunk, ground: Ground | None) -> None:
+def trail_tails(
+    body: Body, pose: Pose, schedule: Schedule, rhythm: Rhythm, trunk: Trunk, ground: Ground | None
+) -> None:
     skeleton = body.skeleton
     for chain in body.tails:
         on_head = body.head in skeleton.lineage(chain[0])
@@ -78,7 +84,9 @@ def trail_tails(body: Body, pose: Pose, schedule: Schedule, rhythm: Rhythm, trun
         for _ in range(16):
             for number, (bone, turn) in enumerate(zip(chain, turns, strict=True), start=1):
                 pose.attach(bone, about(axis, curl * (0.5 + number / len(chain))) @ turn)
-            depth = np.max([_depth(body, pose, bone, trunk.floor[:, end], ground) for bone in chain[len(chain) // 2 :]], axis=0)
+            depth = np.max(
+                [_depth(body, pose, bone, trunk.floor[:, end], ground) for bone in chain[len(chain) // 2 :]], axis=0
+            )
             if depth[schedule.clip].max() <= 0:
                 break
             curl = np.minimum(curl + 0.6 * np.sqrt(schedule.stride_peak(np.maximum(depth, 0.0)) / length), 2.0)
@@ -100,9 +108,14 @@ def _trailing(
             carriage = style["tail_lift"] - style["tail_stream"] * np.arctan2(direction[2], abs(direction[1]))
             raised = raised + carriage * style["activity"] * min(0.5 + share, 1.0)
         swing = style["tail_swing"] * twist
-        learnt = [schedule.learnt(name, schedule.phase - _TAIL_LAG * (share - 0.5), 3) for name in ("tail_rise", "tail_wag")]
+        learnt = [
+            schedule.learnt(name, schedule.phase - _TAIL_LAG * (share - 0.5), 3) for name in ("tail_rise", "tail_wag")
+        ]
         if not on_head and learnt[0] is not None and learnt[1] is not None:
-            raised, swing = raised + (learnt[0] + _TAIL_GIVE * rise / body.hip_height) * (0.4 + share) * style["activity"], learnt[1] * style["activity"]
+            raised, swing = (
+                raised + (learnt[0] + _TAIL_GIVE * rise / body.hip_height) * (0.4 + share) * style["activity"],
+                learnt[1] * style["activity"],
+            )
         wag = about(unit(cross(direction, LEFT)), swing * (0.4 + 1.2 * share))
         yaw = trunk.yaw[:, end] + soft_clip(yaw - trunk.yaw[:, end], 1.2 * share)
         yield attitude(yaw, pitch - raised, trunk.roll[:, end] * (1 - share)) @ wag
@@ -113,6 +126,8 @@ def _depth(body: Body, pose: Pose, bone: int, floor: Array, ground: Ground | Non
     rest = body.skeleton.tails[bone]
     tip = pose.carried(bone, rest)
     if ground is not None:
-        under = ground.below(np.column_stack([tip[:, :2], np.maximum(tip[:, 2], floor)])[::2], HEADROOM * body.hip_height)[0]
+        under = ground.below(
+            np.column_stack([tip[:, :2], np.maximum(tip[:, 2], floor)])[::2], HEADROOM * body.hip_height
+        )[0]
         floor = np.repeat(np.nan_to_num(under, nan=-np.inf), 2)[: len(tip)]
     return floor + min(0.08 * body.hip_height, 0.6 * max(rest[2], 0.0)) - tip[:, 2]

@@ -91,7 +91,10 @@ def blended(presets: list[Gait], froude: float) -> Gait:
     phases = {legs: a + share * ((high.touch_down[legs] - a + 0.5) % 1.0 - 0.5) for legs, a in low.touch_down.items()}
     return replace(
         low,
-        **{key: between(getattr(low, key), getattr(high, key)).tolist() for key in ("stride", "bounce", "hind_duty", "fore_duty", "duty_range")},
+        **{
+            key: between(getattr(low, key), getattr(high, key)).tolist()
+            for key in ("stride", "bounce", "hind_duty", "fore_duty", "duty_range")
+        },
         froude=[presets[0].froude[0], froude, presets[-1].froude[2]],
         touch_down=phases,
         scale=tables(low.scale, high.scale, 1.0),
@@ -133,7 +136,9 @@ def gait_from_table(stored: object, name: str) -> Gait:
 
 
 def _arrays(table: Mapping[str, object], limit: float) -> dict[str, Array]:
-    arrays = {key: np.array(Setting(key, key, kind="numbers", low=-limit, high=limit).read(table[key])) for key in table}
+    arrays = {
+        key: np.array(Setting(key, key, kind="numbers", low=-limit, high=limit).read(table[key])) for key in table
+    }
     for key, array in arrays.items():
         if len(array) < 2:
             raise GaitwrightError(f"'{key}' must be at least two numbers")

@@ -75,7 +75,9 @@ def _steady(walker: Walker, route: Route | None) -> tuple[Array, Array, Array]:
         duration = route.length / abs(speed) + ramps * ramp / 2
     ramp = min(ramp, duration / max(ramps, 1))
     times = _times(walker, duration)
-    effort = ease(times, 0.0, ramp) ** values["from_standing"] * ease(duration - times, 0.0, ramp) ** values["to_standing"]
+    effort = (
+        ease(times, 0.0, ramp) ** values["from_standing"] * ease(duration - times, 0.0, ramp) ** values["to_standing"]
+    )
     if route is not None:
         speed = math.copysign(route.length / integral(effort, float(times[1]))[-1], speed)
     return times, speed * effort, effort

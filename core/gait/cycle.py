@@ -23,7 +23,9 @@ _PADDING = 1.25  # strides solved before and after the one that is kept
 _IDLE_TIME = 16.0  # in units of sqrt(h / g)
 _IDLE_STYLE = {"stepping": 0.0, "pelvis_bounce": 0.002, "neck_bounce": 0.005, "sway": 0.006, "head_bounce": 0.006}
 _IDLE_STYLE |= dict.fromkeys(("bounce", "hump", "undulation", "pelvis_yaw", "pelvis_roll", "spine_flex"), 0.0)
-_IDLE_STYLE |= dict.fromkeys(("pelvis_offset", "neck_offset", "head_offset", "head_pitch", "tail_lift", "tail_stream"), 0.0)
+_IDLE_STYLE |= dict.fromkeys(
+    ("pelvis_offset", "neck_offset", "head_offset", "head_pitch", "tail_lift", "tail_stream"), 0.0
+)
 
 
 def cycle_motion(walker: Walker) -> Motion:
@@ -54,16 +56,24 @@ def cycle_motion(walker: Walker) -> Motion:
             break
         longest = 0.85 * min(wanted, longest)
     else:
-        raise GaitwrightError(f"The legs cannot carry the body in this {pattern.gait.name}. Try settings nearer the usual")
+        raise GaitwrightError(
+            f"The legs cannot carry the body in this {pattern.gait.name}. Try settings nearer the usual"
+        )
 
     if pattern.gait.curves and values["fidelity"] is None:
         schedule, stepped = _softened(walker, track, schedule, stepped)
         if schedule.style["fidelity"] < pattern.style["fidelity"]:
-            warnings.append(f"The learnt curves would jerk these legs, so 'fidelity' was made {schedule.style['fidelity']:.2g}")
+            warnings.append(
+                f"The learnt curves would jerk these legs, so 'fidelity' was made {schedule.style['fidelity']:.2g}"
+            )
     if abruptness(stepped.pose[schedule.clip]) > 1:
-        warnings.append("A bone turns faster than the limit on pops. Lower the duty factor, the stride or the step height")
+        warnings.append(
+            "A bone turns faster than the limit on pops. Lower the duty factor, the stride or the step height"
+        )
     stride = pace * frames / world.fps
-    if abs(stride - wanted) > 0.99 * pace / world.fps and (values["stride_length"] or values["cycle_frames"] or stride < 0.7 * wanted):
+    if abs(stride - wanted) > 0.99 * pace / world.fps and (
+        values["stride_length"] or values["cycle_frames"] or stride < 0.7 * wanted
+    ):
         warnings.append(f"The legs cannot take a stride of {wanted:.3g} m; it was made {stride:.3g} m")
     low, _, high = pattern.gait.froude
     if speed and not low / 4 * min(pattern.style["usual_speed"], 1.0) ** 2 <= froude[0] <= high * 2.5:
@@ -122,8 +132,14 @@ def _keys_in(frames: float) -> int:
 def _plan(
     walker: Walker, pattern: Pattern, froude: Array, duty: Array, frames: float, speed: float, turn_rate: float
 ) -> tuple[Track, Schedule]:
-    check_size(walker.body.skeleton, frames * walker.values["cycles"], _keys_in(frames) * (walker.values["cycles"] + 2 * _PADDING))
-    samples = _keys_in(frames) * math.ceil((SAMPLES_PER_CYCLE if pattern.gait.curves else LEAST_SAMPLES) / _keys_in(frames))
+    check_size(
+        walker.body.skeleton,
+        frames * walker.values["cycles"],
+        _keys_in(frames) * (walker.values["cycles"] + 2 * _PADDING),
+    )
+    samples = _keys_in(frames) * math.ceil(
+        (SAMPLES_PER_CYCLE if pattern.gait.curves else LEAST_SAMPLES) / _keys_in(frames)
+    )
     padding = math.ceil(_PADDING * samples)
     phase = np.arange(-padding, samples + padding + 1) / samples
     times = phase * frames / walker.world.fps

@@ -47,7 +47,9 @@ def move_foot(body: Body, number: int, footfalls: Footfalls, schedule: Schedule)
     if (learnt := schedule.learnt_swing(f"lift_{number + 1}", swing, 1.85)) is not None:
         # A wrist that folds as the model has it, for want of a learnt curve, needs the model's lift too.
         least = lift if limb.free_bones > 2 and f"fold_{number + 1}" not in schedule.curves else 0.2 * lift
-        lift = mix(lift, ((np.maximum(learnt, 0.0) * limb.folding_length / body.hip_height) ** 4 + least**4) ** 0.25, fidelity)
+        lift = mix(
+            lift, ((np.maximum(learnt, 0.0) * limb.folding_length / body.hip_height) ** 4 + least**4) ** 0.25, fidelity
+        )
     tip[:, 2] += lift * body.hip_height * (footfalls.vigour * np.minimum(swing_share / _FULL_SWING, 1.0))[index]
     tip[:, 2] += _climbing(steps, footfalls)
 
@@ -68,7 +70,14 @@ def move_foot(body: Body, number: int, footfalls: Footfalls, schedule: Schedule)
         fold = mix(fold, soft_floor(learnt, 0.3 - give, -give) * schedule.style["stepping"], fidelity)
         slack_share = mix(slack_share, 0.0 if leg.fore else SLACK_SHARE, fidelity)
     blade = (schedule.learnt(f"{name}_{number + 1}", phase, 4) for name in ("blade", "slide"))
-    return Foot(footfalls, tip, turns, fold, slack_share, *(None if c is None else c * schedule.style["stepping"] for c in blade))
+    return Foot(
+        footfalls,
+        tip,
+        turns,
+        fold,
+        slack_share,
+        *(None if c is None else c * schedule.style["stepping"] for c in blade),
+    )
 
 
 def _arch(swing: Array, peak: float) -> Array:
@@ -110,7 +119,9 @@ def _hock(
     if not limb.leg.fore:
         # Under load the hock gives with the knee; in the air the knee does more of the folding.
         slack_share = SLACK_SHARE - 0.22 * hump(swing, 0.0, 0.5, 1.0) * footfalls.vigour[footfalls.index]
-        return style["hock_fold"] * flourish * hump(swing, 0.0, 0.55, 1.0) - style["hind_ankle_push"] * pushing, slack_share
+        return style["hock_fold"] * flourish * hump(swing, 0.0, 0.55, 1.0) - style[
+            "hind_ankle_push"
+        ] * pushing, slack_share
     # The foreleg stands as one arc; only in swing does the wrist fold.
     give = style["carpus_yield"] * flourish * hump(stance, 0.0, 0.5, 1.0)
     fold = style["carpus_fold"] * flourish * hump(swing, 0.0, 0.37, 0.82)

@@ -77,7 +77,9 @@ def plan_footfalls(
         used = (lift >= 0) & (touch <= times[schedule.clip][-1])
         points, tilts = footholds_on(ground, body, leg, points, headings, touch, used)
     length = np.append(norm(np.diff(points, axis=0)), 0.0)
-    vigour = np.sqrt(np.minimum(length / (0.9 * longest_steps(body)[leg_index]), 1.0)) * (length > _STILL * body.hip_height)
+    vigour = np.sqrt(np.minimum(length / (0.9 * longest_steps(body)[leg_index]), 1.0)) * (
+        length > _STILL * body.hip_height
+    )
 
     index = np.searchsorted(touch, times + 1e-9, side="right") - 1
     stance = np.clip((times - touch[index]) / (lift - touch)[index], 0.0, 1.0)
@@ -94,5 +96,7 @@ def _neutral_points(body: Body, leg: Leg, schedule: Schedule, station: Array, he
     ahead = rest_ahead if leg.sprawled else rest_ahead + (0.5 * sole - rest_ahead) * style["stepping"]
     ahead = ahead + style[f"{end}_step_centre"] * body.hip_height * style["stepping"]
     hip = body.skeleton.heads[leg.bones[0], 0]
-    across = (hip if limbs_of(body)[body.legs.index(leg)].splay else leg.contact[0]) * (1 + (style[f"{end}_step_width"] - 1) * style["stepping"])
+    across = (hip if limbs_of(body)[body.legs.index(leg)].splay else leg.contact[0]) * (
+        1 + (style[f"{end}_step_width"] - 1) * style["stepping"]
+    )
     return station + np.reshape(ahead, (-1, 1)) * forward(heading) + np.reshape(across, (-1, 1)) * leftward(heading)

@@ -36,7 +36,12 @@ def footholds_on(
     # The sole needs even ground, and the leg above it needs room to lean either way.
     unevenness = np.nan_to_num(np.abs(off_plane[..., reach - behind : reach + 2]), nan=height).max(-1)
     crowding = np.nan_to_num(off_plane - 0.6 * np.abs(distances)).max(-1)
-    cost = unevenness + 0.6 * crowding + height * (tilts[..., 2] < np.cos(_STEEPEST_SOLE)) + 0.08 * np.abs(aheads[reach:-reach])
+    cost = (
+        unevenness
+        + 0.6 * crowding
+        + height * (tilts[..., 2] < np.cos(_STEEPEST_SOLE))
+        + 0.08 * np.abs(aheads[reach:-reach])
+    )
     cost = np.where(np.isnan(spots[..., 2]), np.inf, cost)
     best = np.arange(len(points)), np.argmin(cost, axis=1)
     missing = np.isinf(cost[best])

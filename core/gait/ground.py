@@ -34,7 +34,9 @@ class RouteGround:
         blocks = np.array_split(points, len(points) // 2000 + 1)
         # Height counts for a little, so that a path may cross over itself.
         marks, weight = self._points * [1.0, 1.0, 0.2], np.array([1.0, 1.0, 0.2])
-        nearest = np.concatenate([np.argmin(dot(marks, marks) - 2 * (block * weight) @ marks.T, axis=1) for block in blocks])
+        nearest = np.concatenate(
+            [np.argmin(dot(marks, marks) - 2 * (block * weight) @ marks.T, axis=1) for block in blocks]
+        )
         climbs = self._climbs[nearest]
         heights = self._points[nearest, 2] + dot(points[:, :2] - self._points[nearest, :2], climbs)
         return heights, unit(np.column_stack([-climbs, np.ones(len(points))]))

@@ -44,10 +44,18 @@ class SteppingLeg:
         leg, footfalls, bones = self, self.foot.footfalls, self.limb.leg.bones
         arch, samples = np.sin(np.pi * footfalls.swing) ** 1.7, np.flatnonzero(~footfalls.planted)
         for _ in range(4):
-            points = np.stack([*(pose.heads[:, b] for b in bones[2:]), pose.carried(bones[-1], self.limb.leg.contact)], 1)[samples]
+            points = np.stack(
+                [*(pose.heads[:, b] for b in bones[2:]), pose.carried(bones[-1], self.limb.leg.contact)], 1
+            )[samples]
             under = ground.below(points.reshape(-1, 3), 0.5 * self.hip_height)[0].reshape(points.shape[:2])
-            depth = np.nan_to_num(under - points[..., 2], nan=-np.inf).max(1, initial=-np.inf) + 0.02 * self.hip_height * arch[samples]
-            wanted, heights = np.minimum(1.3 * depth / np.maximum(arch[samples], 0.05), 0.15 * self.hip_height), np.zeros(len(footfalls.touch))
+            depth = (
+                np.nan_to_num(under - points[..., 2], nan=-np.inf).max(1, initial=-np.inf)
+                + 0.02 * self.hip_height * arch[samples]
+            )
+            wanted, heights = (
+                np.minimum(1.3 * depth / np.maximum(arch[samples], 0.05), 0.15 * self.hip_height),
+                np.zeros(len(footfalls.touch)),
+            )
             np.maximum.at(heights, footfalls.index[samples], np.where(depth > 2e-4 * self.hip_height, wanted, 0.0))
             if not heights.any():
                 break
@@ -65,7 +73,9 @@ class SteppingLeg:
         """The faster the ground goes by, the more the knee stays bent: near straight it would have to snap."""
         footfalls, times = self.foot.footfalls, self.schedule.times
         strides = np.interp(times, footfalls.lift[:-1], norm(np.diff(footfalls.points, axis=0))) / self.hip_height
-        running = _RUNNING_BEND * strides + _LANDING_BEND * self.schedule.style["bounce"] * self.schedule.style["stepping"]
+        running = (
+            _RUNNING_BEND * strides + _LANDING_BEND * self.schedule.style["bounce"] * self.schedule.style["stepping"]
+        )
         # A learnt gait's own curves keep the standing knee as bent as the animal did.
         running = running * (1 - 0.55 * bool(self.schedule.curves) * self.schedule.style["fidelity"])
         return np.asarray(np.maximum(self.limb.standing_bend, np.minimum(running, _MOST_EASY_BEND)))
@@ -93,7 +103,11 @@ class SteppingLeg:
             pose.rotations[:, leg.blade] = trunk @ about(LEFT, soft_clip(swing, _MOST_BLADE_SWING))
             # The chest sinks between the blades under load, and a blade is drawn up to lift its leg.
             rise = hump(footfalls.stance, 0.0, 0.5, 1.0) + 1.4 * hump(footfalls.swing, 0.0, 0.5, 1.0)
-            rise = style["scapula_travel"] * style["stepping"] * rise if self.foot.blade_rise is None else self.foot.blade_rise
+            rise = (
+                style["scapula_travel"] * style["stepping"] * rise
+                if self.foot.blade_rise is None
+                else self.foot.blade_rise
+            )
             pose.heads[:, leg.blade, 2] += rise * self.hip_height * (leg.blade not in skeleton.pinned)
         pose.attach(leg.bones[0])
         return pose.heads[:, leg.bones[0]]

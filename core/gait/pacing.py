@@ -55,9 +55,15 @@ def pace(walker: Walker, course: Course, ground: Ground | None) -> Paced:
 def track_of(walker: Walker, paced: Paced, samples_per_frame: int) -> tuple[Track, slice]:
     """Evenly sampled and ending on a whole frame; also which of its samples are the clip."""
     course, fps = paced.course, walker.world.fps
-    still = [norm(course.position[a] - course.position[b]) + abs(course.heading[a] - course.heading[b]) * walker.body.hip_height
-             < 0.01 * walker.unit_speed * abs(course.times[a] - course.times[b]) for a, b in ((0, 1), (-1, -2))]
-    settling = walker.settling_time if still[1] and not walker.values["speed_keys"] and walker.values["to_standing"] else 0.0
+    still = [
+        norm(course.position[a] - course.position[b])
+        + abs(course.heading[a] - course.heading[b]) * walker.body.hip_height
+        < 0.01 * walker.unit_speed * abs(course.times[a] - course.times[b])
+        for a, b in ((0, 1), (-1, -2))
+    ]
+    settling = (
+        walker.settling_time if still[1] and not walker.values["speed_keys"] and walker.values["to_standing"] else 0.0
+    )
     frames = max(round((course.times[-1] + settling) * fps), 1)
     frames = walker.values["frames"] if walker.values["frames"] and not paced.warnings and settling else frames
     padding = math.ceil(2.2 * walker.stride_time(0.0) * fps * samples_per_frame)

@@ -48,7 +48,9 @@ class Schedule:
         """A measured curve that repeats each stride, as a smooth function of `phase`, if the gait has it."""
         if name not in self.curves:
             return None
-        spectrum = np.fft.rfft(self.curves[name])[: min((len(self.curves[name]) + 1) // 2, harmonics + 1)] / len(self.curves[name])
+        spectrum = np.fft.rfft(self.curves[name])[: min((len(self.curves[name]) + 1) // 2, harmonics + 1)] / len(
+            self.curves[name]
+        )
         waves = np.exp(2j * np.pi * np.outer(phase, np.arange(1, len(spectrum))))
         return np.asarray(spectrum[0].real + 2 * (waves @ spectrum[1:]).real)
 
@@ -59,4 +61,6 @@ def swing_curve(measured: Array, swing: Array, softness: float) -> Array:
     def shapes(at: Array) -> Array:
         return np.abs(np.sin(np.pi * at))[:, None] ** softness * np.cos(np.pi * np.outer(at, np.arange(5)))
 
-    return np.asarray(shapes(swing) @ np.linalg.lstsq(shapes(np.linspace(0, 1, len(measured))), measured, rcond=None)[0])
+    return np.asarray(
+        shapes(swing) @ np.linalg.lstsq(shapes(np.linspace(0, 1, len(measured))), measured, rcond=None)[0]
+    )

@@ -48,11 +48,15 @@ def shot_motion(walker: Walker, guide: Guide | None, ground: Ground | None) -> G
         yield 0.9 - 0.4 / (attempt + 1)
     else:
         where = world.frames_text(track.times, failing)
-        raise GaitwrightError(f"The legs cannot carry the body at {where}. Move the path, smooth the ground or ease the settings")
+        raise GaitwrightError(
+            f"The legs cannot carry the body at {where}. Move the path, smooth the ground or ease the settings"
+        )
     if strained.any():
         warnings.append(f"The ground is too broken for a clean step at {world.frames_text(track.times, strained)}")
     if shortening[clip].min() < 0.8:
-        warnings.append(f"The step is shortened to reach at {world.frames_text(track.times[clip], shortening[clip] < 0.9)}")
+        warnings.append(
+            f"The step is shortened to reach at {world.frames_text(track.times[clip], shortening[clip] < 0.9)}"
+        )
 
     kept = np.arange(clip.start, clip.stop, every)
     frames = np.arange(len(kept)) / keys_per_frame

@@ -23,13 +23,17 @@ def _leg_controls(end: str, centre: float, height: float, toe_angle: float, roll
 
 # `initial` is the value for a species that does not give its own.
 STYLE = (
-    _control("Timing", "usual_speed", 1.0, 0.01, 3, "", "With no speed given, the share of the gait's usual one to take"),
+    _control(
+        "Timing", "usual_speed", 1.0, 0.01, 3, "", "With no speed given, the share of the gait's usual one to take"
+    ),
     _control("Timing", "stride_scale", 1.0, 0.2, 3, "", "Stride over that of Alexander and Jayes' law"),
     _control("Timing", "stride_exponent", 0.3, 0.05, 0.5, "", "Stride grows as the Froude number to this power"),
     _control("Timing", "least_duty", 0.1, 0.1, 0.9, "", "The duty factor's law never goes below this"),
     _control("Timing", "most_duty", 0.9, 0.1, 0.9, "", "The duty factor's law never goes above this"),
     _control("Timing", "foreleg_lag", 0.25, 0.05, 0.5, "", "In a walk, how long a forefoot lands after its hind foot"),
-    _control("Timing", "fidelity", 1.0, 0, 1, "", "How closely the legs follow a learnt gait's curves rather than their own"),
+    _control(
+        "Timing", "fidelity", 1.0, 0, 1, "", "How closely the legs follow a learnt gait's curves rather than their own"
+    ),
     _control("Timing", "waves", 0.9, 0.1, 30, "", "In a wave gait, how many waves lie along the body"),
     _control("Timing", "wave_direction", 1.0, -1, 1, "", "1: waves run toward the head. -1: toward the tail"),
     _control("Timing", "side_lag", 0.5, 0, 1, "", "In a wave gait, 0 puts the two sides in step and 0.5 out of step"),

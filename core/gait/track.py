@@ -42,7 +42,9 @@ class Track:
                 turn = soft_clip(self.bend(aheads[station]) - bend, _MOST_BEND * abs(length) / hip_height)
                 direction = forward(self.heading + bend + turn / 2)
                 if ground is not None and abs(aheads[station]) > _SHORT_BODY * hip_height:
-                    slope = self._slope_to(position, length * np.cos(slope)[:, None] * direction, ground, hip_height) * np.sign(length)
+                    slope = self._slope_to(
+                        position, length * np.cos(slope)[:, None] * direction, ground, hip_height
+                    ) * np.sign(length)
                 position = position + length * (np.cos(slope)[:, None] * direction + np.outer(np.sin(slope), UP))
                 bend, reached = bend + turn, aheads[station]
                 positions[:, station], headings[:, station] = position, self.heading + bend

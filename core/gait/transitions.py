@@ -27,10 +27,16 @@ def schedule_for(walker: Walker, track: Track, clip: slice, shortening: Array) -
     froude = (ticking / walker.unit_speed) ** 2
     patterns, choice = _patterns(walker, track, np.where(track.speed > 0, track.speed / walker.unit_speed, 0) ** 2)
 
-    duties, strides = (np.array(rows) for rows in zip(*(walker.stride(p, froude, ticking, sideways) for p in patterns), strict=True))
+    duties, strides = (
+        np.array(rows) for rows in zip(*(walker.stride(p, froude, ticking, sideways) for p in patterns), strict=True)
+    )
     if patterns[0].given_duty is None:
         # While the speed changes, a step is longer than a dawdle's brief swing has time for.
-        changing = ease(envelope(np.abs(np.gradient(pace, track.step)), track.times, walker.settling_time), 0.0, 0.05 * walker.world.gravity)
+        changing = ease(
+            envelope(np.abs(np.gradient(pace, track.step)), track.times, walker.settling_time),
+            0.0,
+            0.05 * walker.world.gravity,
+        )
         duties = duties - changing[:, None] * np.maximum(duties - _HURRIED_DUTY, 0.0)
     if walker.values["cycle_frames"]:
         top = np.argmax(pace)
@@ -42,7 +48,10 @@ def schedule_for(walker: Walker, track: Track, clip: slice, shortening: Array) -
         cadence = ticking / np.einsum("sp,ps->s", weights, strides)
         phase = integral(cadence, track.step)
         weights = smoothed(np.eye(len(patterns))[choice], phase, _BLEND) if len(patterns) > 1 else weights
-    phase = phase - phase[clip.stop - 1 if walker.values["from_standing"] and not walker.values["to_standing"] else clip.start]
+    phase = (
+        phase
+        - phase[clip.stop - 1 if walker.values["from_standing"] and not walker.values["to_standing"] else clip.start]
+    )
 
     styles = [pattern.engine_style(froude) for pattern in patterns]
     style = {name: _blended([each[name] for each in styles], weights) for name in styles[0]}
@@ -54,7 +63,10 @@ def schedule_for(walker: Walker, track: Track, clip: slice, shortening: Array) -
     offsets, duty = _offsets(patterns, choice, phase), np.einsum("sp,psl->sl", weights, duties)
     curves = patterns[0].gait.curves if len(patterns) == 1 else {}
     changes = [
-        {"frame": round(walker.world.frame_at(max(track.times[start], 0.0)), 1), "gait": patterns[choice[start]].gait.name}
+        {
+            "frame": round(walker.world.frame_at(max(track.times[start], 0.0)), 1),
+            "gait": patterns[choice[start]].gait.name,
+        }
         for start in np.flatnonzero(np.diff(choice[clip], prepend=-1)) + clip.start
     ]
     return Schedule(track.times, phase, offsets, duty, style, clip, False, starts_still, curves), changes
@@ -68,7 +80,9 @@ def shortened(shortening: Array, schedule: Schedule, failing: Array) -> Array:
 def _patterns(walker: Walker, track: Track, froude: Array) -> tuple[list[Pattern], Array]:
     """The gaits and leads that are used, and which of them each sample is in."""
     gaits, changes = walker.ladder(float(froude.max()))
-    rung = sum((_latched(froude, c * (1 - _HYSTERESIS), c * (1 + _HYSTERESIS), c) for c in changes), np.zeros(len(froude), int))
+    rung = sum(
+        (_latched(froude, c * (1 - _HYSTERESIS), c * (1 + _HYSTERESIS), c) for c in changes), np.zeros(len(froude), int)
+    )
     pull = track.speed * track.turn_rate / walker.world.gravity
     left = _latched(pull, -_LEAD_TURN, _LEAD_TURN, _LEAD_TURN)
     led = np.array([gait.lead != "none" for gait in gaits])[rung]

@@ -89,7 +89,9 @@ def plan_trunk(
     rolling = control("pelvis_roll") * rhythm.support if learnt is None else control("activity") * learnt[:, None]
     roll = camber - lean + rolling * along_body(body, 1.0, 0.4 if learnt is None else 0.0)
     arch = style["spine_flex"] * (rhythm.reach[:, 0] - rhythm.reach[:, -1]) / 2
-    return Trunk(body, floor, centres, yaw, roll, arch, 0.03 * style["stepping"] + 0.12 * style["bounce"] * style["stepping"])
+    return Trunk(
+        body, floor, centres, yaw, roll, arch, 0.03 * style["stepping"] + 0.12 * style["bounce"] * style["stepping"]
+    )
 
 
 def standing_heights(body: Body) -> Array:

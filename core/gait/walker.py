@@ -90,7 +90,9 @@ class Walker:
     def check_speed(self, speed: float) -> None:
         fastest = np.sqrt(_HIGHEST_FROUDE) * self.unit_speed
         if abs(speed) > fastest:
-            raise GaitwrightError(f"An animal of this size cannot go at {abs(speed):.3g} m/s. Keep it under {fastest:.3g}")
+            raise GaitwrightError(
+                f"An animal of this size cannot go at {abs(speed):.3g} m/s. Keep it under {fastest:.3g}"
+            )
 
     def stride_time(self, speed: float) -> float:
         pace = np.array([max(speed, self.dawdle)])
@@ -127,7 +129,14 @@ class Walker:
         if share == 1:
             return self
         style = self.pattern(self.gait_at((self.speed / self.unit_speed) ** 2)).style
-        scaled = ("stride_scale", "hind_step_height", "fore_step_height", "hind_toe_angle", "fore_toe_angle", "carpus_fold")
+        scaled = (
+            "stride_scale",
+            "hind_step_height",
+            "fore_step_height",
+            "hind_toe_angle",
+            "fore_toe_angle",
+            "carpus_fold",
+        )
         calm = dict.fromkeys(("sway", "pelvis_roll", "pelvis_yaw", "undulation", "spine_flex"), 0.0)
         calm |= {"hind_step_width": 1.0, "fore_step_width": 1.0, "stride_length": None, "cycle_frames": None}
         return replace(self, values=self.values | calm | {name: style[name] * share for name in scaled})

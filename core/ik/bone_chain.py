@@ -60,7 +60,9 @@ class BoneChain:
             turns = quaternions.from_matrix(inverse(_hinge_offset(joint)) @ rotations)
             return clamp(2 * np.arctan2(turns[:, 1:] @ joint.axis, turns[:, 0]), joint.swing)[:, None]
         angles = euler.from_matrix(rotations, joint.order)
-        angles = np.where(is_unlimited(joint.limits), angles, joint.limits.mean(-1) + euler.wrap(angles - joint.limits.mean(-1)))
+        angles = np.where(
+            is_unlimited(joint.limits), angles, joint.limits.mean(-1) + euler.wrap(angles - joint.limits.mean(-1))
+        )
         return np.asarray(angles[:, ["XYZ".index(axis) for axis in reversed(joint.order)]])
 
 

@@ -52,7 +52,10 @@ class Chain:
         weights = np.repeat([1 / size, orient], 3)[: 6 if orient else 3]
         for step in range(steps):
             tip, jacobian = self.jacobian(angles)
-            error, jacobian = _error(tip, target)[:, : len(weights)] * weights, jacobian[:, : len(weights)] * weights[:, None]
+            error, jacobian = (
+                _error(tip, target)[:, : len(weights)] * weights,
+                jacobian[:, : len(weights)] * weights[:, None],
+            )
             # The pull fades out, so that the last steps serve the target alone.
             drift = pull * max(1 - 1.5 * step / steps, 0.0) * (preferred - angles)
             if not drift.any() and np.abs(error).max() < 1e-7:
@@ -71,7 +74,9 @@ class Chain:
 
 def _error(tip: Array, target: Array) -> Array:
     turn = quaternions.multiply(*np.broadcast_arrays(target[..., 0, :], quaternions.conjugate(tip[..., 0, :])))
-    return np.concatenate([dual.translation_of(target) - dual.translation_of(tip), quaternions.to_vector(turn)], axis=-1)
+    return np.concatenate(
+        [dual.translation_of(target) - dual.translation_of(tip), quaternions.to_vector(turn)], axis=-1
+    )
 
 
 def _damped_step(jacobian: Array, error: Array, drift: Array) -> Array:

@@ -16,8 +16,16 @@ _HEAD_SHARE = 0.35  # of the turn; the neck has the rest
 
 def eyes_of(body: Body) -> list[int]:
     skeleton = body.skeleton
-    named = [bone for bone, name in enumerate(skeleton.names) if "eye" in words_of(name) and body.head in skeleton.lineage(bone)[1:]]
-    named = [bone for bone in named if not {"lid", "brow", "lash", "target", "end", "mch", "master"} & set(words_of(skeleton.names[bone]))]
+    named = [
+        bone
+        for bone, name in enumerate(skeleton.names)
+        if "eye" in words_of(name) and body.head in skeleton.lineage(bone)[1:]
+    ]
+    named = [
+        bone
+        for bone in named
+        if not {"lid", "brow", "lash", "target", "end", "mch", "master"} & set(words_of(skeleton.names[bone]))
+    ]
     return [bone for bone in named if skeleton.parents[bone] not in named]
 
 

@@ -24,7 +24,9 @@ class LimitError(GaitwrightError):
 def limited(body: Body, motion: Motion, axes: Axes, real_parents: tuple[int, ...], ranges: dict[int, Joint]) -> Motion:
     """`ranges` are against each bone's parent in the armature."""
     free, in_legs = motion.pose, {bone for leg in body.legs for bone in leg.bones}
-    pose = within_ranges(free, axes, real_parents, {bone: joint for bone, joint in ranges.items() if bone not in in_legs})
+    pose = within_ranges(
+        free, axes, real_parents, {bone: joint for bone, joint in ranges.items() if bone not in in_legs}
+    )
     goals = free.contact_points(body)
     for index, leg in enumerate(body.legs):
         own_ranges = _own_ranges(leg, real_parents, ranges, body)
@@ -38,7 +40,9 @@ def limited(body: Body, motion: Motion, axes: Axes, real_parents: tuple[int, ...
     faults = np.maximum(sliding, np.where(down, np.abs(tips - goals)[..., 2], (np.minimum(goals, 0.0) - tips)[..., 2]))
     if faults.max() > _TOLERANCE * body.hip_height:
         leg = body.legs[int(np.argmax(faults.max(0)))]
-        raise LimitError(f"The rig's joint limits do not let its {leg.name} foot stay planted. Widen or remove them, or go slower")
+        raise LimitError(
+            f"The rig's joint limits do not let its {leg.name} foot stay planted. Widen or remove them, or go slower"
+        )
     return replace(motion, pose=pose)
 
 
@@ -55,7 +59,13 @@ def within_ranges(free: Pose, axes: Axes, real_parents: tuple[int, ...], ranges:
 
 
 def reach(
-    pose: Pose, bones: list[int], tip: Array, goal: Array, axes: Axes, ranges: dict[int, Joint], turn: Array | None = None
+    pose: Pose,
+    bones: list[int],
+    tip: Array,
+    goal: Array,
+    axes: Axes,
+    ranges: dict[int, Joint],
+    turn: Array | None = None,
 ) -> None:
     """Turn a chain as little as brings the rest point `tip` of its last bone to `goal`, and that bone to any `turn`."""
     skeleton = pose.skeleton

@@ -55,7 +55,9 @@ class Joint:
         def degrees(angles: Array) -> Any:
             return np.round(np.degrees(angles), 4).tolist()
 
-        limits = {name: None if is_unlimited(row) else degrees(row) for name, row in zip("xyz", self.limits, strict=True)}
+        limits = {
+            name: None if is_unlimited(row) else degrees(row) for name, row in zip("xyz", self.limits, strict=True)
+        }
         table = {"type": self.type, "dof": self.dof, "order": self.order, "limits": limits, "free": self.free}
         if self.axis is not None and self.swing is not None:
             table |= {"axis": np.round(self.axis, 6).tolist(), "range": degrees(self.swing)}

@@ -57,7 +57,9 @@ def _cleaned(recording: Recording, clean: bool) -> tuple[Recording, Values]:
     broken = ~np.isfinite(recording.rotations).all(-1)
     if broken.any():
         frame, bone = np.argwhere(broken)[0]
-        raise GaitwrightError(f"{recording.name}: bone {names[bone]!r} is NaN at frame {frames[frame]:g}. Mend that key")
+        raise GaitwrightError(
+            f"{recording.name}: bone {names[bone]!r} is NaN at frame {frames[frame]:g}. Mend that key"
+        )
     skip = leading_pose(recording.rotations) if clean else 0
     rotations = recording.rotations[skip:]
     flags = glitches(rotations) if clean else np.zeros(rotations.shape[:2], dtype=bool)
@@ -81,7 +83,9 @@ def _on_skeleton(recording: Recording, first: Recording) -> Array:
         return recording.rotations
     missing = [name for name in target.skeleton.names if name not in source.skeleton.names]
     if missing:
-        raise GaitwrightError(f"{recording.name} has no bone {missing[0]!r}, as {first.name} has. Pool one skeleton's clips")
+        raise GaitwrightError(
+            f"{recording.name} has no bone {missing[0]!r}, as {first.name} has. Pool one skeleton's clips"
+        )
     pairs = {source.skeleton.index(name): index for index, name in enumerate(target.skeleton.names)}
     readings = []
     for same_axes in (False, True):
@@ -115,7 +119,9 @@ def _screw(turns: Array, shifts: Array) -> Values:
     if not turning:
         return table | {"centre": None, "pitch": None}
     # shift = offset + (1 - turn) (centre - offset) + pitch * angle * axis
-    rows = np.dstack([np.tile(IDENTITY, (len(turns), 1, 1)), IDENTITY - quaternions.to_matrix(quaternions.from_vector(vectors))])
+    rows = np.dstack(
+        [np.tile(IDENTITY, (len(turns), 1, 1)), IDENTITY - quaternions.to_matrix(quaternions.from_vector(vectors))]
+    )
     rows = np.dstack([rows, np.outer(vectors @ axis, axis)]).reshape(-1, 7)
     solution = np.linalg.lstsq(rows, shifts.ravel(), rcond=1e-3)[0]
     return table | {

@@ -28,7 +28,9 @@ Launcher = Callable[[float, float], Launch]  # from pitch and heading
 def hop_at_speed(launch: Launch, speed: float, rise: float = 0.0) -> Hop:
     """The hop that lands `rise` above its start, wherever its parabola takes it."""
     jumper, velocity = launch.jumper, speed * unit(launch.tangent)
-    hop = Hop(launch, speed, jumper.stand(attitude(launch.heading), launch.start.origin + rise * UP), 0.15 * jumper.time_scale)
+    hop = Hop(
+        launch, speed, jumper.stand(attitude(launch.heading), launch.start.origin + rise * UP), 0.15 * jumper.time_scale
+    )
     briefest = _BRIEFEST_FLIGHT * jumper.time_scale
     for attempt in range(30):
         # The landing pose depends on the flight's length, and that on the pose.
@@ -155,7 +157,9 @@ def _best_pitch(launcher: Launcher, heading: float, end: Stand, height: float | 
         return float(pitches[np.argmin(np.where(possible, speeds * (1 + 0.3 * np.abs(pitches - 0.6)), np.inf))])
     rises = np.array([_rise(launch, speed) for launch, speed in zip(launches, speeds, strict=True)])[possible]
     if not rises[0] <= height <= rises[-1]:
-        raise GaitwrightError(f"Over that distance the frog rises {rises[0]:.3g} to {rises[-1]:.3g} m, not {height:.3g} m")
+        raise GaitwrightError(
+            f"Over that distance the frog rises {rises[0]:.3g} to {rises[-1]:.3g} m, not {height:.3g} m"
+        )
     return float(np.interp(height, rises, pitches[possible]))
 
 

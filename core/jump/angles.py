@@ -32,7 +32,9 @@ def jump_angles(jumper: Jumper, pose: Pose) -> dict[str, Array]:
         spans = unit(apply(inverse(attitude(heading))[:, None], np.diff(joints, axis=1))) * [leg.side, 1.0, 1.0]
         for number, segment in enumerate(SEGMENTS[: len(leg.bones)]):
             columns[f"{side}_{segment}_4d"] = np.arctan2(norm(turns[:, number, 1:]), np.abs(turns[:, number, 0]))
-            columns[f"{side}_{segment}_retraction"] = (np.arctan2(spans[:, number, 0], -spans[:, number, 1]) + np.pi / 2) % (2 * np.pi) - np.pi / 2
+            columns[f"{side}_{segment}_retraction"] = (
+                np.arctan2(spans[:, number, 0], -spans[:, number, 1]) + np.pi / 2
+            ) % (2 * np.pi) - np.pi / 2
             columns[f"{side}_{segment}_adduction"] = -np.arcsin(spans[:, number, 2])
     return {name: np.degrees(values) for name, values in columns.items()}
 
@@ -40,5 +42,7 @@ def jump_angles(jumper: Jumper, pose: Pose) -> dict[str, Array]:
 def csv_text(columns: dict[str, list[float]]) -> str:
     """It holds numbers and fixed headings alone, so nothing in it can be read as a formula."""
     text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows([list(columns), *([f"{x:.4f}" for x in row] for row in zip(*columns.values(), strict=True))])
+    csv.writer(text, lineterminator="\n").writerows(
+        [list(columns), *([f"{x:.4f}" for x in row] for row in zip(*columns.values(), strict=True))]
+    )
     return text.getvalue()

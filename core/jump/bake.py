@@ -44,11 +44,21 @@ class JumpScene:
     has_eulers: bool = False  # near gimbal lock their curves stray between keys, so the keys are closer
 
 
-def jump_motion(body: Body, habits: Habits, given: Values, scene: JumpScene, world: World) -> Generator[float, None, Motion]:
+def jump_motion(
+    body: Body, habits: Habits, given: Values, scene: JumpScene, world: World
+) -> Generator[float, None, Motion]:
     """Yields its progress, from 0 to 1, wherever it may be cancelled."""
     values = in_radians(JUMP, given)
     check_jump_values(values)
-    jumper, world = Jumper(body, world.gravity, 0.15 if scene.has_poles else math.pi, Jumper.least_keys * (3 if scene.has_eulers or scene.has_poles else 1)), replace(world, fps=world.fps * values["slow_motion"])
+    jumper, world = (
+        Jumper(
+            body,
+            world.gravity,
+            0.15 if scene.has_poles else math.pi,
+            Jumper.least_keys * (3 if scene.has_eulers or scene.has_poles else 1),
+        ),
+        replace(world, fps=world.fps * values["slow_motion"]),
+    )
     if scene.guide is not None or scene.ground is not None:
         motion = yield from _over_ground(jumper, habits, values, scene, world)
     else:
@@ -58,10 +68,17 @@ def jump_motion(body: Body, habits: Habits, given: Values, scene: JumpScene, wor
         hop = _single_hop(jumper, values | {"yaw": yaw - turn}, target, scene.take_off)
         motion = _with_warnings(hop_motion(hop, world.fps, None), hop)
         if turn:
-            motion = joined([(yield from _turn_on_the_spot(body, habits, turn, world)), _placed(motion, attitude(turn), np.zeros(3), turn)])
+            motion = joined(
+                [
+                    (yield from _turn_on_the_spot(body, habits, turn, world)),
+                    _placed(motion, attitude(turn), np.zeros(3), turn),
+                ]
+            )
         motion = _chained(motion, values["hops"])
     assert motion.travel is not None
-    summary = motion.summary | {key: motion.summary[key] + world.first_frame for key in ("take_off_frame", "landing_frame")}
+    summary = motion.summary | {
+        key: motion.summary[key] + world.first_frame for key in ("take_off_frame", "landing_frame")
+    }
     motion = replace(motion, summary=summary | {"slow_motion": values["slow_motion"]})
     return motion.in_place(*motion.travel) if values["in_place"] and motion.travel else replace(motion, travel=None)
 
@@ -101,7 +118,9 @@ def check_jump_values(values: Values) -> None:
     if values["path"] or values["ground"]:
         unusable = [name for name in ("take_off_pose", "from_pose", "speed", "height") if values[name]]
         if unusable or values["method"] != "fitted":
-            raise GaitwrightError(f"Hops along a path or over ground cannot use '{(*unusable, 'method')[0]}'. Leave it out")
+            raise GaitwrightError(
+                f"Hops along a path or over ground cannot use '{(*unusable, 'method')[0]}'. Leave it out"
+            )
 
 
 def _single_hop(jumper: Jumper, values: Values, target: Array | None, take_off: Pose | None) -> Hop:
@@ -130,9 +149,13 @@ def _single_hop(jumper: Jumper, values: Values, target: Array | None, take_off: 
     return aim.hop_at_speed(launch, values["speed"])
 
 
-def _over_ground(jumper: Jumper, habits: Habits, values: Values, scene: JumpScene, world: World) -> Generator[float, None, Motion]:
+def _over_ground(
+    jumper: Jumper, habits: Habits, values: Values, scene: JumpScene, world: World
+) -> Generator[float, None, Motion]:
     height, ground = jumper.body.hip_height, scene.ground
-    length = values["distance"] or aim.usual_hop(fitted_launch(jumper, jumper.stand(), _USUAL_PITCH, 0.0, None)).reach * 0.8
+    length = (
+        values["distance"] or aim.usual_hop(fitted_launch(jumper, jumper.stand(), _USUAL_PITCH, 0.0, None)).reach * 0.8
+    )
     if scene.guide is not None:
         route = route_through(scene.guide.points, scene.guide.closed, height)
         if ground is None and np.abs(route.points[:, 2]).max() > 1e-6 * height:
@@ -160,7 +183,9 @@ def _over_ground(jumper: Jumper, habits: Habits, values: Values, scene: JumpScen
 def _with_warnings(motion: Motion, hop: Hop, ground: Ground | None = None) -> Motion:
     if aim.abruptness(hop, ground) <= 1:
         return motion
-    note = "This push-off is as quick as a real one, and quicker than the limit on pops. Jump less far for a smoother one"
+    note = (
+        "This push-off is as quick as a real one, and quicker than the limit on pops. Jump less far for a smoother one"
+    )
     return replace(motion, warnings=(*motion.warnings, note))
 
 

@@ -16,7 +16,6 @@ from .hop import Hop
 from .jumper import Stand
 
 
-
 def hop_motion(hop: Hop, fps: float, ground: Ground | None) -> Motion:
     """`fps` includes any slow motion. Take-off and landing get keys of their own, wherever they fall.
 

@@ -23,13 +23,17 @@ class Crouch:
     def of(cls, body: Body, pose: Pose | None) -> "Crouch":
         if pose is None:
             return cls(body, body)
-        hips, shoulders = (pose.heads[0, [body.legs[leg].top for leg in pair]].mean(0) for pair in (body.pairs[0], body.pairs[-1]))
+        hips, shoulders = (
+            pose.heads[0, [body.legs[leg].top for leg in pair]].mean(0) for pair in (body.pairs[0], body.pairs[-1])
+        )
         heading = float(np.arctan2((shoulders - hips)[0], -(shoulders - hips)[1]))
         tips = pose.contact_points(body)[0]
         origin = (hips - attitude(heading) @ body.girdles[0]) * [1.0, 1.0, 0.0] + [0.0, 0.0, tips[:, 2].min()]
         local = pose.moved(attitude(-heading), -attitude(-heading) @ origin)
         skeleton = replace(body.skeleton, heads=local.heads[0], tails=local.tails()[0])
-        legs = tuple(replace(leg, contact=tip) for leg, tip in zip(body.legs, local.contact_points(body)[0], strict=True))
+        legs = tuple(
+            replace(leg, contact=tip) for leg, tip in zip(body.legs, local.contact_points(body)[0], strict=True)
+        )
         posed = replace(body, skeleton=skeleton, legs=legs)
         if max(leg.contact[2] for leg in legs[:2]) > 0.5 * body.hip_height or posed.hip_height <= 0:
             raise GaitwrightError("The current pose does not have both hind feet on the ground. Pose a crouch first")
@@ -40,7 +44,9 @@ class Crouch:
 
     def relative(self, pose: Pose) -> Pose:
         """A pose of the original body as one of the crouching body."""
-        return Pose(self.body.skeleton, pose.rotations @ inverse(IDENTITY if self.turns is None else self.turns), pose.heads)
+        return Pose(
+            self.body.skeleton, pose.rotations @ inverse(IDENTITY if self.turns is None else self.turns), pose.heads
+        )
 
     def restored(self, motion: Motion) -> Motion:
         """The crouching body's motion as the original body's, starting where the pose stood."""

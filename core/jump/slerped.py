@@ -69,10 +69,14 @@ def _left_chain(jumper: Jumper, pitch: float, yaw: float, start_pitch: float, sh
         target[0] = np.clip(target[0], 0.0, np.radians(88.0))
     # The published chain ends where the foot meets the ground, and the sole stays flat.
     sole = leg[jumper.limbs[0].free_bones + 1 :]
-    return np.concatenate([limbslerp.extend(start, target[0], target[1], shares), np.tile(sole, (len(shares), 1, 1))], 1)
+    return np.concatenate(
+        [limbslerp.extend(start, target[0], target[1], shares), np.tile(sole, (len(shares), 1, 1))], 1
+    )
 
 
-def _joined(jumper: Jumper, start_pitch: float, heading: float, rotation: Array, hips: Array, legs: list[Array]) -> Launch:
+def _joined(
+    jumper: Jumper, start_pitch: float, heading: float, rotation: Array, hips: Array, legs: list[Array]
+) -> Launch:
     """The launch whose trunk and legs pass through these samples, with each leg joined to its hip."""
     body, knots = jumper.body, _knots()
     trunk = jumper.trunk(rotation, hips)

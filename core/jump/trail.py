@@ -24,7 +24,12 @@ from .launch import fitted_launch
 
 _MOST_YAW = math.radians(24.0)
 # Tried in order: a length, over the one that is wanted, and whether to turn on the spot first.
-_ATTEMPTS = [(share, turning) for shares in ((1.0, 0.87, 1.13, 0.74), (1.26, 0.62, 0.5, 1.5), (0.93, 1.07, 0.8, 0.68)) for turning in (False, True) for share in shares]
+_ATTEMPTS = [
+    (share, turning)
+    for shares in ((1.0, 0.87, 1.13, 0.74), (1.26, 0.62, 0.5, 1.5), (0.93, 1.07, 0.8, 0.68))
+    for turning in (False, True)
+    for share in shares
+]
 _MOST_OPTIONS = 12
 _PITCHES = np.radians([50.0, 66.0])  # tried when the easiest pitch hits something
 
@@ -92,8 +97,13 @@ def _turned_toward(jumper: Jumper, ground: Ground | None, start: Stand, point: A
     local = start.rotation.T @ (point - start.origin)
     turn = math.atan2(local[0], -local[1])
     if ground is not None:
-        tips = np.concatenate([jumper.stand(start.rotation @ attitude(a), start.origin).tips for a in np.linspace(0, turn, 8)])
-        if not np.ptp(ground.below(tips, HEADROOM * jumper.body.hip_height)[0] - tips[:, 2]) < 3e-4 * jumper.body.hip_height:
+        tips = np.concatenate(
+            [jumper.stand(start.rotation @ attitude(a), start.origin).tips for a in np.linspace(0, turn, 8)]
+        )
+        if (
+            not np.ptp(ground.below(tips, HEADROOM * jumper.body.hip_height)[0] - tips[:, 2])
+            < 3e-4 * jumper.body.hip_height
+        ):
             return None, 0.0
     return (jumper.stand(start.rotation @ attitude(turn), start.origin) if abs(turn) > _MOST_YAW / 2 else None), turn
 
@@ -111,7 +121,10 @@ def stand_on(jumper: Jumper, ground: Ground | None, origin: Array, heading: floa
         if np.isnan(floor).any():
             return None
         plane = np.linalg.lstsq(np.column_stack([(points - origin)[:, :2], np.ones(len(points))]), floor, rcond=None)[0]
-        rotation, origin = arc(UP, unit(np.append(-plane[:2], 1.0))) @ attitude(heading), np.append(origin[:2], plane[2])
+        rotation, origin = (
+            arc(UP, unit(np.append(-plane[:2], 1.0))) @ attitude(heading),
+            np.append(origin[:2], plane[2]),
+        )
     stand = jumper.stand(rotation, origin)
     tips = np.column_stack([stand.tips[:, :2], ground.below(stand.tips, HEADROOM * height)[0]])
     stand = replace(stand, tips=tips)
@@ -124,7 +137,9 @@ def stand_on(jumper: Jumper, ground: Ground | None, origin: Array, heading: floa
     return stand if np.all(ground.below(joints, HEADROOM * height)[0] < joints[:, 2]) else None
 
 
-def _clear_hops(jumper: Jumper, ground: Ground | None, start: Stand, point: Array, ahead: Stand | None, values: Values) -> Iterator[Hop]:
+def _clear_hops(
+    jumper: Jumper, ground: Ground | None, start: Stand, point: Array, ahead: Stand | None, values: Values
+) -> Iterator[Hop]:
     def off(a: float, b: float) -> float:
         return (a - b + math.pi) % (2 * math.pi) - math.pi
 
@@ -137,7 +152,9 @@ def _clear_hops(jumper: Jumper, ground: Ground | None, start: Stand, point: Arra
         return
     for pitch in (values["pitch"], *_PITCHES):
         try:
-            hop = aim.hop_onto(lambda p, h: fitted_launch(jumper, start, p, h, values["start_pitch"]), start, end, pitch)
+            hop = aim.hop_onto(
+                lambda p, h: fitted_launch(jumper, start, p, h, values["start_pitch"]), start, end, pitch
+            )
         except GaitwrightError:
             continue
         if _is_clear(hop, ground):

@@ -31,7 +31,11 @@ def test_our_own_bakes_analyse_back_to_their_settings(species, gait, in_place):
 
 def test_steady_dog_strides_get_the_right_name(data):
     right = []
-    for clip, first, last, name in [("007_KAN01_001", 130, 357, "pace"), ("031_KAN01_001", 517, 657, "trot"), ("010_KAN01_002", 13, 144, "gallop")]:
+    for clip, first, last, name in [
+        ("007_KAN01_001", 130, 357, "pace"),
+        ("031_KAN01_001", 517, 657, "trot"),
+        ("010_KAN01_002", 13, 144, "gallop"),
+    ]:
         table = gaitwright.analyze_gait(files.open_armature(data / f"dog/D1_{clip}.bvh"))
         inside = [row for row in table["strides"] if first < (row["start"] + row["end"]) / 2 - 1 < last]
         assert sum(row["end"] - row["start"] for row in inside) > 0.9 * (last - first)

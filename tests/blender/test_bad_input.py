@@ -39,12 +39,22 @@ def test_ordinary_odd_mocap_is_read(tmp_path):
     (tmp_path / "Take 1.BVH").write_bytes(BVH.replace("\n", "\r\n").encode("utf-8-sig"))
     assert gaitwright.main(["limits", tmp_path / "Take 1.BVH", "--json", tmp_path / "l.json"]) == 0
     joints = json.loads((tmp_path / "l.json").read_text(encoding="utf-8"))["joints"]
-    assert {name: joint["type"] for name, joint in joints.items()} == {'Hüft "Knochen"': "fixed", "zero length\\": "hinge"}
+    assert {name: joint["type"] for name, joint in joints.items()} == {
+        'Hüft "Knochen"': "fixed",
+        "zero length\\": "hinge",
+    }
     assert bpy.context.scene.render.fps / bpy.context.scene.render.fps_base == pytest.approx(29.97)
 
 
 @pytest.mark.parametrize(
-    ("text", "message"), [(BVH[:150], "cut short"), (BVH[:-9], "cut short"), (BVH.replace(" 20 ", " nan "), "NaN"), ("", "not a BVH"), (None, "no file")]
+    ("text", "message"),
+    [
+        (BVH[:150], "cut short"),
+        (BVH[:-9], "cut short"),
+        (BVH.replace(" 20 ", " nan "), "NaN"),
+        ("", "not a BVH"),
+        (None, "no file"),
+    ],
 )
 def test_broken_mocap_names_its_fault(tmp_path, capsys, text, message):
     if text is not None:
@@ -77,12 +87,20 @@ def test_a_clip_keeps_its_own_frame_rate(data):
 
 def random_settings(random, declared, count):
     values = {}
-    for setting in random.choice(np.array([s for s in declared if s.kind in ("number", "whole", "switch", "choice")]), count):
+    for setting in random.choice(
+        np.array([s for s in declared if s.kind in ("number", "whole", "switch", "choice")]), count
+    ):
         if setting.kind in ("switch", "choice"):
             values[setting.name] = str(random.choice(setting.choices() or ["true", "false"]))
         else:
-            high = min(setting.high, 60 if setting.name in ("frames", "cycle_frames") else 4) if setting.kind == "whole" else setting.high
-            value = random.choice([setting.low, high, random.uniform(setting.low, high), np.clip(2 * random.random(), setting.low, high)])
+            high = (
+                min(setting.high, 60 if setting.name in ("frames", "cycle_frames") else 4)
+                if setting.kind == "whole"
+                else setting.high
+            )
+            value = random.choice(
+                [setting.low, high, random.uniform(setting.low, high), np.clip(2 * random.random(), setting.low, high)]
+            )
             values[setting.name] = round(value) if setting.kind == "whole" else float(value)
     return values
 
@@ -94,7 +112,11 @@ def test_random_settings_bake_planted_feet_or_change_nothing(seed):
     sliders = [s for s in PROPORTIONS if s.name in PLANS[load_species(species).plan].proportions]
     armature = creature(species, **random_settings(random, sliders, 2 * (seed > 5)))
     for _ in range(16):
-        bake, declared = (gaitwright.bake_jump, JUMP) if species == "frog" else (gaitwright.bake_gait, GAIT[: random.choice([len(GAIT) - len(STYLE), len(GAIT)])])
+        bake, declared = (
+            (gaitwright.bake_jump, JUMP)
+            if species == "frog"
+            else (gaitwright.bake_gait, GAIT[: random.choice([len(GAIT) - len(STYLE), len(GAIT)])])
+        )
         settings, before = random_settings(random, declared, random.integers(1, 5)), snapshot()
         try:
             action = bake(armature, name="clip", **settings).action

@@ -18,7 +18,9 @@ def test_every_species_stands_on_the_ground_with_two_skinned_meshes(species):
     assert len(armature.children) == 2 and all(len(bone.collections) for bone in bones)
     for mesh in armature.children:
         assert mesh.find_armature() == armature and set(mesh.vertex_groups.keys()) <= set(bones.keys())
-        assert all(sum(g.weight for g in vertex.groups) == pytest.approx(1) for vertex in mesh.data.vertices.values()[::50])
+        assert all(
+            sum(g.weight for g in vertex.groups) == pytest.approx(1) for vertex in mesh.data.vertices.values()[::50]
+        )
 
 
 def test_updating_keeps_the_animators_own_bound_mesh():
@@ -56,7 +58,9 @@ def test_a_morph_lies_between_its_species():
 
 
 def test_a_frog_is_sized_by_its_length():
-    lengths = [np.ptp(scene.vectors(creature("frog", snout_vent=size).data.bones, "tail_local")[:, 1]) for size in (0.05, 0.15)]
+    lengths = [
+        np.ptp(scene.vectors(creature("frog", snout_vent=size).data.bones, "tail_local")[:, 1]) for size in (0.05, 0.15)
+    ]
     assert lengths[1] == pytest.approx(3 * lengths[0], rel=1e-4)
 
 

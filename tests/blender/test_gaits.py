@@ -22,13 +22,17 @@ def test_the_wolfs_feet_stay_put_and_it_goes_as_fast_as_asked():
         stances = [tips[(frames >= start) & (frames <= end)] for start, end in clip.contacts[foot]]
         assert max(np.ptp(stance, axis=0).max() for stance in stances if len(stance)) < 1e-3
         assert tips[:, 2].min() > -1e-3 and tips[:, 2].max() > 0.05
-        assert np.mean(tips[:-1, 2] < 1e-5) == pytest.approx(clip.summary["duty_factors"][foot], abs=1.01 / clip.summary["period"] / 24)
+        assert np.mean(tips[:-1, 2] < 1e-5) == pytest.approx(
+            clip.summary["duty_factors"][foot], abs=1.01 / clip.summary["period"] / 24
+        )
     travel = np.diff(world_points(wolf, frames[[0, -1]], ["root"]), axis=0)[0, 0]
     assert list(travel * 24 / np.ptp(frames)) == pytest.approx([0, -1.2, 0], abs=1e-4)
     assert_sound(wolf)
 
 
-@pytest.mark.parametrize("species", [pytest.param(name, marks=[pytest.mark.thorough] * (name != "wolf")) for name in QUADRUPEDS])
+@pytest.mark.parametrize(
+    "species", [pytest.param(name, marks=[pytest.mark.thorough] * (name != "wolf")) for name in QUADRUPEDS]
+)
 def test_every_gait_is_sound_across_its_range(species):
     armature = creature(species)
     for gait in gaits_for(4):
@@ -43,10 +47,16 @@ def test_every_gait_is_sound_across_its_range(species):
 def test_random_morphs_are_sound_from_mouse_to_elephant(seed):
     random = np.random.default_rng(seed)
     first, second = map(str, random.choice(QUADRUPEDS, 2))
-    sliders = {name: random.uniform(0.85, 1.2) for name in ("trunk_length", "neck_length", "forelegs", "cannon", "tail_length")}
-    armature = creature(first, morph_to=second, morph=random.random(), hip_height=0.02 * 100 ** random.random(), **sliders)
+    sliders = {
+        name: random.uniform(0.85, 1.2) for name in ("trunk_length", "neck_length", "forelegs", "cannon", "tail_length")
+    }
+    armature = creature(
+        first, morph_to=second, morph=random.random(), hip_height=0.02 * 100 ** random.random(), **sliders
+    )
     for gait in map(str, random.choice(gaits_for(4), 2)):
-        gaitwright.bake_gait(armature, gait, froude=random.uniform(*load_gait(gait).froude[::2]), in_place=bool(seed % 2))
+        gaitwright.bake_gait(
+            armature, gait, froude=random.uniform(*load_gait(gait).froude[::2]), in_place=bool(seed % 2)
+        )
         assert_sound(armature, gait)
 
 
@@ -140,7 +150,9 @@ def test_a_rebake_replaces_its_own_action_but_never_edited_keys():
 def test_check_clip_finds_a_fault_and_its_frame():
     wolf = creature()
     action = gaitwright.bake_gait(wolf, "walk").action
-    curve = next(c for c in compat.all_curves(action) if c.data_path == 'pose.bones["root"].location' and c.array_index == 2)
+    curve = next(
+        c for c in compat.all_curves(action) if c.data_path == 'pose.bones["root"].location' and c.array_index == 2
+    )
     curve.keyframe_points[5].co.y -= 0.1
     quality = gaitwright.check_clip(wolf)
     assert not quality["passed"] and quality["faults"]["below_ground"] == [[6, 6]] and quality["slip"] > 10

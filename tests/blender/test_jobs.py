@@ -43,15 +43,27 @@ def test_the_example_jobs_bake_sound_clips(tmp_path):
     for job in sorted((ROOT / "examples").glob("*.toml")):
         assert gaitwright.main(["bake", job, "--out", tmp_path / job.stem]) == 0
         for entry in json.loads((tmp_path / job.stem / "report.json").read_text())["creatures"]:
-            assert all(clip["quality"]["passed"] and clip["contacts"] and not clip["warnings"] for clip in entry["clips"])
+            assert all(
+                clip["quality"]["passed"] and clip["contacts"] and not clip["warnings"] for clip in entry["clips"]
+            )
             assert_sound(files.open_armature(tmp_path / job.stem / f"{entry['name']}.blend"))
 
 
 def test_files_as_people_save_them_give_the_same_keys(tmp_path):
     bake_job(tmp_path, JOB)
     expected = baked_keys(tmp_path / "out/rex.blend")
-    typed = JOB.replace("rotary_gallop", "Rotary Gallop").replace("= 7", '= "7"').replace("species", "Species").replace("wolf", "WOLF")
-    for content in (codecs.BOM_UTF8 + JOB.encode(), JOB.encode("utf-16"), JOB.replace("\n", "\r\n").encode(), typed.encode()):
+    typed = (
+        JOB.replace("rotary_gallop", "Rotary Gallop")
+        .replace("= 7", '= "7"')
+        .replace("species", "Species")
+        .replace("wolf", "WOLF")
+    )
+    for content in (
+        codecs.BOM_UTF8 + JOB.encode(),
+        JOB.encode("utf-16"),
+        JOB.replace("\n", "\r\n").encode(),
+        typed.encode(),
+    ):
         (tmp_path / "JOB.TOML").write_bytes(content)
         assert gaitwright.main(["bake", tmp_path / "JOB.TOML", "--out", tmp_path / "again"]) == 0
         assert baked_keys(tmp_path / "again/rex.blend") == expected
@@ -80,14 +92,35 @@ def test_a_bad_job_is_refused_in_one_line_before_any_work(tmp_path, capsys, old,
 
 def test_mangled_jobs_never_give_a_traceback(tmp_path):
     random = np.random.default_rng(0)
-    words = re.findall(r"\s+|[\w.]+|.", JOB + "[[creature]]\nspecies = 'frog'\nexport = ['glb']\nlimits = {margin = 2}\n[[creature.clip]]\njump = {pitch = 30}\n")
-    values = ["[]", "{}", "[[1]]", "{a = 1}", "true", "-1", "0", "1e999", "''", "'\\'", '"\\u0000"', "1979-05-27", "[1, 'a']", "9" * 400]
+    words = re.findall(
+        r"\s+|[\w.]+|.",
+        JOB
+        + "[[creature]]\nspecies = 'frog'\nexport = ['glb']\nlimits = {margin = 2}\n[[creature.clip]]\njump = {pitch = 30}\n",
+    )
+    values = [
+        "[]",
+        "{}",
+        "[[1]]",
+        "{a = 1}",
+        "true",
+        "-1",
+        "0",
+        "1e999",
+        "''",
+        "'\\'",
+        '"\\u0000"',
+        "1979-05-27",
+        "[1, 'a']",
+        "9" * 400,
+    ]
     statuses = set()
     for _ in range(400):
         lines = "".join(words).split("\n")
         row = random.integers(len(lines))
         if random.random() < 0.7:
-            lines[row] = f"{random.choice([lines[row].split('=')[0], 'body', 'clip', 'jump', 'export', 'limits', 'triggers'])} = {random.choice(values)}"
+            lines[row] = (
+                f"{random.choice([lines[row].split('=')[0], 'body', 'clip', 'jump', 'export', 'limits', 'triggers'])} = {random.choice(values)}"
+            )
         else:
             lines[row] = lines[row][: random.integers(12)] + str(random.choice(words))
         (tmp_path / "job.toml").write_text("\n".join(lines))
@@ -118,7 +151,9 @@ def test_resuming_bakes_only_what_is_missing_or_changed(tmp_path, capsys):
 def test_one_failed_creature_does_not_stop_the_rest(tmp_path):
     (tmp_path / "broken.glb").write_bytes(b"glTF")
     report = bake_job(tmp_path, "[[creature]]\nsource = 'broken.glb'\n" + JOB.replace("fps = 30", ""), status=1)
-    assert [entry["status"] for entry in report["creatures"]] == ["failed", "done"] and "broken.glb" in report["creatures"][0]["error"]
+    assert [entry["status"] for entry in report["creatures"]] == ["failed", "done"] and "broken.glb" in report[
+        "creatures"
+    ][0]["error"]
 
 
 def test_an_output_never_replaces_an_input_and_a_source_runs_no_script(tmp_path, capsys):
@@ -138,7 +173,9 @@ def test_an_output_never_replaces_an_input_and_a_source_runs_no_script(tmp_path,
 def test_a_source_can_be_resized_corrected_and_polished(tmp_path, data):
     source = json.dumps(str(data / "rigs/khronos_Fox.glb"))
     clip = "[[creature.clip]]\nname = 'Walk'\ngait = 'walk'\nreduce_keys = 0.02\nnla = true"
-    report = bake_job(tmp_path, f"[[creature]]\nname = 'fox'\nsource = {source}\nhip_height = 0.3\nbody = {{tail = []}}\n{clip}")
+    report = bake_job(
+        tmp_path, f"[[creature]]\nname = 'fox'\nsource = {source}\nhip_height = 0.3\nbody = {{tail = []}}\n{clip}"
+    )
     fox = files.open_armature(tmp_path / "out/fox.blend")
     assert hip_height(fox) == pytest.approx(0.3) and report["creatures"][0]["clips"][0]["quality"]["slip"] < 0.1
     assert not any("Tail" in path for path, _ in keys_of(bpy.data.actions["Walk"]))

@@ -25,7 +25,9 @@ def assert_leaves_as_asked(frog, clip, pitch, yaw):
     assert norm(after - before) < 0.06 * norm(after)
 
 
-@pytest.mark.parametrize("species", [pytest.param(name, marks=[pytest.mark.thorough] * (name != "frog")) for name in FROGS])
+@pytest.mark.parametrize(
+    "species", [pytest.param(name, marks=[pytest.mark.thorough] * (name != "frog")) for name in FROGS]
+)
 def test_jumps_are_sound_over_the_whole_range(species):
     frog = creature(species)
     for pitch, yaw, start in [(33, 0, None), *product((8, 39, 70), (-18, 0, 18), (0, 35, 70))]:
@@ -90,7 +92,12 @@ def test_steeper_jumps_adduct_the_thigh_more_and_retract_thigh_and_tarsus_less(t
         clip = gaitwright.bake_jump(frog, pitch=pitch, method="published")
         columns = gaitwright.jump_angles(frog, csv=tmp_path / "angles.csv")
         names = ("left_thigh_adduction", "left_thigh_retraction", "left_tarsus_retraction")
-        swept.append([np.interp(clip.summary["take_off_frame"], columns["frame"], columns[name]) - columns[name][0] for name in names])
+        swept.append(
+            [
+                np.interp(clip.summary["take_off_frame"], columns["frame"], columns[name]) - columns[name][0]
+                for name in names
+            ]
+        )
     assert (np.diff(swept, axis=0) * [1, -1, -1] > 0).all(), swept
     assert len(list(csv.DictReader((tmp_path / "angles.csv").read_text().splitlines()))) == len(columns["frame"])
 

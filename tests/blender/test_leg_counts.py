@@ -80,7 +80,9 @@ def test_a_gait_for_other_legs_is_refused_naming_those_that_fit():
         gaitwright.bake_gait(creature("ant"), "trot")
 
 
-@pytest.mark.parametrize("file", ["rigs/quaternius_Spider.glb", "cmu/02_01.bvh", "cmu/09_01.bvh", "dog/D1_010_KAN01_002.bvh"])
+@pytest.mark.parametrize(
+    "file", ["rigs/quaternius_Spider.glb", "cmu/02_01.bvh", "cmu/09_01.bvh", "dog/D1_010_KAN01_002.bvh"]
+)
 def test_imported_skeletons_walk_with_no_set_up(data, file):
     armature = files.open_armature(data / file)
     gaitwright.bake_gait(armature, "walk")

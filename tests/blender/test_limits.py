@@ -31,22 +31,36 @@ def change_under_own_limits(armature):
 def bent_chain(low=10, high=80):
     """Its first joint is a ball, and its second a hinge about X."""
     armature, random = chain(), np.random.default_rng(0)
-    key(armature.pose.bones[0], "rotation_quaternion", [Euler(random.uniform(-0.4, 0.4, 3)).to_quaternion() for _ in range(40)])
-    key(armature.pose.bones[1], "rotation_quaternion", [Quaternion((1, 0, 0), a) for a in np.radians(np.linspace(low, high, 40))])
+    key(
+        armature.pose.bones[0],
+        "rotation_quaternion",
+        [Euler(random.uniform(-0.4, 0.4, 3)).to_quaternion() for _ in range(40)],
+    )
+    key(
+        armature.pose.bones[1],
+        "rotation_quaternion",
+        [Quaternion((1, 0, 0), a) for a in np.radians(np.linspace(low, high, 40))],
+    )
     return armature
 
 
 def test_a_cmu_clip_has_hinged_knees_and_elbows_and_plays_unchanged(data):
     table, change = change_under_own_limits(files.open_armature(data / "cmu/02_04.bvh"))
     for side in ("Left", "Right"):
-        assert [table["joints"][side + part]["type"] for part in ("Leg", "ForeArm", "UpLeg")] == ["hinge", "hinge", "ball"]
+        assert [table["joints"][side + part]["type"] for part in ("Leg", "ForeArm", "UpLeg")] == [
+            "hinge",
+            "hinge",
+            "ball",
+        ]
     assert change <= 0.1 and table["clips"][0]["t_pose_frames"] == [1]
 
 
 @pytest.mark.thorough
 @pytest.mark.parametrize("folder", ["cmu", "dog", "bvh-variety"])
 def test_every_recording_plays_unchanged_under_its_own_limits(data, folder):
-    changes = {path.name: change_under_own_limits(files.open_armature(path))[1] for path in (data / folder).glob("*.bvh")}
+    changes = {
+        path.name: change_under_own_limits(files.open_armature(path))[1] for path in (data / folder).glob("*.bvh")
+    }
     print(max(changes.values()))
     assert changes and max(changes.values()) <= 0.1, changes
 
@@ -74,7 +88,11 @@ def test_ik_is_nearer_the_recording_with_limits_from_other_clips(data):
 def test_a_range_across_180_degrees_does_not_snap(order, axis):
     armature = chain()
     armature.pose.bones[1].rotation_mode = order
-    key(armature.pose.bones[1], "rotation_euler", np.outer(np.radians(np.linspace(85, 224, 50)), np.eye(3)[axis]).tolist())
+    key(
+        armature.pose.bones[1],
+        "rotation_euler",
+        np.outer(np.radians(np.linspace(85, 224, 50)), np.eye(3)[axis]).tolist(),
+    )
     table, change = change_under_own_limits(armature)
     assert change <= 0.1 and np.ptp(table["joints"]["link1"]["range"]) == pytest.approx(139, abs=0.1)
 
@@ -132,7 +150,9 @@ def test_the_scene_is_evaluated_when_keys_are_not_the_whole_story(through):
 
 
 def test_symmetric_limits_mirror_each_other(data):
-    joints = gaitwright.estimate_joints(files.open_armature(data / "dog/D1_009_KAN01_001.bvh"), symmetric=True)["joints"]
+    joints = gaitwright.estimate_joints(files.open_armature(data / "dog/D1_009_KAN01_001.bvh"), symmetric=True)[
+        "joints"
+    ]
     assert joints["LeftLeg"]["spread"] == pytest.approx(joints["RightLeg"]["spread"], abs=0.05)
 
 
@@ -169,23 +189,36 @@ def test_clips_with_different_rest_poses_pool(tmp_path):
             bones["link1"].tail = bones["link2"].head = 0, -np.sin(lean), 1 + np.cos(lean)
             bones["link2"].tail = 0, -2 * np.sin(lean), 1 + 2 * np.cos(lean)
         bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / f"{name}.blend"), copy=True)
-    assert gaitwright.main(["limits", tmp_path / "straight.blend", tmp_path / "leaning.blend", "--json", tmp_path / "l.json"]) == 0
+    assert (
+        gaitwright.main(
+            ["limits", tmp_path / "straight.blend", tmp_path / "leaning.blend", "--json", tmp_path / "l.json"]
+        )
+        == 0
+    )
     assert json.loads((tmp_path / "l.json").read_text())["joints"]["link1"]["range"] == pytest.approx([10, 80], abs=0.5)
 
 
 def test_a_sliding_joint_has_its_screw_reported():
     armature = bent_chain()
     angles = np.radians(np.linspace(10, 80, 40))
-    key(armature.pose.bones[1], "location", np.column_stack([0.1 * angles, 0.2 - 0.2 * np.cos(angles), -0.2 * np.sin(angles)]).tolist())
+    key(
+        armature.pose.bones[1],
+        "location",
+        np.column_stack([0.1 * angles, 0.2 - 0.2 * np.cos(angles), -0.2 * np.sin(angles)]).tolist(),
+    )
     screw = gaitwright.estimate_joints(armature)["joints"]["link1"]["screw"]
-    assert screw["axis"] == pytest.approx([1, 0, 0], abs=1e-3) and screw["centre"][1:] == pytest.approx([0.2, 0], abs=1e-3)
+    assert screw["axis"] == pytest.approx([1, 0, 0], abs=1e-3) and screw["centre"][1:] == pytest.approx(
+        [0.2, 0], abs=1e-3
+    )
     assert screw["pitch"] == pytest.approx(0.1 * np.pi / 180, rel=0.01)
 
 
 @pytest.mark.parametrize("gait", ["walk", "trot"])
 def test_a_bake_respects_limits_on_the_rig(gait):
     wolf = creature()
-    actions = [gaitwright.bake_gait(wolf, name, froude=froude).action for name, froude in (("walk", 0.3), ("canter", 2))]
+    actions = [
+        gaitwright.bake_gait(wolf, name, froude=froude).action for name, froude in (("walk", 0.3), ("canter", 2))
+    ]
     gaitwright.estimate_joints(wolf, actions=actions, margin=3)
     frames = sampling.frames_of(gaitwright.bake_gait(wolf, gait).action)
     assert_sound(wolf)
@@ -204,7 +237,10 @@ def test_reach_follows_a_target_inside_the_limits():
     clip = gaitwright.bake_reach(armature, target=goal, bone="link2", orient=True)
     for frame in (1, 17, 40):
         assert world_points(armature, [frame], ["link2"], "tail")[0, 0] == pytest.approx(list(goal.location), abs=5e-3)
-        assert armature.pose.bones[2].matrix.to_quaternion().rotation_difference(goal.matrix_world.to_quaternion()).angle < 0.02
+        assert (
+            armature.pose.bones[2].matrix.to_quaternion().rotation_difference(goal.matrix_world.to_quaternion()).angle
+            < 0.02
+        )
     assert keys_of(source) == keys and not clip.warnings
 
 

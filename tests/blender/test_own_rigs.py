@@ -21,7 +21,10 @@ def scramble(armature, seed):
     scene.clear_pose(armature)
     bones = armature.pose.bones
     for bone, number in zip(list(bones), random.permutation(len(bones)), strict=True):
-        bone.name, bone.rotation_mode = f"Bone.{number + 100}", str(random.choice(["QUATERNION", "XYZ", "ZXY", "AXIS_ANGLE"]))
+        bone.name, bone.rotation_mode = (
+            f"Bone.{number + 100}",
+            str(random.choice(["QUATERNION", "XYZ", "ZXY", "AXIS_ANGLE"])),
+        )
     if not any(bone.constraints for bone in bones):  # rolling those would break the artist's own IK
         with scene.mode_of(armature, "EDIT"):
             for bone in armature.data.edit_bones:
@@ -61,11 +64,17 @@ def test_artists_rigs_move_with_no_set_up_and_keep_what_was_theirs(data, file):
 @pytest.mark.parametrize("seed", [0, pytest.param(1, marks=pytest.mark.thorough)])
 @pytest.mark.parametrize("file", ["wolf", *QUADRUPEDS, *FROGS])
 def test_scrambled_rigs_are_read_alike_and_move(file, seed, request):
-    armature = creature(mesh="body") if file == "wolf" else files.open_armature(request.getfixturevalue("data") / "rigs" / file)
+    armature = (
+        creature(mesh="body")
+        if file == "wolf"
+        else files.open_armature(request.getfixturevalue("data") / "rigs" / file)
+    )
     legs = {foot: armature.pose.bones[names[-1]] for foot, names in gaitwright.detect_body(armature)["legs"].items()}
     legs = {foot: armature.pose.bones.find(bone.name) for foot, bone in legs.items()}
     scramble(armature, seed)
-    assert {foot: armature.pose.bones.find(names[-1]) for foot, names in gaitwright.detect_body(armature)["legs"].items()} == legs
+    assert {
+        foot: armature.pose.bones.find(names[-1]) for foot, names in gaitwright.detect_body(armature)["legs"].items()
+    } == legs
     if file in FROGS:
         gaitwright.bake_jump(armature)
         assert_sound(armature)
@@ -73,7 +82,9 @@ def test_scrambled_rigs_are_read_alike_and_move(file, seed, request):
         assert_walks_trots_and_gallops(armature)
 
 
-@pytest.mark.parametrize("kind", ["basic_quadruped", *(pytest.param(k, marks=pytest.mark.thorough) for k in ("wolf", "horse", "cat"))])
+@pytest.mark.parametrize(
+    "kind", ["basic_quadruped", *(pytest.param(k, marks=pytest.mark.thorough) for k in ("wolf", "horse", "cat"))]
+)
 def test_rigify_rigs_are_keyed_on_their_controls(rigify, kind):
     getattr(bpy.ops.object, f"armature_{kind}_metarig_add")()
     metarig = bpy.context.object

@@ -9,9 +9,15 @@ from gaitwright.addon import baking, files
 
 
 @pytest.mark.parametrize("course", scenery.COURSES)
-@pytest.mark.parametrize("animal", ["wolf", *(pytest.param(name, marks=pytest.mark.thorough) for name in ("horse", "elephant", "fox"))])
+@pytest.mark.parametrize(
+    "animal", ["wolf", *(pytest.param(name, marks=pytest.mark.thorough) for name in ("horse", "elephant", "fox"))]
+)
 def test_walks_are_sound_on_every_course(animal, course, request):
-    armature = files.open_armature(request.getfixturevalue("data") / "rigs/khronos_Fox.glb") if animal == "fox" else creature(animal)
+    armature = (
+        files.open_armature(request.getfixturevalue("data") / "rigs/khronos_Fox.glb")
+        if animal == "fox"
+        else creature(animal)
+    )
     gaitwright.bake_gait(armature, "walk", **scenery.course(course, hip_height(armature)))
     assert_sound(armature)
 
@@ -25,7 +31,9 @@ def test_faster_gaits_are_sound_on_every_course(animal, course):
     assert_sound(armature)
 
 
-@pytest.mark.parametrize("course", [pytest.param(name, marks=[pytest.mark.thorough] * (name != "rough")) for name in scenery.COURSES])
+@pytest.mark.parametrize(
+    "course", [pytest.param(name, marks=[pytest.mark.thorough] * (name != "rough")) for name in scenery.COURSES]
+)
 def test_a_frog_hops_every_course(course):
     frog = creature("frog")
     clip = gaitwright.bake_jump(frog, **scenery.course(course, 0.05))
@@ -41,7 +49,9 @@ def test_a_horse_goes_from_a_stand_to_a_gallop_and_back_without_missing_a_step()
     assert np.ptp([len(spans) for spans in clip.contacts.values()]) <= 1
     for spans in clip.contacts.values():
         periods = np.diff(np.array(spans)[1:, 0])
-        assert np.abs(np.log(periods[1:] / periods[:-1])).max() < np.log(1.7)  # a skipped or repeated step is a factor of 2
+        assert np.abs(np.log(periods[1:] / periods[:-1])).max() < np.log(
+            1.7
+        )  # a skipped or repeated step is a factor of 2
     assert np.abs(np.diff(world_points(horse, [1, 10, 465, 470]), axis=0)[[0, 2]]).max() < 0.01
     assert_sound(horse)
 
@@ -75,7 +85,9 @@ def test_it_follows_an_animated_object(turning):
     assert_sound(wolf)
 
 
-@pytest.mark.parametrize("settings", [{"speed": -0.6}, {"speed": 0, "turn": 50}, {"speed": 0}, {"speed": 2.5, "turn": -40, "cycles": 3}])
+@pytest.mark.parametrize(
+    "settings", [{"speed": -0.6}, {"speed": 0, "turn": 50}, {"speed": 0}, {"speed": 2.5, "turn": -40, "cycles": 3}]
+)
 def test_it_backs_up_turns_on_the_spot_and_idles(settings):
     wolf = creature()
     gaitwright.bake_gait(wolf, **settings)
@@ -127,8 +139,11 @@ def test_a_bake_that_is_dropped_at_any_step_changes_nothing():
 def test_a_game_set_has_matching_phases():
     wolf = creature()
     clips = gaitwright.bake_game_set(wolf, "trot", name="trot", in_place=True)
-    assert [clip.action.name for clip in clips] == ["trot", *(f"trot_{part}" for part in ("idle", "start", "stop", "left", "right"))]
+    assert [clip.action.name for clip in clips] == [
+        "trot",
+        *(f"trot_{part}" for part in ("idle", "start", "stop", "left", "right")),
+    ]
     for clip in clips[-2:]:
-        assert np.allclose(clip.contacts['LF'], clips[0].contacts['LF'], atol=0.1)
+        assert np.allclose(clip.contacts["LF"], clips[0].contacts["LF"], atol=0.1)
         assert clip.action.frame_range == clips[0].action.frame_range
     assert all(gaitwright.check_clip(wolf, clip.action)["passed"] for clip in clips)

@@ -19,7 +19,19 @@ def test_all_four_jobs_by_operator_keep_mode_selection_and_frame():
     assert list(frog.location) == [1, 2, 0]
     bpy.context.scene.frame_set(7)
     bpy.ops.object.mode_set(mode="POSE")
-    for operator in (ops.bake_jump, ops.bake_gait, ops.check_clip, ops.analyze_gait, ops.reduce_keys, ops.update_creature, ops.estimate_joints, ops.remove_limits, ops.add_controls, ops.remove_controls, ops.push_to_nla):
+    for operator in (
+        ops.bake_jump,
+        ops.bake_gait,
+        ops.check_clip,
+        ops.analyze_gait,
+        ops.reduce_keys,
+        ops.update_creature,
+        ops.estimate_joints,
+        ops.remove_limits,
+        ops.add_controls,
+        ops.remove_controls,
+        ops.push_to_nla,
+    ):
         assert operator() == {"FINISHED"} and "UNDO" in operator.bl_options
         assert (frog.mode, bpy.context.selected_objects, bpy.context.scene.frame_current) == ("POSE", [frog], 7)
 
@@ -114,5 +126,7 @@ def test_what_version_0_1_saved_still_opens(tmp_path):
     assert gaitwright.rebake(dog).summary["speed"] == 2.5 and len(bpy.data.actions) == 1
     ops.load_preset(kind="gait", filepath=str(folder / "preset.toml"))
     assert sidebar.values_for(dog, "gait")["head_pitch"] == 12
-    assert gaitwright.bake_gait(creature(folder / "species.toml"), folder / "gait.toml").summary["phases"]["LF"] == pytest.approx(0.5, abs=0.02)
+    assert gaitwright.bake_gait(creature(folder / "species.toml"), folder / "gait.toml").summary["phases"][
+        "LF"
+    ] == pytest.approx(0.5, abs=0.02)
     assert gaitwright.main(["bake", folder / "job.toml", "--out", tmp_path]) == 0

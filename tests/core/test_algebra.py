@@ -68,7 +68,9 @@ def test_rigid_motions_compose_as_scipy_has_them(scipy, random):
     a, b, points = motions(random), motions(random), random.normal(size=(8, 3))
     expected = points
     for motion in (b, a):
-        expected = scipy.Rotation.from_quat(np.roll(motion[:, 0], -1, axis=1)).apply(expected) + dual.translation_of(motion)
+        expected = scipy.Rotation.from_quat(np.roll(motion[:, 0], -1, axis=1)).apply(expected) + dual.translation_of(
+            motion
+        )
     assert_allclose(dual.move_point(dual.multiply(a, b), points), expected, atol=1e-12)
     assert_allclose(dual.move_point(dual.multiply(dual.inverse(a), a), points), points, atol=1e-12)
 

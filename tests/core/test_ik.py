@@ -26,7 +26,9 @@ def test_the_jacobian_agrees_with_finite_differences(random, hinges):
     tip, jacobian = chain.jacobian(angles)
     nudged = chain.forward(angles + 1e-7 * np.eye(hinges))
     turns = quaternions.to_vector(quaternions.multiply(nudged[:, 0], quaternions.conjugate(tip[0])))
-    assert_allclose(np.hstack([dual.translation_of(nudged) - dual.translation_of(tip), turns]).T / 1e-7, jacobian, atol=1e-4)
+    assert_allclose(
+        np.hstack([dual.translation_of(nudged) - dual.translation_of(tip), turns]).T / 1e-7, jacobian, atol=1e-4
+    )
 
 
 @given(randoms)

@@ -27,7 +27,9 @@ def test_a_noisy_hinge_is_found_whatever_its_axis_offset_range_and_signs(random,
 
 @given(randoms, st.floats(0.15, 2))
 def test_limits_hold_every_sample_and_survive_being_stored(random, spread):
-    samples = quaternions.multiply(unit(random.normal(size=4)), quaternions.from_vector(random.normal(0, spread, (80, 3))))
+    samples = quaternions.multiply(
+        unit(random.normal(size=4)), quaternions.from_vector(random.normal(0, spread, (80, 3)))
+    )
     joint, matrices = joint_from_table(estimate(samples[:, None])[0].as_table()), quaternions.to_matrix(samples)
     assert (joint.type, joint.dof) == ("ball", 3)
     assert rotations.angle_between(joint.clamped(matrices), matrices).max() < 1e-4

@@ -23,11 +23,17 @@ def run(*command):
 
 @pytest.mark.parametrize("jobs", [1, 2])
 def test_the_command_bakes_a_file_that_plays_without_the_add_on(blender, tmp_path, jobs):
-    done = run(blender, "--command", "gaitwright", "bake", ROOT / "examples/demo.toml", "--out", tmp_path, "--jobs", jobs)
+    done = run(
+        blender, "--command", "gaitwright", "bake", ROOT / "examples/demo.toml", "--out", tmp_path, "--jobs", jobs
+    )
     assert done.returncode == 0, done.stderr
     speed = json.loads((tmp_path / "report.json").read_text())["creatures"][0]["clips"][0]["summary"]["speed"]
     script = "import bpy; bpy.context.scene.frame_set(16); print('AT', bpy.data.objects['rex'].pose.bones['root'].head.y, hasattr(bpy.types.Object, 'gaitwright'))"
-    place, has_add_on = run(blender, "-b", "--factory-startup", tmp_path / "rex.blend", "--python-expr", script).stdout.split("AT")[1].split()[:2]
+    place, has_add_on = (
+        run(blender, "-b", "--factory-startup", tmp_path / "rex.blend", "--python-expr", script)
+        .stdout.split("AT")[1]
+        .split()[:2]
+    )
     assert (float(place), has_add_on) == (pytest.approx(-speed / 2), "False")
 
 
@@ -48,6 +54,19 @@ def test_a_session_in_the_window_leaves_the_console_clean(blender, tmp_path):
     if not shutil.which("xvfb-run"):
         pytest.skip("needs Xvfb")
     script = Path(__file__).with_name("in_the_window.py")
-    done = run("xvfb-run", "-a", "-s", "-screen 0 1280x900x24", blender, "--enable-event-simulate", "--python", script, "--", tmp_path)
+    done = run(
+        "xvfb-run",
+        "-a",
+        "-s",
+        "-screen 0 1280x900x24",
+        blender,
+        "--enable-event-simulate",
+        "--python",
+        script,
+        "--",
+        tmp_path,
+    )
     console = done.stdout + done.stderr
-    assert "ALL STEPS RAN" in console and not any(word in console.lower() for word in ("warn", "error", "traceback")), console
+    assert "ALL STEPS RAN" in console and not any(word in console.lower() for word in ("warn", "error", "traceback")), (
+        console
+    )
