@@ -13,7 +13,7 @@ from ..core.analysis.strides import ANALYZE
 from ..core.anatomy.catalogue import species_names
 from ..core.clip_settings import POLISH
 from ..core.datafiles import write_text
-from ..core.detect.body import mapping_of
+from ..core.detect.corrections import mapping_of
 from ..core.gait.catalogue import gait_names
 from ..core.joints.estimate import ESTIMATE
 from ..core.jump.angles import csv_text
@@ -91,7 +91,7 @@ def check_clip(armature: Any = None, action: Any = None) -> dict[str, Any]:
 
 
 def detect_body(armature: Any = None, corrections: dict[str, Any] | None = None) -> dict[str, Any]:
-    """Find and store which bone is which. Returns the mapping, in the form that `corrections` take, and any `doubts`."""
+    """Find and store which bone is which. Returns the mapping, in the form of `corrections`, and any `doubts`."""
     armature = scene.armature_of(armature)
     rig = read_rig(armature, detection.detected_roles(armature, corrections))
     detection.remember(rig)

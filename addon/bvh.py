@@ -42,7 +42,8 @@ def plain_bvh(path: Path, max_bytes: int, max_bones: int) -> PlainBvh:
 
 
 def _hierarchy(path: Path, text: str) -> tuple[list[str], dict[str, str], int]:
-    lines, names, channels = [], {}, 0
+    names: dict[str, str] = {}
+    lines, channels = [], 0
     for line in filter(None, map(str.strip, re.sub(r"\{\s*$", "\n{", text, flags=re.M).split("\n"))):
         keyword, *rest = line.split()
         if keyword.upper() in ("ROOT", "JOINT"):

@@ -2,6 +2,7 @@
 
 import argparse
 import contextlib
+import io
 import os
 import re
 import sys
@@ -24,6 +25,8 @@ class _Parser(argparse.ArgumentParser):
 
 
 def main(argv: list[str] | None = None) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # not every console can show every bone's name
     try:
         arguments = _parser().parse_args(sys.argv[1:] if argv is None else [str(argument) for argument in argv])
         if arguments.command == "list":
@@ -40,6 +43,8 @@ def main(argv: list[str] | None = None) -> int:
         return 2
     except SystemExit as leaving:  # after --help or --version
         return int(leaving.code or 0)
+    except BrokenPipeError:  # the reader of our output has left
+        return 1
     except KeyboardInterrupt:
         print("gaitwright: interrupted", file=sys.stderr)
         return 1

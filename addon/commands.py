@@ -46,11 +46,11 @@ def limits(arguments: Namespace) -> int:
             replace(each, name=path.name + f": {each.name}" * (len(found) > 1)) for each in found
         ] + recordings
     table = joints.estimate_on(armature, recordings, None, values, apply=bool(arguments.save)).as_table()
-    _print_joints(table)
     if arguments.json:
         write_json(arguments.json, table)
     if arguments.save:
         exporting.save_blend(arguments.save)
+    _print_joints(table)
     return 0
 
 
@@ -61,17 +61,16 @@ def analyze(arguments: Namespace) -> int:
     with naming(arguments.clip.name):
         action = next(iter(_actions(armature, arguments.action)), None)
         table = api.analyze_gait(armature, action, frames=arguments.frames, **values)
-        _print_strides(table)
-        if arguments.learn:
-            print(
-                api.learn_gait(armature, arguments.learn, action=action, frames=arguments.frames, **values)[
-                    "description"
-                ]
-            )
+        learnt = arguments.learn and api.learn_gait(
+            armature, arguments.learn, action=action, frames=arguments.frames, **values
+        )
     if arguments.json:
         write_json(arguments.json, table)
     if arguments.svg:
         write_text(arguments.svg, footfall_svg(table, f"{arguments.clip.name}: {table['action']}"))
+    _print_strides(table)
+    if learnt:
+        print(learnt["description"])
     return 0
 
 
@@ -85,9 +84,8 @@ def _print_strides(table: Values) -> None:
         print("No strides were found")
         return
     feet = list(table["contacts"])[:8]
-    print(
-        f"{'Start':>8}{'End':>8}  {'Gait':21}{'Lead':6}{'s':>6}{'m':>7}{'m/s':>7}{'Froude':>7}  Phase/duty: {' '.join(feet)}"
-    )
+    headings = f"{'Start':>8}{'End':>8}  {'Gait':21}{'Lead':6}{'s':>6}{'m':>7}{'m/s':>7}{'Froude':>7}"
+    print(f"{headings}  Phase/duty: {' '.join(feet)}")
     for row in table["strides"]:
         figures = f"{row['period']:6.2f}{row['length']:7.3g}{row['speed']:7.3g}{row['froude']:7.2f}"
         steps = " ".join(f"{row['phases'][foot]:.2f}/{row['duty_factors'][foot]:.2f}" for foot in feet)
@@ -116,13 +114,10 @@ def _print_joints(table: Values) -> None:
             "free" if row is None else f"{round(row[0])}° to {round(row[1])}°" for row in joint["limits"].values()
         ]
         note = "carries the body; not limited" if joint["free"] else joint["doubt"] or ""
-        print(
-            f"{name:{width}}  {joint['type']:7}{joint['dof']:<5}{joint['order']:7}{''.join(f'{r:16}' for r in ranges)}{note}".rstrip()
-        )
+        cells = "".join(f"{text:16}" for text in ranges)
+        print(f"{name:{width}}  {joint['type']:7}{joint['dof']:<5}{joint['order']:7}{cells}{note}".rstrip())
     for clip in table["clips"]:
-        if clip["t_pose_frames"]:
-            print(
-                f"{clip['name']}: skipped a leading T-pose at frame {', '.join(f'{f:g}' for f in clip['t_pose_frames'])}"
-            )
-        for bone, frames in clip["glitches"].items():
-            print(f"{clip['name']}: skipped a glitch of {bone} at frame {', '.join(f'{f:g}' for f in frames)}")
+        skipped = {f"a glitch of {bone}": frames for bone, frames in clip["glitches"].items()}
+        for what, frames in ({"a leading T-pose": clip["t_pose_frames"]} | skipped).items():
+            if frames:
+                print(f"{clip['name']}: skipped {what} at frame {', '.join(f'{frame:g}' for frame in frames)}")

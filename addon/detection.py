@@ -11,13 +11,14 @@ from ..core.algebra import quaternions
 from ..core.algebra.rotations import apply, arc
 from ..core.algebra.vectors import UP, Array, unit
 from ..core.body import Skeleton
-from ..core.detect.body import detect, read_axis
+from ..core.detect.body import detect
+from ..core.detect.corrections import read_axis
 from ..core.detect.stance import departs_from_rest, mean_stance, up_axis
 from ..core.detect.survey import Survey
 from ..core.detect.symmetry import midplane
 from ..core.errors import GaitwrightError
 from ..core.settings import Values, canonical_keys
-from . import control_rigs, files, records, sampling, scene
+from . import control_rigs, files, records, rigify, sampling, scene
 from .bones import Bones
 from .rig import Rig, object_scale, read_rig, transformed
 
@@ -62,7 +63,7 @@ def detected_roles(armature: Any, corrections: Any) -> Values:
 
 def _detect(armature: Any, bones: Bones, to_world: Array, corrections: Any) -> Values:
     """From the rest pose, unless this is mocap whose rest pose is only a layout of bones; then from its mean pose."""
-    rest = bones.skeleton.with_flipped(control_rigs.flipped_bones(bones))
+    rest = bones.skeleton.with_flipped(rigify.flipped_bones(bones))
     survey = _survey(armature, bones, rest, to_world, corrections)
     recording = None if survey.skinned else _recording(armature, bones)
     stance, up = _constrained_rest(armature, bones), None
@@ -88,7 +89,7 @@ def _detect(armature: Any, bones: Bones, to_world: Array, corrections: Any) -> V
 def _constrained_rest(armature: Any, bones: Bones) -> tuple[Array, Array] | None:
     """The pose with no keys, if IK moves it: a target often sits a little off the end of its chain."""
     constraints = (constraint for bone in armature.pose.bones for constraint in bone.constraints)
-    if control_rigs.anatomy_of(bones) is not None or not any(constraint.type == "IK" for constraint in constraints):
+    if rigify.anatomy_of(bones) is not None or not any(constraint.type == "IK" for constraint in constraints):
         return None
     with scene.same_pose(armature), control_rigs.unanimated(armature):
         scene.clear_pose(armature)
@@ -103,9 +104,10 @@ def _recording(armature: Any, bones: Bones) -> tuple[Array, Array] | None:
     recorded = [action for action in files.actions_of(armature) if not records.has(action, "clip")]
     if not recorded or any(bone.constraints and not records.has(bone, "joint") for bone in armature.pose.bones):
         return None
+    first, last = recorded[0].frame_range
     # In pairs, so that speeds can be read.
     frames = (
-        np.unique(np.linspace(*recorded[0].frame_range, _STANCE_SAMPLES + 1)[:-1].round())[:, None] + [0.0, 1.0]
+        np.unique(np.linspace(first, last, _STANCE_SAMPLES, endpoint=False).round())[:, None] + [0.0, 1.0]
     ).ravel()
     turns, heads = bones.turns_and_heads(sampling.evaluated(armature, recorded[0], frames)[0])
     return (turns, heads) if len(frames) > 8 and np.isfinite(heads).all() else None
@@ -132,9 +134,9 @@ def _rest_checksum(armature: Any) -> int:
 
 
 def _survey(armature: Any, bones: Bones, full: Skeleton, to_world: Array, corrections: Any) -> Survey:
-    anatomy = control_rigs.anatomy_of(bones)
+    anatomy = rigify.anatomy_of(bones)
     vertices, owners, weights = _skin(
-        armature, {name: index for index, name in enumerate(full.names)} | control_rigs.skin_aliases(bones)
+        armature, {name: index for index, name in enumerate(full.names)} | rigify.skin_aliases(bones)
     )
     if anatomy is None:
         holding = (
@@ -161,10 +163,8 @@ def _survey(armature: Any, bones: Bones, full: Skeleton, to_world: Array, correc
 def _is_end_marker(skeleton: Skeleton, bone: int) -> bool:
     """FBX adds one to every last bone, as a copy of it."""
     parent = skeleton.parents[bone]
-    spans = skeleton.tails[[bone, parent]] - skeleton.heads[[bone, parent]]
-    return (
-        parent >= 0 and bone not in skeleton.parents and np.allclose(*spans, rtol=1e-3, atol=1e-4 * np.abs(spans).max())
-    )
+    own, above = skeleton.tails[[bone, parent]] - skeleton.heads[[bone, parent]]
+    return parent >= 0 and bone not in skeleton.parents and np.allclose(own, above, 1e-3, 1e-4 * np.abs(own).max())
 
 
 def _skin(armature: Any, indices: dict[str, int]) -> tuple[Array, Array, Array]:

@@ -104,7 +104,7 @@ def write_channels(action: Any, owner: Any, frames: Array, channels: list[Channe
     for channel in channels:
         for index, values in enumerate(channel.values.T):
             curve = _new_curve(writer, channel, index, cyclic)
-            checksum += zlib.crc32(_add_keys(curve, frames, values))
+            checksum += zlib.crc32(_add_keys(curve, frames, values).data)
     return checksum
 
 
@@ -167,7 +167,7 @@ def fingerprint(action: Any) -> int | None:
         if any(modifier.type != "CYCLES" for modifier in curve.modifiers):
             return None
         keys.foreach_get("co", points)
-        checksum += zlib.crc32(points)
+        checksum += zlib.crc32(points.data)
     return checksum
 
 

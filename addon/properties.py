@@ -26,7 +26,7 @@ def sidebar_properties(settings: Sequence[Setting], updater: Callable[[str], Upd
     """`updater` gives the callback for a property's name. Lengths are in the scene's units and angles in radians."""
     made = {}
     for setting in settings:
-        common = {"name": setting.label, "description": _description(setting), "options": set()}
+        common: Values = {"name": setting.label, "description": _description(setting), "options": set()}
         if update := updater(setting.name):
             common["update"] = update
         made[key_of(setting)] = _sidebar_property(setting, common)

@@ -25,7 +25,7 @@ SECTIONS: dict[str, Sequence[Setting]] = {
 }
 NEW_CREATURE = [setting for setting in CREATURE if setting.name in ("species", "mesh", "hip_height")]
 # Setting one of a group turns the others off.
-_RIVALS = {
+_RIVALS: dict[str, list[tuple[str, ...]]] = {
     "gait": [("speed", "froude", "speed_keys"), ("stride_length", "cycle_frames"), ("duty_factor", "duty_factors")],
     "jump": [("speed", "distance", "target", "to_cursor"), ("speed", "height"), ("pitch", "take_off_pose")],
     "shape": [("hip_height", "snout_vent")],

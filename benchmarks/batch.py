@@ -39,8 +39,7 @@ if __name__ == "__main__":
         for shard in ("1/2", "2/2"):
             bake(Path(name), "shards", "--shard", shard)
         whole, *others = (json.loads(Path(name, out, "report.json").read_text()) for out in ("one", "two", "shards"))
-    print(
-        f"{sum(len(entry['clips']) for entry in whole['creatures'])} clips: {one:.1f} s / {two:.1f} s = {one / two:.2f}, target 1.5"
-    )
+    count = sum(len(entry["clips"]) for entry in whole["creatures"])
+    print(f"{count} clips: {one:.1f} s / {two:.1f} s = {one / two:.2f}, target 1.5")
     print(f"Megabytes after each creature: {memory}")
     print(f"The workers' and the shards' reports equal the whole's: {[other == whole for other in others]}")

@@ -30,7 +30,8 @@ def bvh_text(skeleton: Skeleton, turns: Array, heads: Array, fps: float) -> str:
         columns.extend([places[:, bone]] * int(slides[bone]) + [angles[:, bone, ::-1]])
         yield f"{pad}{'JOINT' if depth else 'ROOT'} {_one_word(skeleton.names[bone])}\n{pad}{{"
         yield f"{pad}\tOFFSET {_numbers(offsets[bone])}"
-        yield f"{pad}\tCHANNELS {'6 Xposition Yposition Zposition' if slides[bone] else 3} Zrotation Yrotation Xrotation"
+        positions = "6 Xposition Yposition Zposition" if slides[bone] else "3"
+        yield f"{pad}\tCHANNELS {positions} Zrotation Yrotation Xrotation"
         for child in children:
             yield from block(int(child), depth + 1)
         if not len(children):

@@ -95,7 +95,8 @@ def read_job(path: Path) -> list[CreatureTask]:
     with naming(path.name):
         table = without_version(table, JOB_VERSION, "job")
         creatures = table.pop("creature", None)
-        scene, tasks = read_all((*JOB, Setting("creature", "")), table), []
+        scene = read_all((*JOB, Setting("creature", "")), table)
+        tasks: list[CreatureTask] = []
         for number, creature in enumerate(_tables(creatures, "creature"), start=1):
             with naming(_place("creature", number, creature)):
                 tasks += _creature_tasks(creature, scene, path.resolve().parent)
@@ -120,7 +121,7 @@ def _creature_tasks(table: Values, scene: Values, folder: Path) -> Iterator[Crea
             raise GaitwrightError("Give 'species' or 'source'")
         animal = None if source["source"] else _built(given)
         name = _file_name(source["name"] + suffix if source["name"] else _default_name(source, given, suffix))
-        clips = []
+        clips: list[ClipTask] = []
         for number, clip in enumerate(_tables(parts["clip"], "creature.clip"), start=1):
             with naming(_place("clip", number, clip)):
                 clips += _clip_tasks(clip, folder, animal, bool(source["scene"] or source["source"]))

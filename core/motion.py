@@ -10,6 +10,7 @@ from .algebra.rotations import IDENTITY, apply, attitude, inverse
 from .algebra.signals import runs
 from .algebra.vectors import Array
 from .body import Body, Skeleton
+from .errors import GaitwrightError
 
 MAX_FRAMES = 100_000
 MAX_BONE_SAMPLES = 10_000_000  # solved or keyed in one clip; a few gigabytes

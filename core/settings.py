@@ -56,7 +56,7 @@ class Setting:
             rows = (item if isinstance(item, list | tuple) else [item] for item in items)  # type: ignore[attr-defined]
             return [self._number(item) for row in rows for item in row]
         if self.kind == "files":
-            names = (
+            names: Sequence[Any] = (
                 value.split(";") if isinstance(value, str) else value if isinstance(value, list | tuple) else [value]
             )
             if not all(isinstance(name, str | os.PathLike) and is_data_file(os.fspath(name).strip()) for name in names):

@@ -1,20 +1,20 @@
 """What every operator shares: one undo step, one-line errors, and progress that Esc can cancel."""
 
-from collections.abc import Generator, Iterable
+from collections.abc import Generator, Iterable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import bpy
 from bpy import props
 
 from ..addon import baking, scene
 from ..core.errors import GaitwrightError
-from ..core.settings import Values
+from ..core.settings import Setting, Values
 
 
 class Operator(bpy.types.Operator):
     bl_options = {"REGISTER", "UNDO"}
-    settings = ()  # type: Sequence[Setting]
+    settings = cast(Sequence[Setting], ())  # Blender would take an annotation for a property
 
     def run(self, context: Any) -> str | None:
         """Does the work, and may return a line for the status bar."""

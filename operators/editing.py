@@ -41,7 +41,8 @@ class GAITWRIGHT_OT_plant_feet(Operator):
 
     def run(self, context: Any) -> str:
         moved = api.plant_feet(self.armature).summary
-        return f"Joints moved by {moved['joints_moved_mean']:.2g}% of hip height on average, and {moved['joints_moved_most']:.2g}% at most"
+        mean, most = moved["joints_moved_mean"], moved["joints_moved_most"]
+        return f"Joints moved by {mean:.2g}% of hip height on average, and {most:.2g}% at most"
 
 
 class GAITWRIGHT_OT_reduce_keys(Operator):

@@ -9,6 +9,8 @@ import numpy as np
 from mathutils import Vector
 from PIL import Image
 
+from gaitwright.addon.files import quietly
+
 VIEWS = {"side": (1.0, 0.0, 0.0), "front": (0.0, -1.0, 0.0), "top": (0.0, 0.0, 1.0), "quarter": (1.0, -0.75, 0.38)}
 
 
@@ -46,7 +48,7 @@ def add_bone_sticks(armature: Any) -> None:
         stick.location, stick.scale = (0, -bone.length / 2, 0), (width, bone.length / 2, width)
 
 
-def prepare(size: tuple[int, int]) -> Any:
+def prepare(size: tuple[int, int], shadows: bool = False) -> Any:
     """Returns the camera."""
     scene = bpy.context.scene
     scene.render.engine, scene.display.render_aa = "BLENDER_WORKBENCH", "FXAA"
@@ -54,6 +56,8 @@ def prepare(size: tuple[int, int]) -> Any:
     scene.render.image_settings.file_format, scene.view_settings.view_transform = "PNG", "Standard"
     scene.view_settings.exposure, scene.render.dither_intensity = 1.0, 0.0
     scene.display.shading.color_type, scene.display.shading.show_specular_highlight = "VERTEX", False
+    scene.display.shading.show_shadows, scene.display.shading.shadow_intensity = shadows, 0.35
+    scene.display.light_direction = Vector((0.3, 1.0, 0.25)).normalized()  # its Y is up
     for thing in scene.objects:
         thing.color = (0.3, 0.2, 0.12, 1.0)  # for meshes with no colours of their own
     scene.world = scene.world or bpy.data.worlds.new("World")
@@ -71,5 +75,6 @@ def shoot(camera: Any, centre: np.ndarray, direction: Any, width: float) -> Imag
     camera.data.ortho_scale, camera.data.clip_start, camera.data.clip_end = width, 0.01 * width, 50 * width
     with tempfile.TemporaryDirectory() as folder:
         bpy.context.scene.render.filepath = str(Path(folder, "shot.png"))
-        bpy.ops.render.render(write_still=True)
+        with quietly("Cannot render"):
+            bpy.ops.render.render(write_still=True)
         return Image.open(bpy.context.scene.render.filepath).convert("RGB")

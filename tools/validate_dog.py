@@ -31,7 +31,5 @@ if __name__ == "__main__":
     table = compare(data_folder())
     for gait, row in table.items():
         print(f"{gait:8}", *(f"{joint} {r:.2f}, {error:4.1f}°;" for joint, (r, error) in row.items()))
-    judged = np.array([list(table[gait].values()) for gait in ("walk", "pace", "trot")])
-    print(
-        f"Without the gallop: mean {judged[..., 0].mean():.2f}, worst {judged[..., 0].min():.2f}, {judged[..., 1].mean():.1f}°"
-    )
+    fits, errors = np.array([score for gait in ("walk", "pace", "trot") for score in table[gait].values()]).T
+    print(f"Without the gallop: mean {fits.mean():.3f}, worst {fits.min():.3f}, {errors.mean():.1f}°")

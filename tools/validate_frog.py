@@ -15,8 +15,10 @@ from gaitwright.core.algebra.rotations import attitude
 from gaitwright.core.anatomy.catalogue import load_species
 from gaitwright.core.anatomy.creature import blueprint_of
 from gaitwright.core.jump import limbslerp
+from gaitwright.core.jump.angles import jump_angles
 from gaitwright.core.jump.jumper import Jumper
 from gaitwright.core.jump.launch import Fit, fitted_launch
+from gaitwright.core.jump.slerped import published_launch
 
 _BALL, _ANKLE, _KNEE, _HIP, _VENT, _SNOUT = range(6)
 
@@ -57,7 +59,7 @@ def fit(recorded: list[Trial]) -> Fit:
 
 
 def compare(data: Path) -> dict[str, np.ndarray]:
-    """(trials, 2) knee and ankle angles at take-off: recorded, by the published rule, and by a fit to the other frogs."""
+    """(trials, 2) knee and ankle angles at take-off: recorded, as published, and fitted to the other frogs."""
     recorded, jumper = trials(data), Jumper(blueprint_of(load_species("frog")).body(), 9.81)
     rows: dict[str, list[np.ndarray]] = {"recorded": [], "published": [], "fitted": []}
     for trial in recorded:
@@ -67,6 +69,17 @@ def compare(data: Path) -> dict[str, np.ndarray]:
         rows["published"].append(angles(limbslerp.extend(trial.start, pitch, 0.0, np.ones(1))[0])[1:])
         rows["fitted"].append(angles(pose.heads[0, list(jumper.body.legs[0].bones)]))
     return {name: np.array(values) for name, values in rows.items()}
+
+
+def excursions(pitch: float) -> dict[str, int]:
+    """Degrees that the left leg turns through in the published push-off, from the built frog's crouch."""
+    jumper = Jumper(blueprint_of(load_species("frog")).body(), 9.81)
+    columns = jump_angles(
+        jumper, published_launch(jumper, np.radians(pitch), 0.0, None).push(np.linspace(0.0, 1.0, 30))
+    )
+    # A 4D angle is half its joint's bend.
+    spans = {name: np.ptp(values) * (2 if name.endswith("4d") else 1) for name, values in columns.items()}
+    return {name[5:].replace("4d", "joint"): round(span) for name, span in spans.items() if name.startswith("left")}
 
 
 def plot(table: dict[str, np.ndarray], path: str) -> None:
@@ -89,5 +102,7 @@ if __name__ == "__main__":
         errors = np.abs(results[method] - results["recorded"])
         print(f"{method}: median error {np.median(errors):.1f}°; knee and ankle {np.median(errors, axis=0).round(1)}")
     print("Fit to all frogs:", {name: np.round(line, 3).tolist() for name, line in fit(trials(data_folder())).items()})
+    for steepness in (15, 35, 60):
+        print(f"Published, pitch {steepness}°:", excursions(steepness))
     if sys.argv[1:]:
         plot(results, sys.argv[1])

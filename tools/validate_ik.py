@@ -1,4 +1,4 @@
-"""Engell-Nørregård and Erleben's experiment on CMU subject 02: do limits bring IK's elbow and knee nearer the recorded?"""
+"""Engell-Nørregård and Erleben's experiment on CMU subject 02: is IK nearer the recording with limits?"""
 
 from pathlib import Path
 

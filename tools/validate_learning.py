@@ -13,7 +13,7 @@ CLIP, LEARNT_FROM, HELD_OUT = "dog/D1_031_KAN01_001.bvh", (510, 572), (565, 660)
 
 
 def compare(data: Path, preset: Path) -> dict[str, tuple[float, float]]:
-    """For each joint, the RMS degrees from the held-out strides: of the bake, and of the strides that it learnt from."""
+    """Each joint's RMS degrees from the held-out strides: of the bake, and of the strides that it learnt from."""
     dog = files.open_armature(data / CLIP)
     recording = sampling.action_of(dog)
     found = gaitwright.analyze_gait(dog)

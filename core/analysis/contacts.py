@@ -24,7 +24,7 @@ def treadmill_velocity(tips: Array, centre: Array, height: float) -> Array:
 
 
 def find_contacts(tips: Array, centre: Array, frames: Array, height: float) -> list[Array]:
-    """For each leg, rows of touch-down and lift-off frame. `tips` is (samples, legs, 3), evenly spaced and travelling."""
+    """For each leg, rows of touch-down and lift-off frame. `tips` is (samples, legs, 3), with its travel."""
     if len(frames) < 4:
         return [frames[[[0, -1]]]] * tips.shape[1]
     ticks = np.arange(len(frames), dtype=float)
@@ -63,7 +63,7 @@ def _stances(tip: Array, still: Array, height: float, width: float, exact: bool)
         else:
             spans.append([first, last + 1])
     if len(spans) > 2:
-        usual = np.median([last - first for first, last in spans])
+        usual = float(np.median([last - first for first, last in spans]))
         spans = [
             span
             for span in spans

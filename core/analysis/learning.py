@@ -1,4 +1,4 @@
-"""A gait file from measured strides. Lengths are in its own body's measures and times in strides, so it fits any animal."""
+"""A gait file from measured strides. It counts in leg lengths and strides, so it fits any animal."""
 
 from collections import Counter
 from collections.abc import Callable
@@ -27,7 +27,7 @@ def learn(found: Study, gait: str | None) -> Values:
     kinds = Counter(kind for kind in map(found.name, found.strides) if gait in (None, kind[0]))
     if not kinds:
         raise GaitwrightError(
-            f"There is no {gait + ' ' if gait else ''}stride in these frames to learn from. Analyze the clip to see what it holds"
+            f"There is no {gait + ' ' if gait else ''}stride here to learn from. Analyze the clip to see what it holds"
         )
     (name, lead), body = kinds.most_common(1)[0][0], found.body
     strides, model = [stride for stride in found.strides if found.name(stride) == (name, lead)], load_gait(str(name))

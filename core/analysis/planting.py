@@ -35,7 +35,8 @@ def plant(found: Study, axes: Axes, ranges: dict[int, Joint]) -> Pose:
     shortfalls = np.stack([knee.shortfall(goals[:, index]) for index, knee in enumerate(knees)], axis=1)
     shortfall = np.maximum(shortfalls * down, 0.0).max(1)
     period = np.median([stride.end - stride.start for stride in found.strides]) if found.strides else np.ptp(frames) / 4
-    drop = np.full(len(frames), shortfall.max()) if found.loops else envelope(shortfall, frames, max(period / 2, 2.0))
+    width = max(float(period) / 2, 2.0)
+    drop = np.full(len(frames), shortfall.max()) if found.loops else envelope(shortfall, frames, width)
     pose = old.copy()
     pose.heads[:, [bone for bone in range(len(body.skeleton)) if bone != body.root]] -= drop[:, None, None] * UP
     lowered = pose[found.clip].copy()
@@ -49,7 +50,7 @@ def plant(found: Study, axes: Axes, ranges: dict[int, Joint]) -> Pose:
 
 
 class _Knee:
-    """A leg as the clip has it, with one joint set free. It takes up the correction, so that no other bends backwards."""
+    """A leg as the clip has it, with the knee set free to take the correction, so that no joint bends backwards."""
 
     def __init__(self, pose: Pose, limb: Limb, tip: Array) -> None:
         self._limb, bones = limb, limb.leg.bones
@@ -84,7 +85,7 @@ class _Knee:
 
 
 def _pinned(tip: Array, spans: Array, frames: Array, level: float | None) -> Array:
-    """The foot's path: still in each stance, with the correction eased from one stance to the next through the swing."""
+    """The foot's path: still in each stance, with the correction eased from one to the next through the swing."""
     shifts, down = np.zeros_like(tip), np.zeros(len(tip), dtype=bool)
     for first, last in zip(*np.searchsorted(frames, spans + [-1e-4, 1e-4]).T, strict=True):
         if last > first:
@@ -96,10 +97,8 @@ def _pinned(tip: Array, spans: Array, frames: Array, level: float | None) -> Arr
     if not down.any():
         return tip
     ticks, held = np.arange(len(tip)), np.flatnonzero(down)
-    before, after = (
-        held[np.clip(np.searchsorted(held, ticks, side) - shift, 0, len(held) - 1)]
-        for side, shift in (("right", 1), ("left", 0))
-    )
+    before = held[np.maximum(np.searchsorted(held, ticks, "right") - 1, 0)]
+    after = held[np.minimum(np.searchsorted(held, ticks), len(held) - 1)]
     share = ease((ticks - before) / np.maximum(after - before, 1))[:, None]
     path = tip + shifts[before] * (1 - share) + shifts[after] * share
     path[:, 2] = path[:, 2] if level is None else np.maximum(path[:, 2], level)

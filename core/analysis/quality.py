@@ -60,7 +60,7 @@ def measure_keyed(
     tips = pose.contact_points(body)
     quality.record("slip", frames, slip(tips, contacts, frames) * percent)
     points = np.concatenate([pose.heads[:, sorted(body.moving - {body.root})], tips], axis=1)
-    floor = 0.0
+    floor = np.zeros(points.shape[:2])
     if ground is not None:
         floor = np.nan_to_num(ground.below(points.reshape(-1, 3), HEADROOM * body.hip_height / 2)[0], nan=-np.inf)
         floor = floor.reshape(points.shape[:2])

@@ -5,23 +5,21 @@ from itertools import pairwise
 import numpy as np
 
 from ..algebra.rotations import arc
-from ..algebra.vectors import FORWARD, LEFT, UP, Array, cross, norm, unit
-from ..body import leg_name
-from ..errors import GaitwrightError, unknown
-from ..joints.names import side_and_stem
-from ..settings import Setting, Values, canonical_keys
+from ..algebra.vectors import UP, Array, cross, norm
+from ..errors import GaitwrightError
+from ..settings import Values
 from . import axis, limbs
+from .corrections import AXES, corrected_legs, read_corrections
+from .facing import forward_vote
 from .survey import Survey
 from .symmetry import facing_turn, midplane
 
-AXES = {"+z": UP, "+y": -FORWARD, "-y": FORWARD, "+x": LEFT, "-x": -LEFT, "-z": -UP}
-_CHAINS = ("root", "trunk", "neck", "head", "tail")
 _PLAIN_KNEE, _CLEAR_KNEE = np.radians([9.0, 28.0])
 
 
 def detect(survey: Survey, corrections: object, up: Array | None = None) -> Values:
     """The roles, with `turn`, `origin` and `tips` in the survey's space, and `doubts` for the animator."""
-    given, failure = _read_corrections(survey, corrections), None
+    given, failure = read_corrections(survey, corrections), None
     # `up` is tried first, then Z; another axis counts if the animal plainly has legs only then.
     for tried in [given["up"]] if "up" in given else [UP if up is None else up, *AXES.values()]:
         upright = arc(tried, UP)
@@ -31,17 +29,6 @@ def detect(survey: Survey, corrections: object, up: Array | None = None) -> Valu
             failure = failure or error
     assert failure is not None
     raise failure
-
-
-def mapping_of(roles: Values) -> Values:
-    """The roles in the form that corrections take."""
-    pairs = 1 + max(leg["pair"] for leg in roles["legs"])
-    legs = {
-        leg_name(leg["side"], leg["pair"], pairs): [*filter(None, [leg.get("blade")]), *leg["bones"]]
-        for leg in roles["legs"]
-    }
-    parts = {"root": roles.get("root"), "trunk": roles["trunk"], "neck": roles["neck"], "head": roles.get("head")}
-    return parts | {"tail": roles["tails"][0] if roles["tails"] else [], "legs": legs}
 
 
 def _detect_upright(world: Survey, upright: Array, given: Values, strict: bool) -> Values:
@@ -54,14 +41,14 @@ def _detect_upright(world: Survey, upright: Array, given: Values, strict: bool) 
     survey = world.moved(turn, origin)
     found, others = limbs.side_chains(survey)
     pairs = limbs.paired(survey, found)
-    vote = _forward_vote(survey, pairs or limbs.paired(survey, list(given["legs"].values())))
+    vote = forward_vote(survey, pairs or limbs.paired(survey, list(given["legs"].values())))
     if "facing" not in given and vote < 0:
         turn = np.diag([-1.0, -1.0, 1.0]) @ turn
         survey = world.moved(turn, origin)
         pairs = limbs.paired(survey, found)
     if "facing" not in given and abs(vote) < 0.6:
         doubts.append("Facing: its two ends look alike. If it walks backwards, set the facing")
-    pairs = _corrected(survey, pairs, given["legs"])
+    pairs = corrected_legs(survey, pairs, given["legs"])
     plain = len(pairs) > 1 or any(survey.hints(bone, "foot", "leg") for pair in pairs for bone in pair[0])
     stands = pairs and (len(pairs) > 1 or np.ptp(survey.heads[pairs[0][0], 2]) > 0.12 * survey.size)
     if not stands or (strict and not plain):
@@ -70,7 +57,7 @@ def _detect_upright(world: Survey, upright: Array, given: Values, strict: bool) 
         doubts.append("Legs: a chain that reaches the ground has no twin on the other side, and was left out")
 
     sprawled = np.mean([limbs.is_sprawled(survey, chain) for pair in pairs for chain in pair]) >= 0.5
-    legs = [
+    legs: list[Values] = [
         {"side": side, "pair": number}
         | limbs.leg_role(survey, chain, number == 0 and len(pairs) > 1, bool(sprawled), chain in given["legs"].values())
         for number, pair in enumerate(pairs)
@@ -92,59 +79,6 @@ def _detect_upright(world: Survey, upright: Array, given: Values, strict: bool) 
         "tips": placed,
         "doubts": doubts,
     }
-
-
-def _forward_vote(survey: Survey, pairs: list[tuple[list[int], list[int]]]) -> float:
-    """Positive if the animal faces -Y. No one sign is trusted alone."""
-    if not pairs:
-        return 0.0
-    chains, ahead = [pair[0] for pair in pairs], -survey.heads[:, 1]
-    middle, central = np.mean([ahead[chain[0]] for chain in chains]), limbs.is_central(survey)
-    toes = [survey.skin_of(survey.family(chain[-1])) for chain in chains]
-    toes = [skin.mean(0) if len(skin) else survey.end_of(chain[-1]) for skin, chain in zip(toes, chains, strict=True)]
-    vote = 2.0 * np.mean([-unit(toe - survey.heads[chain[-1]])[1] for toe, chain in zip(toes, chains, strict=True)])
-    centres = -axis.middles(survey)[:, 1]
-    for words, sign in ((("head", "neck", "jaw"), 1.0), (("tail",), -1.0)):
-        named = [bone for bone in range(len(ahead)) if survey.hints(bone, *words)]
-        vote += sign * 1.5 * np.sign(centres[named].mean() - middle) * (len(pairs) > 1) if named else 0.0
-    sides = np.array([side_and_stem(name)[0] for name in survey.skeleton.names])
-    vote += 1.2 * (sides @ np.sign(survey.heads[:, 0])) / max(np.abs(sides).sum(), 1)
-    front, rear = central & (ahead > ahead[chains[0][0]]), central & (ahead < ahead[chains[-1][0]])
-    if front.any() and rear.any():
-        vote += 0.8 * np.tanh((survey.heads[front, 2].max() - survey.heads[rear, 2].max()) / survey.size / 0.04)
-    # A head has more detail than a tail: more bones to either side, and more vertices.
-    detail = survey.weights if survey.skinned else (~central).astype(float)
-    detail = np.where(
-        np.isin(np.arange(len(ahead)), [b for pair in pairs for c in pair for b in survey.family(c[0])]), 0.0, detail
-    )
-    vote += 0.9 * (detail @ np.sign(centres - middle)) / (detail.sum() + 1e-9)
-    if len(pairs) == 2:
-        # Knees and elbows point at each other either way, but the hock stands well behind its hip.
-        vote += 0.8 * np.tanh(
-            sum(
-                survey.heads[chain[1:], 1].max() - 2 * survey.heads[chain[0], 1] + survey.heads[chain[1:], 1].min()
-                for chain in chains
-            )
-            / survey.size
-            / 0.05
-        )
-    return float(vote)
-
-
-def _corrected(
-    survey: Survey, pairs: list[tuple[list[int], list[int]]], given: dict[str, list[int]]
-) -> list[tuple[list[int], list[int]]]:
-    """Given legs replace the found ones of the same name; a whole new set replaces them all."""
-    found = {
-        leg_name(side, number, len(pairs)): chain
-        for number, pair in enumerate(pairs)
-        for side, chain in zip((1, -1), pair, strict=True)
-    }
-    chains = [chain for chain in ((found | given) if set(given) <= set(found) else given).values() if chain]
-    result = limbs.paired(survey, chains)
-    if given and (2 * len(result) != len(chains) or min(map(len, chains), default=0) < 2):
-        raise GaitwrightError("the legs that were given must be left and right pairs of two bones or more")
-    return result
 
 
 def _mark_reversed(survey: Survey, legs: list[Values], doubts: list[str]) -> None:
@@ -218,7 +152,8 @@ def _axial_roles(
 
 def _chain_tips(survey: Survey, roles: Values) -> dict[str, Array]:
     """Where each bone with a role ends, whatever its tail says."""
-    index, tips = survey.skeleton.index, {}
+    index = survey.skeleton.index
+    tips: dict[str, Array] = {}
     legs = [[*filter(None, [leg.get("blade")]), *leg["bones"]] for leg in roles["legs"]]
     for chain in (roles["trunk"] + roles["neck"] + [roles["head"]] * bool(roles["head"]), *roles["tails"], *legs):
         tips |= {name: survey.heads[index(below)] for name, below in pairwise(chain)}
@@ -230,30 +165,3 @@ def _chain_tips(survey: Survey, roles: Values) -> dict[str, Array]:
             arm[1]: survey.heads[below[0]] if below else survey.end_of(index(arm[1])),
         }
     return {name: tip for name, tip in tips.items() if norm(tip - survey.heads[index(name)]) > 1e-4 * survey.size}
-
-
-def _read_corrections(survey: Survey, corrections: object) -> Values:
-    table = canonical_keys(corrections or {}, "body")
-
-    def bones(value: object) -> list[int]:
-        listed = value if isinstance(value, list | tuple) else [value] if value else []
-        for name in listed:
-            if name not in survey.skeleton.names:
-                raise unknown("bone", name, survey.skeleton.names)
-        return [survey.skeleton.index(name) for name in listed]
-
-    for key in table:
-        if key not in (*_CHAINS, "legs", "facing", "up"):
-            raise unknown("key", key, (*_CHAINS, "legs", "facing", "up"))
-    given: Values = {key: bones(table[key]) for key in _CHAINS if key in table}
-    given["legs"] = {
-        name.upper(): bones(chain) for name, chain in canonical_keys(table.get("legs", {}), "legs").items()
-    }
-    return given | {key: read_axis(key, table[key]) for key in ("facing", "up") if table.get(key)}
-
-
-def read_axis(key: str, value: object) -> Array:
-    name = Setting(key, "", kind="text").read(value).strip().lower()
-    if name not in AXES and f"+{name}" not in AXES:
-        raise unknown(key, name, AXES)
-    return np.asarray(AXES.get(name, AXES.get(f"+{name}")))

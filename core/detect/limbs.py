@@ -147,7 +147,7 @@ def _down_from(survey: Survey, top: int) -> list[int]:
 
 
 def _without_twist_bones(survey: Survey, chain: list[int]) -> list[int]:
-    """Nor any of no length. A straight run is kept whole unless the leg is bent elsewhere and long enough without it."""
+    """Nor any of no length. A straight run stays unless the leg is bent elsewhere and long enough without it."""
     kept = [
         bone
         for bone, below in zip(chain, chain[1:], strict=False)

@@ -63,7 +63,7 @@ def _evened(skeleton: Skeleton, turns: Array, heights: Array, twins: Array, mirr
 
 
 def up_axis(heads: Array) -> Array:
-    """From pairs of neighbouring samples: the way down is the one in which the furthest joint is still, at one level."""
+    """From pairs of neighbouring samples: down is the way in which the furthest joint is still, at one level."""
     speeds, size = norm(heads[1::2] - heads[0::2]), norm(np.ptp(heads[0], axis=0))
     axes, doubts = np.array([np.eye(3)[2], *np.eye(3)[:2], *-np.eye(3)]), []
     for axis in axes:

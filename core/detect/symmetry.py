@@ -38,7 +38,7 @@ def midplane(survey: Survey) -> tuple[Array, Array]:
 
 
 def _without_mirror(survey: Survey) -> tuple[Array, Array]:
-    """For a pose caught in mid-stride: across the bones that are named left and right, or else where it is narrowest."""
+    """For a pose caught in mid-stride: across the bones named left and right, or else where it is narrowest."""
     pairs, heads = twins_by_name(survey.skeleton.names), survey.heads
     tops = [bone for bone in pairs if survey.skeleton.parents[bone] not in pairs]
     spans = heads[tops] - heads[[pairs[bone] for bone in tops]]

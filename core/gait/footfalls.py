@@ -42,11 +42,6 @@ class Footfalls:
         lifts = np.flatnonzero(np.append(self.vigour[:-1] > 0, True))
         return np.stack([self.touch[np.append(0, lifts[:-1] + 1)], self.lift[lifts]], axis=1)
 
-    @property
-    def step_phase(self) -> Array:
-        """0 to 0.5 through the stance and on to 1 through the swing, whatever the duty factor."""
-        return (self.stance + self.swing) / 2
-
     def orientation(self, share: Array) -> Array:
         """The flat foot's rotation at each sample, `share` of the way from this foothold to the next."""
 

@@ -104,7 +104,7 @@ def _blended(values: list[Array | float], weights: Array) -> Array | float:
 
 
 def _offsets(patterns: list[Pattern], choice: Array, phase: Array) -> Array:
-    """At each change every leg shifts the short way round, by less than half a stride, so none skips or repeats a step."""
+    """At each change every leg shifts by less than half a stride, so none skips or repeats a step."""
     starts = np.flatnonzero(np.diff(choice, prepend=-1))
     rows = [patterns[choice[0]].offsets]
     for start in starts[1:]:

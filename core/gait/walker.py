@@ -137,7 +137,7 @@ class Walker:
             "fore_toe_angle",
             "carpus_fold",
         )
-        calm = dict.fromkeys(("sway", "pelvis_roll", "pelvis_yaw", "undulation", "spine_flex"), 0.0)
+        calm: Values = dict.fromkeys(("sway", "pelvis_roll", "pelvis_yaw", "undulation", "spine_flex"), 0.0)
         calm |= {"hind_step_width": 1.0, "fore_step_width": 1.0, "stride_length": None, "cycle_frames": None}
         return replace(self, values=self.values | calm | {name: style[name] * share for name in scaled})
 

@@ -25,7 +25,7 @@ class BoneChain:
     tip: Array
 
     def solve(self, rotations: Array, target: Array, turn: Array | None = None, orient: float = 0.0) -> Array:
-        """(samples, bones, 3, 3) near `rotations`, with the tip at `target` and the last bone turned by `turn` from rest."""
+        """(samples, bones, 3, 3) near `rotations`, with the tip at `target` and the last bone at any `turn`."""
         parts = [self._hinges(index) for index in range(len(self.joints))]
         lines, carried = [], dual.IDENTITY
         for head, axes, zero, (offset, directions, _) in zip(self.heads, self.axes, self.zero_axes, parts, strict=True):
@@ -46,7 +46,7 @@ class BoneChain:
         return solved
 
     def _hinges(self, index: int) -> tuple[Array, Array, Array]:
-        """The bone's rotation with its hinges at zero, their directions from outermost to innermost, and their limits."""
+        """The bone's rotation with its hinges at zero, their directions from the outermost in, and their limits."""
         joint = self.joints[index]
         if joint.axis is not None and joint.swing is not None:
             return _hinge_offset(joint), joint.axis[None], joint.swing[None]

@@ -76,7 +76,8 @@ class Limb:
 
     def shaped(self, hock_fold: Array) -> "ShapedLimb":
         """The limb with its hock or wrist folded by `hock_fold` from rest, within what the joint allows."""
-        turns, below = [], np.broadcast_to(self.segments[1], (len(hock_fold), 3))
+        turns: list[Array] = []
+        below = np.broadcast_to(self.segments[1], (len(hock_fold), 3))
         for joint in range(1, len(self.hinges)):
             # Joints past the hock take a small part, so that long chains curl instead of kinking.
             bend = self.bends[joint] + hock_fold * (1.0 if joint == 1 else 0.25)

@@ -54,9 +54,9 @@ def estimate(samples: Array, margin: float = 0.0, hinge_tolerance: float = np.ra
         widened = limits[bone] + np.outer(_SLACK + margin * moving, [-1.0, 1.0])
         widened[is_unlimited(widened)] = -np.pi, np.pi
         figures = {"spread": np.round(np.degrees(spread), 3).tolist(), "zyz": zyz[bone], "doubt": doubt}
-        hinge = (axes[bone], swings[bone] + [-margin, margin]) if kind == "hinge" else (None, None)
+        axis, swing = (axes[bone], swings[bone] + [-margin, margin]) if kind == "hinge" else (None, None)
         poses = samples[sorted(set(edges[bone].tolist())), bone]
-        joints.append(Joint(kind, dof, orders[bone], widened, poses, *hinge, figures=figures))
+        joints.append(Joint(kind, dof, orders[bone], widened, poses, axis, swing, figures=figures))
     return joints
 
 

@@ -80,7 +80,7 @@ def joint_from_table(stored: object) -> Joint:
     if order not in euler.ORDERS:
         raise GaitwrightError(f"'order' must be one of {', '.join(euler.ORDERS)}")
     rows = canonical_keys(table.pop("limits", None), "limits")
-    limits = np.radians([[-180.0, 180.0] if rows.get(name) is None else numbers(name, rows[name], 2) for name in "xyz"])
+    limits = np.radians([numbers(name, rows.get(name) or [-180.0, 180.0], 2) for name in "xyz"])
     if np.any(limits[:, 0] > limits[:, 1]):
         raise GaitwrightError("A limit's first angle must not be above its second")
     stored_poses = table.pop("poses", None)

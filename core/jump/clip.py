@@ -47,7 +47,7 @@ def heading_of(stand: Stand) -> float:
 
 
 def _key_times(length: int, least: int, events: Array, fps: float) -> Array:
-    """Uneven neighbours make a curve overshoot, so an event replaces the key beside it, unless that is a whole frame."""
+    """Uneven neighbours make a curve overshoot, so an event replaces a near key, unless that is a whole frame."""
     step = 0.5 ** max(math.ceil(math.log2(least / length)), 0)
     step = max(step, 1 / 32)  # Blender merges keys that are under 0.01 frames apart
     grid = np.arange(0.0, length + step / 2, step)

@@ -85,7 +85,8 @@ class Hop:
     def fall(self, pose: Pose, times: Array) -> None:
         """Move the samples in flight so that their centre of mass is on the parabola."""
         since = times - self.take_off
-        falling = self.launch.centre + np.outer(since, self.velocity) - np.outer(since**2, UP) * self.jumper.gravity / 2
+        drop: Array = np.outer(since**2, UP) * self.jumper.gravity / 2
+        falling = self.launch.centre + np.outer(since, self.velocity) - drop
         in_flight = (since > 0) & (times < self.landing)
         pose.heads[in_flight] += (falling - centre_of_mass(self.jumper.body, pose))[in_flight, None]
 
@@ -191,7 +192,7 @@ class Hop:
             reaching = min(self.flight + 0.2 * self.push, 0.12 * jumper.time_scale)
             return slerp(tucked, landing, ease(times, touch - reaching, touch)[:, None])
         # The legs trail with the feet pointed, for as long as there is still time to fold them.
-        folding = max(touch - 0.8 * _FOLDING * jumper.time_scale, mix(lift, touch, 0.15))
+        folding = max(touch - 0.8 * _FOLDING * jumper.time_scale, float(mix(lift, touch, 0.15)))
         limb = jumper.limbs[leg]
         sole, shank = limb.segments[limb.free_bones :].sum(0), limb.segments[limb.free_bones - 1]
         pointed = arc(apply(leaving[:, limb.free_bones], sole), shank) @ leaving[:, limb.free_bones]

@@ -47,7 +47,7 @@ def posed_launch(jumper: Jumper, take_off: Pose) -> Launch:
         points = [*(pose.heads[:, bone] for bone in body.legs[leg].bones), pose.contact_points(body)[:, leg]]
         legs.append(np.stack(points, axis=1) + shift[:, None])
         hips.append(shift)
-    middle = mix(*hips, 0.5)
+    middle = np.mean(hips, axis=0)
     if norm(middle[-1] - middle[0]) < 0.2 * jumper.limbs[0].full_length or middle[-1, 2] <= middle[-2, 2]:
         raise GaitwrightError("The take-off pose does not lift the hips. Straighten the hind legs down and back in it")
     facing = rotation[-1] @ FORWARD
@@ -64,7 +64,7 @@ def _left_chain(jumper: Jumper, pitch: float, yaw: float, start_pitch: float, sh
     start, target = np.vstack([snout, leg[: jumper.limbs[0].free_bones + 1]]), np.array([pitch, yaw])
     for _ in range(6):
         # The stop comes well short of the target, so aim past what is asked for.
-        axis = unit(-np.diff(limbslerp.extend(start, *target, np.ones(1))[0, :2], axis=0)[0])
+        axis = unit(-np.diff(limbslerp.extend(start, target[0], target[1], np.ones(1))[0, :2], axis=0)[0])
         target = target + [pitch - np.arcsin(axis[2]), yaw - np.arctan2(axis[0], -axis[1])]
         target[0] = np.clip(target[0], 0.0, np.radians(88.0))
     # The published chain ends where the foot meets the ground, and the sole stays flat.

@@ -95,7 +95,8 @@ def test_mangled_jobs_never_give_a_traceback(tmp_path):
     words = re.findall(
         r"\s+|[\w.]+|.",
         JOB
-        + "[[creature]]\nspecies = 'frog'\nexport = ['glb']\nlimits = {margin = 2}\n[[creature.clip]]\njump = {pitch = 30}\n",
+        + "[[creature]]\nspecies = 'frog'\nexport = ['glb']\nlimits = {margin = 2}\n"
+        + "[[creature.clip]]\njump = {pitch = 30}\n",
     )
     values = [
         "[]",
@@ -118,9 +119,8 @@ def test_mangled_jobs_never_give_a_traceback(tmp_path):
         lines = "".join(words).split("\n")
         row = random.integers(len(lines))
         if random.random() < 0.7:
-            lines[row] = (
-                f"{random.choice([lines[row].split('=')[0], 'body', 'clip', 'jump', 'export', 'limits', 'triggers'])} = {random.choice(values)}"
-            )
+            keys = [lines[row].split("=")[0]] * 6 + ["body", "clip", "jump", "export", "limits", "triggers"]
+            lines[row] = f"{random.choice(keys)} = {random.choice(values)}"
         else:
             lines[row] = lines[row][: random.integers(12)] + str(random.choice(words))
         (tmp_path / "job.toml").write_text("\n".join(lines))

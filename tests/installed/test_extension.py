@@ -28,7 +28,10 @@ def test_the_command_bakes_a_file_that_plays_without_the_add_on(blender, tmp_pat
     )
     assert done.returncode == 0, done.stderr
     speed = json.loads((tmp_path / "report.json").read_text())["creatures"][0]["clips"][0]["summary"]["speed"]
-    script = "import bpy; bpy.context.scene.frame_set(16); print('AT', bpy.data.objects['rex'].pose.bones['root'].head.y, hasattr(bpy.types.Object, 'gaitwright'))"
+    script = (
+        "import bpy; bpy.context.scene.frame_set(16); root = bpy.data.objects['rex'].pose.bones['root'];"
+        "print('AT', root.head.y, hasattr(bpy.types.Object, 'gaitwright'))"
+    )
     place, has_add_on = (
         run(blender, "-b", "--factory-startup", tmp_path / "rex.blend", "--python-expr", script)
         .stdout.split("AT")[1]
@@ -44,7 +47,8 @@ def test_bad_usage_gives_status_2(blender):
 def test_enabling_under_factory_startup_leaves_the_preferences_alone(blender):
     script = (
         "import addon_utils, bpy, pathlib; saved = pathlib.Path(bpy.utils.user_resource('CONFIG'), 'userpref.blend');"
-        "before = saved.read_bytes(); addon_utils.enable('bl_ext.user_default.gaitwright'); bpy.ops.gaitwright.add_creature();"
+        "before = saved.read_bytes(); addon_utils.enable('bl_ext.user_default.gaitwright');"
+        "bpy.ops.gaitwright.add_creature();"
         "print('SAME', saved.read_bytes() == before and not bpy.context.preferences.is_dirty)"
     )
     assert "SAME True" in run(blender, "-b", "--factory-startup", "--python-expr", script).stdout
