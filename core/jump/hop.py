@@ -86,7 +86,7 @@ class Hop:
         """Move the samples in flight so that their centre of mass is on the parabola."""
         since = times - self.take_off
         drop: Array = np.outer(since**2, UP) * self.jumper.gravity / 2
-        falling = self.launch.centre + np.outer(since, self.velocity) - drop
+        falling: Array = self.launch.centre + np.outer(since, self.velocity) - drop
         in_flight = (since > 0) & (times < self.landing)
         pose.heads[in_flight] += (falling - centre_of_mass(self.jumper.body, pose))[in_flight, None]
 
