@@ -69,7 +69,7 @@ def _detect(armature: Any, bones: Bones, to_world: Array, corrections: Any) -> V
     stance, up = _constrained_rest(armature, bones), None
     if recording is not None:
         given = canonical_keys(corrections or {}, "body").get("up")
-        up = read_axis("up", given) if given else up_axis(transformed(to_world, recording[1]))
+        up = read_axis("up", given) if given else up_axis(rest, transformed(to_world, recording[1]))
         own_up, across = up @ to_world[:3, :3], midplane(survey.moved(arc(up, UP), np.zeros(3)))[0] @ arc(up, UP)
         mean = mean_stance(bones.skeleton, *recording, own_up, unit(across @ to_world[:3, :3]))
         stance = mean if departs_from_rest(rest, *mean, own_up) else stance

@@ -12,13 +12,12 @@ import bpy
 
 from ..core.datafiles import require_file
 from ..core.errors import GaitwrightError
-from ..core.job import MAX_FILE_BYTES
+from ..core.job import MAX_FILE_BYTES, READABLE
 from . import compat
 from .bvh import plain_bvh
 from .scene import MAX_BONES
 
 MAX_BVH_BYTES = 512 * 2**20
-READABLE = (".blend", ".glb", ".gltf", ".fbx", ".bvh")
 _ADDONS = {".glb": "io_scene_gltf2", ".gltf": "io_scene_gltf2", ".fbx": "io_scene_fbx", ".bvh": "io_anim_bvh"}
 
 

@@ -79,14 +79,18 @@ def load(armature: Any, path: Path) -> list[str]:
 
 
 def transfer(source: Any, target: Any, bone_map: dict[str, str] | None) -> dict[str, str]:
+    if source == target:
+        raise GaitwrightError(f"{source.name!r} cannot take limits from itself. Choose another armature")
+    return carry_over(_stored(source), Bones.of(source), target, bone_map)
+
+
+def carry_over(joints: dict[str, Joint], own: Bones, target: Any, bone_map: dict[str, str] | None) -> dict[str, str]:
     """Give `target` the same ranges of motion, in its own bones' axes. Returns the bone map that was used."""
-    joints, own, other = _stored(source), Bones.of(source), Bones.of(target)
+    other = Bones.of(target)
     bone_map = guess_bone_map(own.skeleton.names, other.skeleton.names) if bone_map is None else bone_map
     pairs = {own.skeleton.index(name): other.skeleton.index(twin) for name, twin in bone_map.items()}
-    if source == target or not set(bone_map) & set(joints):
-        raise GaitwrightError(
-            f"No joint of {source.name!r} is mapped to a bone of another armature. Fill in the bone map"
-        )
+    if not set(bone_map) & set(joints):
+        raise GaitwrightError(f"No estimated joint is mapped to a bone of {target.name!r}. Fill in the bone map")
     convert, moved = conversions(own.rest_pose, other.rest_pose, pairs, same_axes=False), {}
     for name in set(bone_map) & set(joints):
         joint, change = joints[name], convert[own.skeleton.index(name)]

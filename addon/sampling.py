@@ -49,11 +49,11 @@ def whole_frames(what: str, first: float, last: float, span: tuple[float, float]
 def even_frames(action: Any, armature: Any, span: tuple[float, float] | None) -> Array:
     """Whole frames; or the keys themselves, where those are evenly spaced and closer than that."""
     whole, keys = frames_of(action, span), key_frames(action, armature)
-    keys = keys[(keys >= whole[0] - 1e-3) & (keys <= whole[-1] + 1e-3)]
+    first, last = whole[[0, -1]] if span else action.frame_range
+    keys = keys[(keys >= first - 1e-3) & (keys <= last + 1e-3)]
     if len(keys) > max(len(whole), 2) and np.ptp(np.diff(keys)) < 1e-3:
         return np.linspace(keys[0], keys[-1], len(keys))
     # A cycle made at another frame rate ends between frames.
-    first, last = action.frame_range
     return whole if span or abs(last - first - np.ptp(whole)) < 1e-2 else np.linspace(first, last, len(whole) + 1)
 
 

@@ -26,7 +26,9 @@ from .settings import Setting, Values, canonical, canonical_keys, is_data_file, 
 JOB_VERSION = 1
 MAX_CLIPS = 20_000
 MAX_FILE_BYTES = 4 * 2**30
-FORMATS = ("blend", "glb", "fbx", "bvh")
+ONE_CLIP_FORMATS = ("bvh", "csv")
+FORMATS = ("blend", "glb", "fbx", *ONE_CLIP_FORMATS)
+READABLE = (".blend", ".glb", ".gltf", ".fbx", ".bvh")
 ENGINE_FORMATS = {"none": "blend", "godot": "glb", "unity": "fbx", "unreal": "fbx"}
 
 JOB = (
@@ -40,10 +42,11 @@ SOURCE = (
     Setting("scene", "A .blend that holds the curves and meshes that clips name", kind="text"),
     Setting("engine", "Export for this game engine", "none", "choice", choices=lambda: tuple(ENGINE_FORMATS)),
     Setting("limits_file", "Joint limits to apply before baking, as `limits` writes them", kind="text"),
+    Setting("limits_from", "A clip of another skeleton, whose limits are estimated and transferred", kind="text"),
     Setting("align_hinges", "Roll bones so that oblique hinges lie along X", False, "switch"),
     Setting("controls", "Add IK controls to a built creature, and key those", False, "switch"),
 )
-_FILE_KEYS = {"source": (".blend", ".glb", ".gltf", ".fbx", ".bvh"), "scene": (".blend",), "limits_file": (".json",)}
+_FILE_KEYS = {"source": READABLE, "limits_from": READABLE, "scene": (".blend",), "limits_file": (".json",)}
 _RESERVED = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.I)
 _LONGEST_NAME = 63  # bytes, in Blender before 5.0
 
@@ -63,7 +66,8 @@ class CreatureTask:
     source: Values  # the SOURCE settings, with whole paths
     creature: Values  # the CREATURE settings that were given
     body: Values | None  # corrections to the detected body
-    estimate: Values | None  # the ESTIMATE settings, if joints are to be estimated from the source's actions
+    estimate: Values | None  # the ESTIMATE settings, if joints are to be estimated
+    bone_map: dict[str, str] | None  # from the bones of `limits_from`
     formats: tuple[str, ...]
     clips: tuple[ClipTask, ...]
 
@@ -83,11 +87,12 @@ class CreatureTask:
 
     @property
     def outputs(self) -> list[str]:
-        """File names. BVH holds one clip, so each after the first gets a file of its own."""
-        later = [f"{self.name}.{clip.name}.bvh" for clip in self.clips[1:]] if "bvh" in self.formats else []
-        return [f"{self.name}.{suffix}" for suffix in self.formats] + [
-            re.sub(r'[<>:"/\\|?*]', "_", name) for name in later
-        ]
+        return [name for suffix in self.formats for name in self.files_of(suffix)]
+
+    def files_of(self, suffix: str) -> list[str]:
+        """Where a format holds one clip, each after the first gets a file of its own."""
+        later = [f"{self.name}.{clip.name}" for clip in self.clips[1:]] if suffix in ONE_CLIP_FORMATS else []
+        return [re.sub(r'[<>:"/\\|?*]', "_", f"{stem}.{suffix}") for stem in (self.name, *later)]
 
 
 def read_job(path: Path) -> list[CreatureTask]:
@@ -109,7 +114,7 @@ def read_job(path: Path) -> list[CreatureTask]:
 
 
 def _creature_tasks(table: Values, scene: Values, folder: Path) -> Iterator[CreatureTask]:
-    parts = {key: table.pop(key, None) for key in ("clip", "export", "body", "limits")}
+    parts = {key: table.pop(key, None) for key in ("clip", "export", "body", "limits", "bone_map")}
     declared = (*SOURCE, *CREATURE, *(Setting(key, "") for key in parts))
     for suffix, given in _sweep(declared, table):
         given = _with_whole_paths(read_given(declared, given), folder)
@@ -127,11 +132,15 @@ def _creature_tasks(table: Values, scene: Values, folder: Path) -> Iterator[Crea
                 clips += _clip_tasks(clip, folder, animal, bool(source["scene"] or source["source"]))
         _refuse_twins([clip.name for clip in clips], "clip")
         formats = _formats(parts["export"], source["engine"])
-        if "bvh" in formats and not clips:
-            raise GaitwrightError("'export' has bvh, which needs a [[creature.clip]]")
+        if set(formats) & set(ONE_CLIP_FORMATS) and not clips:
+            raise GaitwrightError("'export' has bvh or csv, which need a [[creature.clip]]")
+        if "csv" in formats and any(clip.kind != "jump" for clip in clips):
+            raise GaitwrightError("'export' has csv, which holds a jump's angles, so every clip must be a jump")
         body = parts["body"] and canonical_keys(parts["body"], "body")
         estimate = None if parts["limits"] is None else read_all(ESTIMATE, parts["limits"], "limits")
-        yield CreatureTask(name, scene, source, given, body, estimate, formats, tuple(clips))
+        yield CreatureTask(
+            name, scene, source, given, body, estimate, _bone_map(parts["bone_map"]), formats, tuple(clips)
+        )
 
 
 def _clip_tasks(table: Values, folder: Path, animal: tuple[Body, Habits] | None, has_scene: bool) -> Iterator[ClipTask]:
@@ -216,6 +225,12 @@ def _with_whole_paths(given: Values, folder: Path) -> Values:
         elif key == "more_presets":
             given[key] = [_with_whole_paths({"gait": name}, folder)["gait"] for name in value]
     return given
+
+
+def _bone_map(table: object) -> dict[str, str] | None:
+    if table is None or (isinstance(table, dict) and all(isinstance(name, str) for name in table.values())):
+        return table
+    raise GaitwrightError("'bone_map' must be a table of bone names, such as { LeftLeg = \"shin.L\" }")
 
 
 def _formats(listed: object, engine: str) -> tuple[str, ...]:

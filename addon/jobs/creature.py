@@ -10,8 +10,10 @@ from mathutils import Matrix
 from ...core.datafiles import naming
 from ...core.errors import unknown
 from ...core.job import ClipTask, CreatureTask
+from ...core.joints.joint import Joint
 from ...core.settings import Values
-from .. import api, clips, compat, exporting, files, joints, records, scene
+from .. import api, clips, compat, exporting, files, joints, limits, records, scene
+from ..bones import Bones
 from ..detection import rig_of
 
 _BAKES: dict[str, Callable[..., clips.Clip]] = {
@@ -59,6 +61,7 @@ def bake_creature(task: CreatureTask, folder: Path) -> list[Values]:
 
 def _set_up(task: CreatureTask) -> Any:
     source, stage = (task.source[key] and Path(task.source[key]) for key in ("source", "scene"))
+    lent = task.source["limits_from"] and _lent_limits(task)
     if source and (not stage or stage == source):
         armature = files.open_armature(source, task.source["armature"])
     else:
@@ -75,7 +78,9 @@ def _set_up(task: CreatureTask) -> Any:
         api.detect_body(armature, task.body)
     if source and "hip_height" in task.creature:
         _resize(armature, task.creature["hip_height"])
-    if task.estimate is not None:
+    if lent:
+        joints.carry_over(lent[0], lent[1], armature, task.bone_map)
+    elif task.estimate is not None:
         api.estimate_joints(armature, actions=files.actions_of(armature), **task.estimate)
     if task.source["limits_file"]:
         joints.load(armature, Path(task.source["limits_file"]))
@@ -84,6 +89,14 @@ def _set_up(task: CreatureTask) -> Any:
     if task.source["controls"]:
         api.add_controls(armature)
     return armature
+
+
+def _lent_limits(task: CreatureTask) -> tuple[dict[str, Joint], Bones]:
+    """Those that the other file's armature has, unless it has none or the job says how to estimate them."""
+    lender = files.open_armature(Path(task.source["limits_from"]))
+    if task.estimate is not None or not limits.joints_of(lender):
+        api.estimate_joints(lender, actions=files.actions_of(lender), **task.estimate or {})
+    return limits.joints_of(lender), Bones.of(lender)
 
 
 def _resize(armature: Any, hip_height: float) -> None:
@@ -134,16 +147,16 @@ def _report(armature: Any, clip: clips.Clip) -> Values:
 
 
 def _export(task: CreatureTask, armature: Any, actions: list[Any], folder: Path) -> None:
-    paths = [folder / name for name in task.outputs]
-    by_format = dict(zip(task.formats, paths, strict=False))
-    if "blend" in by_format:
-        exporting.save_blend(by_format["blend"])
-    if "bvh" in by_format:
-        for clip, path in zip(task.clips, [by_format["bvh"], *paths[len(by_format) :]], strict=True):
-            exporting.export_bvh(armature, bpy.data.actions[clip.name], path)
-    if {"glb", "fbx"} & set(by_format):
+    paths = {suffix: [folder / name for name in task.files_of(suffix)] for suffix in task.formats}
+    if "blend" in paths:
+        exporting.save_blend(paths["blend"][0])
+    for clip, path in zip(task.clips, paths.get("bvh", ()), strict=False):
+        exporting.export_bvh(armature, bpy.data.actions[clip.name], path)
+    for clip, path in zip(task.clips, paths.get("csv", ()), strict=False):
+        api.jump_angles(armature, clip.name, csv=path)
+    if "glb" in paths or "fbx" in paths:
         exporting.keep_only(armature, actions)
-    if "glb" in by_format:
-        exporting.export_gltf(armature, actions, by_format["glb"])
-    if "fbx" in by_format:
-        exporting.export_fbx(armature, actions, by_format["fbx"], task.source["engine"])
+    if "glb" in paths:
+        exporting.export_gltf(armature, actions, paths["glb"][0])
+    if "fbx" in paths:
+        exporting.export_fbx(armature, actions, paths["fbx"][0], task.source["engine"])

@@ -1,5 +1,7 @@
 """When each foot is down, from the motion alone."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from ..algebra.signals import envelope, runs, smoothed
@@ -62,6 +64,7 @@ def _stances(tip: Array, still: Array, height: float, width: float, exact: bool)
             spans[-1][1] = last + 1
         else:
             spans.append([first, last + 1])
+    spans = spans if exact else _without_stumbles(tip, spans)
     if len(spans) > 2:
         usual = float(np.median([last - first for first, last in spans]))
         spans = [
@@ -76,6 +79,16 @@ def _stances(tip: Array, still: Array, height: float, width: float, exact: bool)
             edges[row + 1, 0],
         )
     return edges
+
+
+def _without_stumbles(tip: Array, spans: list[list[int]]) -> list[list[int]]:
+    """Stances joined across any gap that is both far briefer and far lower than the foot's swings."""
+    gaps = np.array([(b[0] - a[1], np.ptp(tip[a[1] : b[0] + 1, 2])) for a, b in pairwise(spans)]).reshape(-1, 2)
+    is_swing = (gaps > [0.3, 0.4] * np.percentile(gaps, 70, axis=0)).any(1) if len(gaps) else []
+    joined = spans[:1]
+    for span, swung in zip(spans[1:], is_swing, strict=True):
+        joined = [*joined, span] if swung else [*joined[:-1], [joined[-1][0], span[1]]]
+    return joined
 
 
 def _eased_swing(tip: Array, before: list[int], after: list[int]) -> tuple[float, float] | None:

@@ -4,14 +4,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..algebra.rotations import attitude
 from ..algebra.signals import resample, runs
 from ..algebra.vectors import Array, norm
 from ..anatomy.mass import centre_of_mass
 from ..body import Body
 from ..motion import Pose, World, planted
 from ..settings import Setting, Values
-from .contacts import find_contacts, treadmill_velocity
+from .contacts import find_contacts
+from .loops import as_travelled, hips_of
 from .naming import apart, name_gait
 
 ANALYSIS_VERSION = 1
@@ -33,7 +33,6 @@ ANALYZE = (
 )
 _UNITS = {1.0: "metres", 0.0564: "CMU units", 0.0254: "inches", 0.01: "centimetres", 0.001: "millimetres"}
 _SWING_TIME = 1.45  # in units of sqrt(h / g)
-_REPEATS = 4  # of a looping clip, so that its one stride is whole and has neighbours
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,14 +110,8 @@ def study_gait(
     body: Body, frames: Array, pose: Pose, world: World, metres_per_unit: float, unit: float | None
 ) -> Study:
     """`frames` are evenly spaced. The body is sized by `metres_per_unit`, which `unit` or the motion may correct."""
-    belt = (
-        treadmill_velocity(pose.contact_points(body), _hips(body, pose), body.hip_height)
-        if len(frames) > 3
-        else np.zeros(3)
-    )
-    pose = pose.moved(np.eye(3), np.outer(np.arange(len(frames)), belt))
-    frames, pose, clip = _unrolled(body, frames, pose)
-    hips = _hips(body, pose)
+    frames, pose, clip, belt = as_travelled(body, frames, pose)
+    hips = hips_of(body, pose)
     contacts = find_contacts(pose.contact_points(body), hips, frames, body.hip_height)
     # A short clip may hold a whole stride of the right foot alone.
     strides = _strides(body, frames, pose, contacts, 0) or _strides(body, frames, pose, contacts, 1)
@@ -132,32 +125,8 @@ def study_gait(
     )
 
 
-def _hips(body: Body, pose: Pose) -> Array:
-    return np.asarray(pose.heads[:, [body.legs[leg].bones[0] for leg in body.pairs[0]]].mean(1))
-
-
-def _unrolled(body: Body, frames: Array, pose: Pose) -> tuple[Array, Pose, slice]:
-    """A clip that ends in the pose that it began in is repeated."""
-    ends, bone, count = pose[np.array([0, -1])], body.trunk[0], len(frames)
-    change = ends.rotations[1, bone] @ ends.rotations[0, bone].T
-    turn = attitude(np.arctan2(change[1, 0], change[0, 0]))
-    shift = _hips(body, ends)[1] - turn @ _hips(body, ends)[0]
-    gap = norm(ends[:1].moved(turn, shift).contact_points(body) - ends[1:].contact_points(body)).max()
-    if count < 4 or count > 5000 or gap > 0.02 * body.hip_height:
-        return frames, pose, slice(0, count)
-    parts = [pose.moved(turn.T, -turn.T @ shift)]
-    while len(parts) < _REPEATS:
-        parts.append(parts[-1].moved(turn, shift))
-    joined = Pose.joined([part[:-1] for part in parts])
-    return (
-        frames[0] + (np.arange(len(joined)) - count + 1) * (frames[1] - frames[0]),
-        joined,
-        slice(count - 1, 2 * count - 1),
-    )
-
-
 def _strides(body: Body, frames: Array, pose: Pose, contacts: list[Array], foot: int) -> list[Stride]:
-    hips, centre, strides = _hips(body, pose), centre_of_mass(body, pose), []
+    hips, centre, strides = hips_of(body, pose), centre_of_mass(body, pose), []
     whole = [spans[(spans[:, 0] > frames[0]) | (spans[:, 1] < frames[-1])] for spans in contacts]
     landings = whole[foot][whole[foot][:, 0] > frames[0], 0]
     for start, end in zip(landings, landings[1:], strict=False):
@@ -202,7 +171,7 @@ def _is_locomotion(found: Study, stride: Stride) -> bool:
     """Not sitting, shuffling or jumping."""
     body, samples = found.body, (found.frames >= stride.start) & (found.frames <= stride.end)
     part = found.pose[samples]
-    standing = _hips(body, part)[:, 2] - part.contact_points(body)[..., 2].min(1)
+    standing = hips_of(body, part)[:, 2] - part.contact_points(body)[..., 2].min(1)
     if (
         found.name(stride)[0] is None
         or stride.length < 0.3 * body.hip_height

@@ -6,6 +6,8 @@ from ..algebra import quaternions, rotations
 from ..algebra.rotations import about, apply, inverse
 from ..algebra.vectors import Array, angle_between, dot, norm, reject, signed_angle, unit
 from ..body import Skeleton
+from ..joints.names import twins as twins_by_name
+from ..joints.names import words_of
 from ..motion import Pose
 
 _DEPARTURE = np.radians(40.0)
@@ -29,6 +31,9 @@ def mean_stance(skeleton: Skeleton, turns: Array, heads: Array, up: Array, acros
     symmetric = (
         gaps.min(1).max() < 0.06 * norm(np.ptp(ends[:, 0], axis=0)) and np.ptp(sideways) > 0.05 * np.abs(ends).max()
     )
+    # A layout of bones in one plane mirrors onto itself, which the names give away.
+    named = twins_by_name(skeleton.names)
+    symmetric = symmetric and 2 * sum(twins[bone] == twin for bone, twin in named.items()) >= len(named)
     # Whichever way it heads, it is turned to face as in the first sample, or to keep its sides where they are at rest.
     hips = int(np.argmax(np.bincount(parents[parents >= 0]) >= 2)) if len(parents) > 2 else top
     relative = quaternions.from_matrix(turns[0, hips] @ inverse(turns[:, hips]))
@@ -62,8 +67,16 @@ def _evened(skeleton: Skeleton, turns: Array, heights: Array, twins: Array, mirr
     return rotations.arc(directions, directions + directions[twins] @ mirror) @ np.array(means)
 
 
-def up_axis(heads: Array) -> Array:
+def up_axis(skeleton: Skeleton, heads: Array) -> Array:
     """From pairs of neighbouring samples: down is the way in which the furthest joint is still, at one level."""
+    feet = [bone for bone, name in enumerate(skeleton.names) if {"foot", "ankle"} & set(words_of(name))]
+    if feet:
+        # Names settle it, if the feet keep plainly to one side of the hips.
+        rise = unit(
+            np.sum([(heads[:, skeleton.lineage(foot)[:3][-1]] - heads[:, foot]).mean(0) for foot in feet], axis=0)
+        )
+        if np.abs(rise).max() > 0.85:
+            return np.asarray(np.round(rise * 0.6))
     speeds, size = norm(heads[1::2] - heads[0::2]), norm(np.ptp(heads[0], axis=0))
     axes, doubts = np.array([np.eye(3)[2], *np.eye(3)[:2], *-np.eye(3)]), []
     for axis in axes:

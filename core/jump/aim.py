@@ -1,7 +1,9 @@
 """Finding the hop that has a speed, a distance or a height, or that ends on a target."""
 
+import contextlib
 from collections.abc import Callable
 from dataclasses import replace
+from operator import itemgetter
 
 import numpy as np
 
@@ -49,19 +51,21 @@ def hop_at_speed(launch: Launch, speed: float, rise: float = 0.0) -> Hop:
 
 
 def usual_hop(launch: Launch) -> Hop:
-    """At the usual speed, or as much less as keeps the push-off within the limits on pops."""
-    hop = hop_at_speed(launch, USUAL * launch.jumper.speed_scale)
+    """As near the usual speed as is within the limits on pops. Slower eases the push-off, and faster a low landing."""
+    scale = launch.jumper.speed_scale
+    hop = hop_at_speed(launch, USUAL * scale)
+    excess = abruptness(hop)
     for _ in range(4):
-        excess = abruptness(hop)
-        if excess <= 0.92 or hop.speed <= _GENTLE * launch.jumper.speed_scale:
+        if excess <= 0.92:
             break
-        try:
-            gentler = hop_at_speed(launch, hop.speed * (0.89 / excess) ** 0.7)
-        except GaitwrightError:
+        trials = [(excess, hop)]
+        for factor in ((0.89 / excess) ** 0.7, 1.06):
+            with contextlib.suppress(GaitwrightError):
+                trial = hop_at_speed(launch, max(hop.speed * factor, _GENTLE * scale))
+                trials.append((abruptness(trial), trial))
+        if min(trials, key=itemgetter(0))[1] is hop:
             break
-        if abruptness(gentler) >= excess:
-            break
-        hop = gentler
+        excess, hop = min(trials, key=itemgetter(0))
     return hop
 
 

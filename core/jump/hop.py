@@ -189,7 +189,7 @@ class Hop:
         leaving, landing = coasting(0, times - lift), coasting(1, touch - times)
         if leg in FORE:
             tucked = slerp(leaving, self.launch.arms[leg], ease(times, lift, self.take_off)[:, None])
-            reaching = min(self.flight + 0.2 * self.push, 0.12 * jumper.time_scale)
+            reaching = min(self.flight, 0.12 * jumper.time_scale)
             return slerp(tucked, landing, ease(times, touch - reaching, touch)[:, None])
         # The legs trail with the feet pointed, for as long as there is still time to fold them.
         folding = max(touch - 0.8 * _FOLDING * jumper.time_scale, float(mix(lift, touch, 0.15)))

@@ -44,7 +44,7 @@ class Launch:
     def arms(self) -> dict[int, Array]:
         """The forelimbs' joints at take-off. In a low jump they have no time to go right back."""
         travel = np.diff(self.push(np.array([0.0, 1.0])).heads[:, self.jumper.body.legs[0].bones[0]], axis=0)[0]
-        share = 0.3 + 0.6 * ease(unit(travel)[2], 0.15, 0.55)
+        share = 0.15 + 0.75 * ease(unit(travel)[2], 0.15, 0.55)
         return {leg: slerp(IDENTITY, joints, share) for leg, joints in self.jumper.tucked.items()}
 
     @cached_property

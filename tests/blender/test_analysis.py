@@ -1,4 +1,5 @@
 import json
+import re
 from xml.etree import ElementTree
 
 import bpy
@@ -42,6 +43,26 @@ def test_steady_dog_strides_get_the_right_name(data):
         right += [row["gait"].endswith(name) for row in inside]
     print(sum(right), len(right))
     assert np.mean(right) >= 0.9
+
+
+@pytest.mark.parametrize(
+    ("file", "gaits"),
+    [
+        ("rigs/khronos_Fox.glb", {"Walk": "walk", "Run": "gallop"}),
+        (
+            "rigs/mesh2motion_horse.glb",
+            {"Walk": "walk", "Trot": "pace", "Run": "gallop"},
+        ),  # its trot is keyed as a pace
+        ("rigs/quaternius_Horse_2018.fbx", {"Walk": "walk", "Run": "gallop"}),
+        ("bvh-variety/makehuman_walk1.bvh", {"walk1": "walk"}),
+    ],
+)
+def test_artists_cycles_are_named(data, file, gaits):
+    armature = files.open_armature(data / file)
+    for name, gait in gaits.items():
+        action = next(action for action in bpy.data.actions if name in re.split(r"[|_]", action.name))
+        (stride,) = gaitwright.analyze_gait(armature, action)["strides"]
+        assert stride["gait"].endswith(gait), name
 
 
 def test_the_dogs_centimetres_are_inferred_from_every_clip(data):

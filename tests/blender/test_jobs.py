@@ -181,6 +181,20 @@ def test_a_source_can_be_resized_corrected_and_polished(tmp_path, data):
     assert not any("Tail" in path for path, _ in keys_of(bpy.data.actions["Walk"]))
 
 
+def test_a_job_transfers_limits_and_writes_a_jumps_angles(tmp_path, data):
+    source, lender = (json.dumps(str(data / name)) for name in ("bvh-variety/makehuman_walk1.bvh", "cmu/02_04.bvh"))
+    human = (
+        f"[[creature]]\nname = 'man'\nsource = {source}\nlimits_from = {lender}\nbone_map = {{LeftLeg = 'LoLeg_L'}}\n"
+    )
+    bake_job(
+        tmp_path, human + "[[creature]]\nspecies = 'frog'\nexport = 'csv'\n[[creature.clip]]\njump = {pitch = [30, 50]}"
+    )
+    assert [bone.name for bone in files.open_armature(tmp_path / "out/man.blend").pose.bones if bone.constraints] == [
+        "LoLeg_L"
+    ]
+    assert "left_thigh_adduction" in (tmp_path / "out/frog.jump_pitch50.csv").read_text()
+
+
 def test_list_names_every_species_and_gait(capsys):
     assert gaitwright.main(["list"]) == 0
     assert set(gaitwright.list_species() + gaitwright.list_gaits()) <= set(capsys.readouterr().out.split())

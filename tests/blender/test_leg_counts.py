@@ -81,7 +81,15 @@ def test_a_gait_for_other_legs_is_refused_naming_those_that_fit():
 
 
 @pytest.mark.parametrize(
-    "file", ["rigs/quaternius_Spider.glb", "cmu/02_01.bvh", "cmu/09_01.bvh", "dog/D1_010_KAN01_002.bvh"]
+    "file",
+    [
+        "rigs/quaternius_Spider.glb",
+        "cmu/02_01.bvh",
+        "cmu/09_01.bvh",
+        "dog/D1_010_KAN01_002.bvh",
+        "bvh-variety/rokoko_jesse_dance.bvh",
+        "bvh-variety/makehuman_walk1.bvh",
+    ],
 )
 def test_imported_skeletons_walk_with_no_set_up(data, file):
     armature = files.open_armature(data / file)

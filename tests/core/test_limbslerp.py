@@ -1,12 +1,17 @@
 import numpy as np
 import pytest
 import validate_frog
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
+from gaitwright.core.anatomy.catalogue import load_species
+from gaitwright.core.anatomy.creature import blueprint_of
+from gaitwright.core.anatomy.mass import centre_of_mass
 from gaitwright.core.jump import limbslerp
-from gaitwright.core.jump.launch import TAKE_OFF
+from gaitwright.core.jump.aim import hop_at_speed
+from gaitwright.core.jump.jumper import Jumper
+from gaitwright.core.jump.launch import TAKE_OFF, fitted_launch
 
 
 @given(st.integers(0, 2**32 - 1).map(np.random.default_rng), st.sampled_from([None, 1.0, -0.5]))
@@ -35,3 +40,12 @@ def test_the_fit_beats_the_published_rule_on_frogs_that_it_has_not_seen(data):
     assert np.median(np.abs(table["published"] - table["recorded"])) == pytest.approx(21, abs=2)
     for name, line in validate_frog.fit(validate_frog.trials(data)).items():
         assert_allclose(TAKE_OFF[name], line, rtol=0.01)
+
+
+@settings(max_examples=10)
+@given(st.floats(8, 70), st.floats(-18, 18), st.floats(0, 70))
+def test_velocity_has_no_jump_at_take_off(pitch, yaw, start_pitch):
+    jumper = Jumper(blueprint_of(load_species("frog")).body(), 9.81)
+    hop = hop_at_speed(fitted_launch(jumper, jumper.stand(), *np.radians([pitch, yaw, start_pitch])), 1.2)
+    centres = centre_of_mass(jumper.body, hop.pose(hop.take_off + np.array([-1e-5, 0, 1e-5])))
+    assert_allclose(np.diff(centres, axis=0) / 1e-5, [hop.velocity] * 2, atol=0.012)
