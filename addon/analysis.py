@@ -20,15 +20,12 @@ from .detection import detected_roles, rig_of
 from .rig import Rig, read_rig
 
 Span = tuple[float, float] | None
-_UP_NAMES = {"z": "+z", "y": "+y", "x": "+x", "minus_z": "-z", "minus_y": "-y", "minus_x": "-x"}
 
 
 def studied(armature: Any, action: Any, span: Span, values: Values) -> tuple[Rig, Study]:
     """`values` are the ANALYZE settings."""
     rig = (
-        rig_of(armature)
-        if values["up"] is None
-        else read_rig(armature, detected_roles(armature, {"up": _UP_NAMES[values["up"]]}))
+        rig_of(armature) if values["up"] is None else read_rig(armature, detected_roles(armature, {"up": values["up"]}))
     )
     frames = sampling.even_frames(action, armature, span)
     pose = rig.pose_from(*sampling.evaluated(armature, action, frames))

@@ -108,7 +108,7 @@ def remove_controls(armature: Any = None) -> None:
     controls.remove(scene.armature_of(armature))
 
 
-def reduce_keys(armature: Any = None, action: Any = None, tolerance: float = 0.2) -> dict[str, Any]:
+def reduce_keys(armature: Any = None, action: Any = None, tolerance: float = 0.04) -> dict[str, Any]:
     """Remove keys while no foot moves by more than `tolerance` percent of hip height. Returns the counts."""
     armature = scene.armature_of(armature)
     return polishing.reduce_keys(armature, _action(armature, action), POLISH[0].read(tolerance))

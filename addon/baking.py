@@ -1,12 +1,13 @@
 """Baking gaits and jumps. Each bake yields its progress while it solves, and changes the scene only at the end."""
 
-from collections.abc import Generator
+from collections.abc import Generator, Iterator
 from dataclasses import replace
 from typing import Any, TypeVar
 
 import bpy
 import numpy as np
 
+from ..core.algebra.vectors import unit
 from ..core.clip_settings import CLIP, CLIP_KINDS
 from ..core.errors import GaitwrightError, NoGroundError
 from ..core.gait.bake import gait_motion
@@ -19,7 +20,7 @@ from ..core.jump.crouch import Crouch
 from ..core.motion import Motion
 from ..core.settings import Values, read_all
 from . import limits, records, sampling, scene, stage
-from .clips import Clip, write_clip
+from .clips import Clip, name_of, write_clip
 from .control_rigs import place_poles, pole_names, solve_controls
 from .detection import remember, rig_of
 from .keys import Channel, motion_channels, own_channels
@@ -110,7 +111,7 @@ def rebake(subject: Any, changes: Values) -> Bake:
             f"The action of {armature.name!r} was not baked by Gaitwright. Bake a gait or a jump first"
         )
     bake = gait_bake if record["kind"] == "gait" else jump_bake
-    return bake(armature, record["settings"] | {"name": record["name"]} | changes)
+    return bake(armature, record["settings"] | {"name": name_of(sampling.action_of(armature))} | changes)
 
 
 def channels_for(rig: Rig, motion: Motion) -> Generator[float, None, list[Channel]]:
@@ -130,16 +131,21 @@ def channels_for(rig: Rig, motion: Motion) -> Generator[float, None, list[Channe
 
 def write_motion(rig: Rig, motion: Motion, channels: list[Channel], record: Values) -> Clip:
     remember(rig)
-    motion = replace(motion, warnings=(*motion.warnings, *rig.roles.get("doubts", ()), *_size_warning(rig)))
+    motion = replace(
+        motion, warnings=(*motion.warnings, *rig.roles.get("doubts", ()), *_placement_warnings(rig, record["settings"]))
+    )
     record = record | {"footprints": _footprints(rig, motion)}
     return write_clip(rig.armature, motion, channels, [leg.name for leg in rig.body.legs], record)
 
 
-def _size_warning(rig: Rig) -> list[str]:
-    """Imported rigs are often in centimetres, and would then move as slowly as giants."""
-    if rig.body.hip_height < _TALLEST_HIPS or records.has(rig.armature, "creature"):
-        return []
-    return [f"Its hips are {rig.body.hip_height:.3g} m high, so it moves like a giant. Scale it down if it is not one"]
+def _placement_warnings(rig: Rig, values: Values) -> Iterator[str]:
+    """A clip is solved in the armature's own space, at its size and where it stands now."""
+    if rig.body.hip_height > _TALLEST_HIPS and not records.has(rig.armature, "creature"):
+        yield f"Its hips are {rig.body.hip_height:.3g} m high, so it moves like a giant. Scale it down if it is not one"
+    if unit(rig.world_to_body[2, :3])[2] < 0.999:
+        yield "It is not upright, so it moves in a tilted plane. Stand it up, and give a slope as 'ground'"
+    if (values["path"] or values["ground"]) and scene.may_move(rig.armature):
+        yield "Its parent or a constraint may move it, which would slide its feet. Keep the armature object still"
 
 
 def _footprints(rig: Rig, motion: Motion) -> Values:

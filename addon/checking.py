@@ -14,7 +14,7 @@ from ..core.analysis.strides import ANALYZE
 from ..core.gait.ground import Ground, RouteGround
 from ..core.motion import Pose, World
 from ..core.settings import Values, read_all
-from . import analysis, compat, records, sampling, scene, stage
+from . import analysis, clips, compat, records, sampling, scene, stage
 from .detection import rig_of
 from .rig import Rig
 
@@ -36,8 +36,9 @@ class _Reading:
 
 def check(armature: Any, action: Any) -> Values:
     rig, record, quality = rig_of(armature), records.peek(action, "clip"), Quality()
-    is_ours = record.get("kind") in ("gait", "jump") and set(record["contacts"]) == {leg.name for leg in rig.body.legs}
-    clip = _as_baked(rig, action, record) if is_ours else _as_found(rig, action, record)
+    baked = clips.baked_record(action)
+    is_ours = set(baked.get("contacts", ())) == {leg.name for leg in rig.body.legs}
+    clip = _as_baked(rig, action, baked) if is_ours else _as_found(rig, action, record)
     measure_keyed(quality, rig.body, clip.frames, clip.pose, clip.contacts, clip.world, clip.ground)
     if clip.loops:
         measure_loop(quality, rig.body, clip.frames, clip.pose)

@@ -31,12 +31,24 @@ def earlier_bake(armature: Any, name: str | None, kind: str) -> Any:
         record = records.peek(action, "clip")
         others = action.users - action.use_fake_user - (action == current)
         mine = action == current or record.get("armature") == armature.name
-        return bool(
-            record.get("kind") == kind and record.get("name") == name and mine and not others and not action.library
-        )
+        # An action that the animator has renamed is a take that they mean to keep.
+        named = name == action.name or (record.get("name"), record.get("action")) == (name, action.name)
+        return bool(record.get("kind") == kind and named and mine and not others and not action.library)
 
     candidates = [action for action in bpy.data.actions if is_replaceable(action)]
     return current if current in candidates else candidates[-1] if candidates else None
+
+
+def baked_record(action: Any) -> Values:
+    """That of the gait or jump which the action is, or is a reworked copy of; else empty."""
+    record = records.peek(action, "clip")
+    return record if record.get("kind") in ("gait", "jump") else record.get("base", {})
+
+
+def name_of(action: Any) -> str:
+    """The name that it was baked under, or the one that the animator has given it since."""
+    record = records.peek(action, "clip")
+    return str(record["name"] if record.get("action") == action.name else action.name)
 
 
 def was_edited(action: Any) -> bool:
@@ -51,6 +63,9 @@ def write_clip(armature: Any, motion: Motion, channels: list[Channel], legs: lis
     if action is not None and not settings["replace_edited"] and was_edited(action):
         warnings.append(f"{action.name!r} has been edited, so it is kept, and this bake is a new action")
         action = None
+    current = armature.animation_data and armature.animation_data.action
+    if current and any(not curve.data_path.startswith("pose.") for curve in compat.curves_of(current, armature)):
+        warnings.append(f"The keys on the object itself stay in {current.name!r}, and do not play with this action")
     action = action or bpy.data.actions.new(name)
     frames = motion.all_frames + first
     turning = motion.advance is not None and not np.allclose(motion.advance[0], np.eye(3))
@@ -58,6 +73,7 @@ def write_clip(armature: Any, motion: Motion, channels: list[Channel], legs: lis
     contacts = {leg: np.round(spans + first, 5).tolist() for leg, spans in zip(legs, motion.contacts, strict=True)}
     record = record | {
         "name": name,
+        "action": action.name,  # Blender may have added a number
         "armature": armature.name,
         "settings": {key: value for key, value in settings.items() if key != "replace_edited"},
         "summary": motion.summary,

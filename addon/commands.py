@@ -59,8 +59,11 @@ def analyze(arguments: Namespace) -> int:
     _check_files([arguments.clip], [arguments.json, arguments.svg, arguments.learn])
     armature = files.open_armature(arguments.clip)
     with naming(arguments.clip.name):
-        action = next(iter(_actions(armature, arguments.action)), None)
-        table = api.analyze_gait(armature, action, frames=arguments.frames, **values)
+        actions = _actions(armature, arguments.action)
+        for action in actions or [None]:
+            table = api.analyze_gait(armature, action, frames=arguments.frames, **values)
+            if table["strides"]:
+                break
         learnt = arguments.learn and api.learn_gait(
             armature, arguments.learn, action=action, frames=arguments.frames, **values
         )
@@ -69,6 +72,8 @@ def analyze(arguments: Namespace) -> int:
     if arguments.svg:
         write_text(arguments.svg, footfall_svg(table, f"{arguments.clip.name}: {table['action']}"))
     _print_strides(table)
+    if len(actions) > 1:
+        print(f"Choose another with --action: {', '.join(each.name for each in actions if each != action)}")
     if learnt:
         print(learnt["description"])
     return 0

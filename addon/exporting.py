@@ -67,7 +67,7 @@ def export_gltf(armature: Any, actions: list[Any], path: Path) -> None:
             export_animation_mode="ACTIONS",
             export_anim_slide_to_zero=True,
             export_force_sampling=True,
-            export_def_bones=any(bone.name.startswith("DEF-") for bone in armature.data.bones),
+            export_def_bones=_has_controls(armature),
         )
     _stretch_time(actions, 1 / finer)
 
@@ -94,7 +94,7 @@ def export_fbx(armature: Any, actions: list[Any], path: Path, engine: str) -> No
             object_types={"ARMATURE", "MESH"},
             apply_scale_options="FBX_SCALE_NONE" if unreal else "FBX_SCALE_ALL",
             add_leaf_bones=False,
-            use_armature_deform_only=any(bone.name.startswith("DEF-") for bone in armature.data.bones),
+            use_armature_deform_only=_has_controls(armature),
             mesh_smooth_type="FACE",
             bake_anim_use_all_actions=False,
             bake_anim_simplify_factor=0.0,
@@ -103,6 +103,12 @@ def export_fbx(armature: Any, actions: list[Any], path: Path, engine: str) -> No
     armature.name = name
     for track in list(data.nla_tracks):
         data.nla_tracks.remove(track)
+
+
+def _has_controls(armature: Any) -> bool:
+    """Ours or Rigify's, which an engine has no use for."""
+    is_ours = records.has(armature, "creature") and records.peek(armature, "body").get("followers")
+    return bool(is_ours or any(bone.name.startswith("DEF-") for bone in armature.data.bones))
 
 
 def _set_unit(armature: Any, actions: list[Any], metres: float) -> None:

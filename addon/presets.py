@@ -48,9 +48,9 @@ def load_preset(armature: Any, kind: str, path: Path | None) -> None:
 def write_job(armature: Any, path: Path) -> list[str]:
     """A job that bakes this creature's clips again. Returns anything that the animator must still do."""
     creature = {"name": re.sub(r'[<>:"/\\|?*]', "_", armature.name), "export": ["blend", "glb"]}
-    baked = [records.peek(action, "clip") for action in files.actions_of(armature)]
-    baked = [record for record in baked if record.get("armature") == armature.name]
-    clips = [_clip_table(record["kind"], record["settings"] | {"name": record["name"]}) for record in baked]
+    baked = [(records.peek(action, "clip"), action.name) for action in files.actions_of(armature)]
+    baked = [(record, name) for record, name in baked if record.get("armature") == armature.name]
+    clips = [_clip_table(record["kind"], record["settings"] | {"name": name}) for record, name in baked]
     clips = clips or [_clip_table("gait", values_for(armature, "gait"))]
     record = records.peek(armature, "creature")
     shipped = record and record["species"] in species_names() and not creatures.was_edited(armature)

@@ -38,6 +38,7 @@ def named(collection: Any, name: Any, kind: str) -> Any:
 
 def armature_of(subject: Any = None, editable: bool = True) -> Any:
     """The armature that is meant: `subject`, its name, a mesh bound to it, or with None the active object."""
+    bpy.context.view_layer.update()  # or objects that a script has just moved are still where they were
     thing = bpy.context.view_layer.objects.active if subject is None else named(bpy.data.objects, subject, "object")
     if not isinstance(thing, bpy.types.Object):
         raise GaitwrightError("Nothing is selected. Select an armature, or add a creature")
@@ -52,6 +53,12 @@ def armature_of(subject: Any = None, editable: bool = True) -> Any:
     if not 0 < len(armature.data.bones) <= MAX_BONES:
         raise GaitwrightError(f"{armature.name!r} has {len(armature.data.bones)} bones; it needs 1 to {MAX_BONES}")
     return armature
+
+
+def may_move(thing: Any) -> bool:
+    """Whether anything but its own keys might move the object."""
+    parent = thing.parent
+    return bool(len(thing.constraints) or (parent and (parent.animation_data or may_move(parent))))
 
 
 def skins_of(armature: Any) -> list[Any]:

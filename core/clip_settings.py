@@ -17,7 +17,7 @@ POLISH = (
         unit="% of h",
         low=0.001,
         high=10,
-        initial=0.2,
+        initial=0.04,
     ),
     Setting("nla", "Push the clip to an NLA track of its own", False, "switch"),
     Setting("game_set", "Also bake idle, start, stop and turning clips that match a gait's loop", False, "switch"),

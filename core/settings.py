@@ -98,8 +98,8 @@ class Setting:
 
 
 def canonical(name: str) -> str:
-    """A key or choice as the code spells it: "Rotary Gallop" gives "rotary_gallop"."""
-    return re.sub(r"[\s-]+", "_", name.strip().lower())
+    """A key or choice as the code spells it: "Rotary Gallop" gives "rotary_gallop". An axis keeps its minus."""
+    return re.sub(r"(?<=.)[\s-]+", "_", name.strip().lower().removeprefix("+"))
 
 
 def is_data_file(name: str) -> bool:

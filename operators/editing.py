@@ -40,7 +40,9 @@ class GAITWRIGHT_OT_plant_feet(Operator):
     bl_idname, bl_label = "gaitwright.plant_feet", "Plant Feet"
 
     def run(self, context: Any) -> str:
-        moved = api.plant_feet(self.armature).summary
+        clip = api.plant_feet(self.armature)
+        self.warn(clip.warnings)
+        moved = clip.summary
         mean, most = moved["joints_moved_mean"], moved["joints_moved_most"]
         return f"Joints moved by {mean:.2g}% of hip height on average, and {most:.2g}% at most"
 

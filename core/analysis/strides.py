@@ -28,7 +28,7 @@ ANALYZE = (
         "The axis that points up once it is imported",
         None,
         "choice",
-        choices=lambda: ("z", "y", "x", "minus_z", "minus_y", "minus_x"),
+        choices=lambda: ("z", "y", "x", "-z", "-y", "-x"),
     ),
 )
 _UNITS = {1.0: "metres", 0.0564: "CMU units", 0.0254: "inches", 0.01: "centimetres", 0.001: "millimetres"}

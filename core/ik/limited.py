@@ -7,7 +7,7 @@ import numpy as np
 from ..algebra.rotations import apply, inverse
 from ..algebra.vectors import Array, norm
 from ..analysis.quality import slip
-from ..body import Body, Leg
+from ..body import Body
 from ..errors import GaitwrightError
 from ..joints.joint import Joint
 from ..motion import Motion, Pose, planted
@@ -29,9 +29,16 @@ def limited(body: Body, motion: Motion, axes: Axes, real_parents: tuple[int, ...
     )
     goals = free.contact_points(body)
     for index, leg in enumerate(body.legs):
-        own_ranges = _own_ranges(leg, real_parents, ranges, body)
-        foot = free.rotations[:, leg.bones[-1]] if leg.foot_bones and leg.bones[-1] not in own_ranges else None
-        reach(pose, list(leg.bones), leg.contact, goals[:, index], axes, own_ranges, foot)
+        bones, goal, tip = list(leg.bones), goals[:, index], leg.contact
+        if is_loose := bones[0] not in replace(body.skeleton, parents=real_parents).lineage(bones[-1]):
+            # A foot that is parented outside its leg is limited against something else, so it is settled first.
+            sole = _clamped(pose, bones.pop(), axes, real_parents, ranges)
+            tip = body.skeleton.heads[leg.bones[-1]]
+            goal = goal - apply(sole, leg.contact - tip)
+        keeps_foot = leg.foot_bones and not is_loose and bones[-1] not in ranges
+        reach(pose, bones, tip, goal, axes, ranges, free.rotations[:, bones[-1]] if keeps_foot else None)
+        if is_loose:
+            pose.attach(leg.bones[-1], sole)
     pose.attach_others(body.moving)
 
     tips, spans = pose.contact_points(body), motion.contacts
@@ -51,11 +58,16 @@ def within_ranges(free: Pose, axes: Axes, real_parents: tuple[int, ...], ranges:
     pose = free.copy()
     for bone in pose.skeleton.order:
         pose.follow_parent(free, bone)
-        if bone in ranges:
-            above = pose.rotations[:, real_parents[bone]] if real_parents[bone] >= 0 else np.eye(3)
-            own = ranges[bone].clamped(axes[1][bone].T @ inverse(above) @ pose.rotations[:, bone] @ axes[0][bone])
-            pose.rotations[:, bone] = above @ axes[1][bone] @ own @ axes[0][bone].T
+        pose.rotations[:, bone] = _clamped(pose, bone, axes, real_parents, ranges)
     return pose
+
+
+def _clamped(pose: Pose, bone: int, axes: Axes, real_parents: tuple[int, ...], ranges: dict[int, Joint]) -> Array:
+    if bone not in ranges:
+        return pose.rotations[:, bone].copy()
+    above = pose.rotations[:, real_parents[bone]] if real_parents[bone] >= 0 else np.eye(3)
+    own = ranges[bone].clamped(axes[1][bone].T @ inverse(above) @ pose.rotations[:, bone] @ axes[0][bone])
+    return np.asarray(above @ axes[1][bone] @ own @ axes[0][bone].T)
 
 
 def reach(
@@ -82,9 +94,3 @@ def reach(
             pose.attach(bone, base)
         else:
             pose.rotations[:, bone] = base
-
-
-def _own_ranges(leg: Leg, real_parents: tuple[int, ...], ranges: dict[int, Joint], body: Body) -> dict[int, Joint]:
-    """A foot that is parented outside its leg is limited against something else, so its range says nothing here."""
-    lineage = replace(body.skeleton, parents=real_parents).lineage
-    return {bone: ranges[bone] for bone in leg.bones if bone in ranges and leg.bones[0] in lineage(bone)}

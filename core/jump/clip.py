@@ -11,6 +11,7 @@ from ..errors import GaitwrightError
 from ..gait.cycle import SLIP_TOLERANCE
 from ..gait.ground import Ground
 from ..motion import Motion, Pose, check_size, planted
+from .aim import abruptness
 from .clearance import lift_legs
 from .hop import Hop
 from .jumper import Stand
@@ -25,7 +26,9 @@ def hop_motion(hop: Hop, fps: float, ground: Ground | None) -> Motion:
     check_size(hop.jumper.body.skeleton, length, length)
     hop, body = hop.lasting(length / fps), hop.jumper.body
     spells = np.array([hop.airborne(leg) for leg in range(4)])
-    times = _key_times(length, hop.jumper.least_keys, np.unique(spells), fps)
+    # Between sparse keys, a curve adds pops of its own to a hop that is near the limit.
+    least = hop.jumper.least_keys * (2 if abruptness(hop, ground) > 0.93 else 1)
+    times = _key_times(length, least, np.unique(spells), fps)
     pose = hop.pose(times)
     lift_legs(hop, pose, times, ground)
     _place_root(hop, pose, times)

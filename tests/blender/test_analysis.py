@@ -6,7 +6,7 @@ import bpy
 import numpy as np
 import pytest
 import validate_learning
-from support import assert_sound, creature, keys_of
+from support import assert_sound, bake_job, creature, keys_of
 
 import gaitwright
 from gaitwright.addon import files
@@ -95,6 +95,21 @@ def test_a_learnt_trot_matches_other_strides_and_suits_other_animals(data, tmp_p
             assert_sound(armature, (species, froude))
 
 
+def test_our_own_export_is_analysed_whatever_its_frame_rate(tmp_path):
+    clips = "[[creature.clip]]\nname = 'idle'\nspeed = 0\n[[creature.clip]]\ngait = 'walk'\nspeed = 1.2"
+    bake_job(tmp_path, f"fps = 30\n[[creature]]\nspecies = 'wolf'\nexport = 'glb'\n{clips}")
+    assert gaitwright.main(["analyze", tmp_path / "out/wolf.glb", "--up", "+Z", "--json", tmp_path / "a.json"]) == 0
+    (stride,) = json.loads((tmp_path / "a.json").read_text())["strides"]
+    assert stride["gait"] == "walk" and stride["speed"] == pytest.approx(1.2, rel=0.02)
+
+
+def test_plant_feet_leaves_our_own_bake_as_it_is():
+    frog = creature("frog")
+    jump = gaitwright.bake_jump(frog, slow_motion=4).action
+    assert keys_of(gaitwright.plant_feet(frog).action) == keys_of(jump)
+    assert_sound(frog)
+
+
 def test_presets_of_one_gait_blend_by_froude_number(tmp_path):
     wolf = creature()
     for name, froude, lag in (("slow", 0.1, 0.3), ("brisk", 0.4, 0.18)):
@@ -105,7 +120,10 @@ def test_presets_of_one_gait_blend_by_froude_number(tmp_path):
     assert_sound(wolf)
 
 
-@pytest.mark.parametrize(("file", "action"), [("rigs/khronos_Fox.glb", "Walk"), ("dog/D1_007_KAN01_001.bvh", "D1")])
+@pytest.mark.parametrize(
+    ("file", "action"),
+    [("rigs/khronos_Fox.glb", "Walk"), ("rigs/mesh2motion_horse.glb", "Walk"), ("dog/D1_007_KAN01_001.bvh", "D1")],
+)
 def test_plant_feet_pins_a_copy(data, file, action):
     armature = files.open_armature(data / file)
     source = next(each for each in bpy.data.actions if each.name.startswith(action))

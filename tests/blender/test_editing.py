@@ -38,7 +38,7 @@ def test_reducing_halves_the_keys_and_marks_the_contacts():
     counts, quality = gaitwright.reduce_keys(wolf), gaitwright.check_clip(wolf)
     print(counts, quality["slip"])
     assert counts["keys_after"] == sum(map(len, keys_of(action).values())) <= counts["keys_before"] / 2
-    assert quality["slip"] < 0.5
+    assert quality["slip"] < 0.1
     assert any(point.type == "EXTREME" for curve in compat.all_curves(action) for point in curve.keyframe_points)
 
 

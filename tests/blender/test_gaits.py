@@ -147,6 +147,15 @@ def test_a_rebake_replaces_its_own_action_but_never_edited_keys():
     assert again.summary["speed"] == 3
 
 
+def test_a_renamed_take_is_kept_and_can_itself_be_baked_again():
+    wolf = creature()
+    take = gaitwright.bake_gait(wolf, "walk", speed=1).action
+    take.name, keys = "Keep", keys_of(take)
+    assert gaitwright.bake_gait(wolf, "walk", speed=0.5).action != take and keys_of(take) == keys
+    compat.assign(wolf, take)
+    assert gaitwright.rebake(wolf, speed=1.2).action == take and take.name == "Keep"
+
+
 def test_check_clip_finds_a_fault_and_its_frame():
     wolf = creature()
     action = gaitwright.bake_gait(wolf, "walk").action

@@ -227,6 +227,32 @@ def test_a_bake_respects_limits_on_the_rig(gait):
     assert np.degrees(rotations.angle_between(free, turns_of(wolf, frames)).max()) < 0.1
 
 
+def test_limits_on_feet_outside_their_legs_do_not_make_them_slide(data):
+    spider = files.open_armature(data / "rigs/quaternius_Spider.glb")
+    gaitwright.estimate_joints(spider, actions=files.actions_of(spider), margin=3)
+    gaitwright.bake_gait(spider)
+    assert gaitwright.check_clip(spider)["slip"] < 0.1
+
+
+def test_reach_refuses_bones_that_a_control_drives():
+    wolf = creature()
+    gaitwright.add_controls(wolf)
+    with pytest.raises(gaitwright.GaitwrightError, match="overrides any keys"):
+        gaitwright.bake_reach(wolf, target=empty("Goal"), bone="finger.L")
+
+
+@pytest.mark.parametrize("in_place", [False, True])
+def test_look_at_keeps_a_loop_or_repeats_it_for_a_moving_target(in_place):
+    wolf, bird = creature(), empty("Bird", (2.0, -12.0, 2.0))
+    loop = gaitwright.bake_gait(wolf, "trot", in_place=in_place).action
+    still = gaitwright.bake_look_at(wolf, target=bird).action
+    assert still.frame_range == loop.frame_range and still.use_cyclic == in_place
+    assert_sound(wolf)
+    key(bird, "location", [(2, -12, 2), (-3, -12, 1)], [1, 60])
+    assert 60 <= gaitwright.bake_look_at(wolf, target=bird, action=loop).action.frame_range[1] < 75
+    assert_sound(wolf)
+
+
 def test_reach_follows_a_target_inside_the_limits():
     armature, goal = bent_chain(), empty("Goal")
     source = armature.animation_data.action

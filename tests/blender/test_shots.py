@@ -65,6 +65,22 @@ def test_a_curve_is_fitted_to_a_frame_range(kind):
     assert_sound(wolf)
 
 
+def test_objects_are_taken_where_a_script_has_just_put_them():
+    wolf, route = creature(), scenery.curve([(0, 0), (5, 0)])
+    route.location.y, wolf.location.x, wolf.rotation_euler.z = 4, 3, 1
+    clip = gaitwright.bake_gait(wolf, path=route)
+    assert world_points(wolf, clip.action.frame_range, ["root"]).ravel() == pytest.approx([0, 4, 0, 5, 4, 0], abs=0.03)
+
+
+def test_a_tilted_keyed_or_carried_armature_is_warned_of():
+    wolf = creature()
+    wolf.parent, wolf.rotation_euler.x = empty("Cart"), 0.3
+    for thing in (wolf, wolf.parent):
+        key(thing, "location", [(0, 0, 0), (3, 0, 0)])
+    warnings = " ".join(gaitwright.bake_gait(wolf, path=scenery.curve([(0, 0), (3, 0)])).warnings)
+    assert all(words in warnings for words in ("not upright", "Its parent", "keys on the object"))
+
+
 def test_an_edited_curve_is_baked_again_in_one_click():
     wolf, route = creature(), scenery.curve([(0, 0), (1, -3), (0, -6)])
     action = gaitwright.bake_gait(wolf, "trot", path=route).action
