@@ -64,7 +64,7 @@ def write_clip(armature: Any, motion: Motion, channels: list[Channel], legs: lis
         warnings.append(f"{action.name!r} has been edited, so it is kept, and this bake is a new action")
         action = None
     current = armature.animation_data and armature.animation_data.action
-    if current and any(not curve.data_path.startswith("pose.") for curve in compat.curves_of(current, armature)):
+    if current and _moves_object(current, armature):
         warnings.append(f"The keys on the object itself stay in {current.name!r}, and do not play with this action")
     action = action or bpy.data.actions.new(name)
     frames = motion.all_frames + first
@@ -121,6 +121,13 @@ def fit_timeline(action: Any) -> None:
     first, last = action.frame_range
     last = int(np.ceil(last - 1e-4)) - bool(records.peek(action, "clip").get("loops"))
     bpy.context.scene.frame_start, bpy.context.scene.frame_end = int(first), max(last, int(first))
+
+
+def _moves_object(action: Any, armature: Any) -> bool:
+    """Importers key the object too, but at one value."""
+    curves = (curve for curve in compat.curves_of(action, armature) if not curve.data_path.startswith("pose."))
+    keys = (scene.vectors(curve.keyframe_points, "co", 2)[:, 1] for curve in curves)
+    return any(not np.allclose(values, values[:1], atol=1e-4) for values in keys)
 
 
 def _travel_rows(frames: Array, positions: Array, headings: Array) -> list[list[float]]:

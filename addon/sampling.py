@@ -60,7 +60,8 @@ def even_frames(action: Any, armature: Any, span: tuple[float, float] | None) ->
 def key_frames(action: Any, armature: Any) -> Array:
     """Every frame at which the action has a key for the armature."""
     times = [vectors(curve.keyframe_points, "co", 2)[:, 0] for curve in compat.curves_of(action, armature)]
-    return np.unique(np.concatenate([np.zeros(0), *times]))
+    frames = np.unique(np.concatenate([np.zeros(0), *times]))
+    return frames[np.diff(frames, prepend=-np.inf) > 1e-3]  # importers round the same time differently
 
 
 def evaluated(armature: Any, action: Any, frames: Array, other: Any = None) -> tuple[Array, Array]:

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import bpy
 import numpy as np
+import pytest
 
 import gaitwright
 from gaitwright.addon import compat, sampling, scene
@@ -13,6 +14,11 @@ from gaitwright.addon.detection import rig_of
 ROOT = Path(__file__).parents[1]
 QUADRUPEDS = ["dog", "wolf", "cat", "lion", "cheetah", "horse", "deer", "camel", "elephant", "bear"]
 FROGS = ["frog", "tree_frog", "bullfrog", "toad"]
+
+
+def mostly_thorough(values, *quick):
+    """Test parameters, of which only `quick` run on every Blender version."""
+    return [pytest.param(value, marks=[] if value in quick else [pytest.mark.thorough]) for value in values]
 
 
 def creature(species="wolf", **settings):

@@ -54,7 +54,16 @@ def test_in_blender(python: Path, blender: str, arguments: list[str]) -> None:
             ("install-file", "--repo", "user_default", "--enable", archive),
         ):
             run(blender, "--command", "extension", *command, **profile)
-        run(python, *_PYTEST, "-p", "no:pytest-blender", "tests/installed", "--installed-in", blender, **profile)
+        run(
+            python,
+            *_PYTEST,
+            "-p",
+            "no:pytest-blender",
+            "tests/installed/test_extension.py",
+            "--installed-in",
+            blender,
+            **profile,
+        )
         run(python, *_PYTEST, "--blender-executable", blender, "-m", "not thorough", *arguments, **profile)
 
 

@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from ..algebra.rotations import about, apply, inverse
-from ..algebra.signals import ease, hump, mix, soft_clip
-from ..algebra.vectors import LEFT, UP, Array, norm, signed_angle
+from ..algebra.signals import ease, hump, mix, soft_clip, soft_floor
+from ..algebra.vectors import LEFT, UP, Array, cross, dot, norm, signed_angle, unit
 from ..ik.limb import Limb, ShapedLimb, place_leg, trunk_turn
 from ..motion import Pose
 from .feet import Foot
@@ -37,7 +37,25 @@ class SteppingLeg:
         carried = 0.0 if self.schedule.curves else self._carried(rise)[:, None] * UP
         chord = self._ankle + carried - self._hang(pose, self.foot.tip)
         reference = apply(trunk_turn(pose, self.limb.leg), UP if self.limb.leg.sprawled else LEFT)
-        place_leg(pose, self.limb, self._shaped(norm(chord)).solve(chord, reference, self._easy_bend) + self.foot.turns)
+        turns = self._shaped(norm(chord)).solve(chord, reference, self._easy_bend)
+        if self.limb.leg.sprawled and self.limb.free_bones > 2:
+            turns = self._with_heel_clear(turns, chord)
+        place_leg(pose, self.limb, turns + self.foot.turns)
+
+    def _with_heel_clear(self, turns: list[Array], chord: Array) -> list[Array]:
+        """A frog's heel lies far off the line from hip to foot, so the leg rolls about that line to keep it up."""
+        span, axis, rest = (
+            self.limb.segments[2 : self.limb.free_bones].sum(0),
+            unit(chord),
+            abs(self.limb.segments[2:, 2].sum()),
+        )
+        for _ in range(2):
+            heel = -apply(turns[2], span)
+            height, lift = (self._ankle - self.foot.tip + heel)[:, 2], cross(axis, heel)[:, 2]
+            wanted = soft_floor(height, 0.6 * rest + 1e-9, 0.2 * rest) - height
+            roll = about(axis, soft_clip(wanted * lift / (lift**2 + 0.02 * dot(span, span)), 0.6))
+            turns = [roll @ turn for turn in turns]
+        return turns
 
     def stepping_over(self, pose: Pose, rise: Array, ground: Ground) -> "SteppingLeg":
         """The solved leg again, with each swing high enough that no joint of it meets the ground."""

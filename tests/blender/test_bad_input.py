@@ -3,7 +3,7 @@ import json
 import bpy
 import numpy as np
 import pytest
-from support import assert_sound, chain, creature, key, keys_of, snapshot
+from support import assert_sound, chain, creature, key, keys_of, mostly_thorough, snapshot
 
 import gaitwright
 from gaitwright.addon import files
@@ -105,7 +105,7 @@ def random_settings(random, declared, count):
     return values
 
 
-@pytest.mark.parametrize("seed", [pytest.param(seed, marks=[pytest.mark.thorough] * (seed > 1)) for seed in range(12)])
+@pytest.mark.parametrize("seed", mostly_thorough(range(12), 0))
 def test_random_settings_bake_planted_feet_or_change_nothing(seed):
     random, baked = np.random.default_rng(seed), 0
     species = ["wolf", "frog", "horse", "ant", "ostrich", "lizard"][seed % 6]

@@ -1,13 +1,13 @@
 import bpy
 import numpy as np
 import pytest
-from support import assert_sound, creature, hip_height, snapshot
+from support import assert_sound, creature, hip_height, mostly_thorough, snapshot
 
 import gaitwright
 from gaitwright.addon import scene
 
 
-@pytest.mark.parametrize("species", gaitwright.list_species())
+@pytest.mark.parametrize("species", mostly_thorough(gaitwright.list_species(), "wolf", "frog", "ant"))
 def test_every_species_stands_on_the_ground_with_two_skinned_meshes(species):
     armature = creature(species, hip_height=0.5, mesh="both")
     bones = armature.data.bones

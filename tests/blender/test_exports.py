@@ -5,7 +5,7 @@ import subprocess
 import bpy
 import numpy as np
 import pytest
-from support import ROOT, bake_job, creature, hip_height, world_points
+from support import ROOT, bake_job, creature, hip_height, mostly_thorough, world_points
 
 import gaitwright
 from gaitwright.addon import compat, files
@@ -89,7 +89,7 @@ def test_every_format_comes_back_as_it_was_baked(tmp_path, engine, in_centimetre
             assert (armature.name == "Armature") == (engine == "unreal")
 
 
-@pytest.mark.parametrize("start", [0, 1, 5])
+@pytest.mark.parametrize("start", mostly_thorough([0, 1, 5], 5))
 def test_three_js_plays_named_clips_from_time_0_with_feet_planted(tmp_path, start):
     report = bake_job(tmp_path, JOB.format(more=centimetre_scene(tmp_path) if start else "", start=start))["creatures"][
         0

@@ -2,7 +2,17 @@ import bpy
 import numpy as np
 import pytest
 import validate_dog
-from support import FROGS, QUADRUPEDS, assert_sound, creature, hip_height, keys_of, pose_of, world_points
+from support import (
+    FROGS,
+    QUADRUPEDS,
+    assert_sound,
+    creature,
+    hip_height,
+    keys_of,
+    mostly_thorough,
+    pose_of,
+    world_points,
+)
 
 import gaitwright
 from gaitwright.addon import compat, files
@@ -30,9 +40,7 @@ def test_the_wolfs_feet_stay_put_and_it_goes_as_fast_as_asked():
     assert_sound(wolf)
 
 
-@pytest.mark.parametrize(
-    "species", [pytest.param(name, marks=[pytest.mark.thorough] * (name != "wolf")) for name in QUADRUPEDS]
-)
+@pytest.mark.parametrize("species", mostly_thorough(QUADRUPEDS, "wolf"))
 def test_every_gait_is_sound_across_its_range(species):
     armature = creature(species)
     for gait in gaits_for(4):

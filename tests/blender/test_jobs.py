@@ -181,6 +181,16 @@ def test_a_source_can_be_resized_corrected_and_polished(tmp_path, data):
     assert not any("Tail" in path for path, _ in keys_of(bpy.data.actions["Walk"]))
 
 
+def test_a_source_whose_actions_key_the_object_is_resized_too(tmp_path, data):
+    source = json.dumps(str(data / "rigs/quaternius_Horse_2018.fbx"))
+    bake_job(
+        tmp_path, f"[[creature]]\nname = 'pony'\nsource = {source}\nhip_height = 0.7\n[[creature.clip]]\ngait = 'trot'"
+    )
+    pony = files.open_armature(tmp_path / "out/pony.blend")
+    assert hip_height(pony) == pytest.approx(0.7)
+    assert_sound(pony)
+
+
 def test_a_job_transfers_limits_and_writes_a_jumps_angles(tmp_path, data):
     source, lender = (json.dumps(str(data / name)) for name in ("bvh-variety/makehuman_walk1.bvh", "cmu/02_04.bvh"))
     human = (

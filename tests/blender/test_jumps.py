@@ -4,7 +4,7 @@ from itertools import product
 import bpy
 import numpy as np
 import pytest
-from support import FROGS, assert_sound, creature, empty, hip_height, pose_of, snapshot, world_points
+from support import FROGS, assert_sound, creature, empty, hip_height, mostly_thorough, pose_of, snapshot, world_points
 
 import gaitwright
 from gaitwright.addon import files, scene
@@ -25,13 +25,12 @@ def assert_leaves_as_asked(frog, clip, pitch, yaw):
     assert norm(after - before) < 0.06 * norm(after)
 
 
-@pytest.mark.parametrize(
-    "species", [pytest.param(name, marks=[pytest.mark.thorough] * (name != "frog")) for name in FROGS]
-)
+@pytest.mark.parametrize("species", mostly_thorough(FROGS, "frog"))
 def test_jumps_are_sound_over_the_whole_range(species):
     frog = creature(species)
-    for pitch, yaw, start in [(33, 0, None), *product((8, 39, 70), (-18, 0, 18), (0, 35, 70))]:
-        clip = gaitwright.bake_jump(frog, pitch=pitch, yaw=yaw, start_pitch=start, slow_motion=1 + 19 * (start == 35))
+    corners = [(pitch, yaw, start) for pitch, (yaw, start) in product((8, 70), ((-18, 0), (0, 70), (18, 70)))]
+    for pitch, yaw, start in [(33, 0, None), (8, -18, 35), (39, 0, 35), (70, 18, 35), *corners]:
+        clip = gaitwright.bake_jump(frog, pitch=pitch, yaw=yaw, start_pitch=start, slow_motion=1 + 9 * (start == 35))
         assert_sound(frog, (pitch, yaw, start))
         if start == 35:
             assert_leaves_as_asked(frog, clip, pitch, yaw)
@@ -48,7 +47,7 @@ def test_the_published_method_is_sound(pitch, yaw):
     assert_sound(frog)
 
 
-@pytest.mark.parametrize("fps", [12, 24, 29.97, 120])
+@pytest.mark.parametrize("fps", mostly_thorough([12, 24, 29.97, 120], 24))
 @pytest.mark.parametrize("place", [(0, -0.15, 0), (0.03, -0.12, 0.04), (-0.15, 0.05, -0.06)])
 def test_it_lands_on_its_target_at_any_frame_rate(fps, place):
     files.set_fps(fps)

@@ -28,6 +28,7 @@ def assert_legs_never_cross(armature):
         assert not (straddles(a, b) & straddles(b, a)).any(), (rear.name, front.name)
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(("species", "gait"), PAIRS)
 def test_each_gait_is_sound_on_the_flat(species, gait):
     armature = creature(species)

@@ -3,7 +3,7 @@ import bpy
 import numpy as np
 import pytest
 from mathutils import Euler, Matrix
-from support import assert_sound, chain, creature, keys_of, snapshot, world_points
+from support import assert_sound, chain, creature, keys_of, mostly_thorough, snapshot, world_points
 
 import gaitwright
 from gaitwright.addon import files, scene
@@ -53,16 +53,17 @@ def test_artists_rigs_move_with_no_set_up_and_keep_what_was_theirs(data, file):
     armature = files.open_armature(data / "rigs" / file)
     theirs, bones = {action: keys_of(action) for action in bpy.data.actions}, snapshot()[0][armature.name][-1]
     if file in FROGS:
-        gaitwright.bake_jump(armature)
-        assert_sound(armature)
+        for bake in (gaitwright.bake_jump, gaitwright.bake_gait):
+            bake(armature)
+            assert_sound(armature)
     else:
         assert_walks_trots_and_gallops(armature)
     assert all(keys_of(action) == keys and action.users for action, keys in theirs.items())
     assert snapshot()[0][armature.name][-1] == bones
 
 
-@pytest.mark.parametrize("seed", [0, pytest.param(1, marks=pytest.mark.thorough)])
-@pytest.mark.parametrize("file", ["wolf", *QUADRUPEDS, *FROGS])
+@pytest.mark.parametrize("seed", mostly_thorough([0, 1], 0))
+@pytest.mark.parametrize("file", mostly_thorough(["wolf", *QUADRUPEDS, *FROGS], "wolf", QUADRUPEDS[0]))
 def test_scrambled_rigs_are_read_alike_and_move(file, seed, request):
     armature = (
         creature(mesh="body")
@@ -82,9 +83,7 @@ def test_scrambled_rigs_are_read_alike_and_move(file, seed, request):
         assert_walks_trots_and_gallops(armature)
 
 
-@pytest.mark.parametrize(
-    "kind", ["basic_quadruped", *(pytest.param(k, marks=pytest.mark.thorough) for k in ("wolf", "horse", "cat"))]
-)
+@pytest.mark.parametrize("kind", mostly_thorough(["basic_quadruped", "wolf", "horse", "cat"], "basic_quadruped"))
 def test_rigify_rigs_are_keyed_on_their_controls(rigify, kind):
     getattr(bpy.ops.object, f"armature_{kind}_metarig_add")()
     metarig = bpy.context.object

@@ -2,16 +2,14 @@ import bpy
 import numpy as np
 import pytest
 import scenery
-from support import assert_sound, creature, empty, hip_height, key, pose_of, snapshot, world_points
+from support import assert_sound, creature, empty, hip_height, key, mostly_thorough, pose_of, snapshot, world_points
 
 import gaitwright
 from gaitwright.addon import baking, files
 
 
 @pytest.mark.parametrize("course", scenery.COURSES)
-@pytest.mark.parametrize(
-    "animal", ["wolf", *(pytest.param(name, marks=pytest.mark.thorough) for name in ("horse", "elephant", "fox"))]
-)
+@pytest.mark.parametrize("animal", mostly_thorough(["wolf", "horse", "elephant", "fox"], "wolf"))
 def test_walks_are_sound_on_every_course(animal, course, request):
     armature = (
         files.open_armature(request.getfixturevalue("data") / "rigs/khronos_Fox.glb")
@@ -31,9 +29,7 @@ def test_faster_gaits_are_sound_on_every_course(animal, course):
     assert_sound(armature)
 
 
-@pytest.mark.parametrize(
-    "course", [pytest.param(name, marks=[pytest.mark.thorough] * (name != "rough")) for name in scenery.COURSES]
-)
+@pytest.mark.parametrize("course", mostly_thorough(scenery.COURSES, "rough"))
 def test_a_frog_hops_every_course(course):
     frog = creature("frog")
     clip = gaitwright.bake_jump(frog, **scenery.course(course, 0.05))
