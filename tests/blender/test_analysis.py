@@ -17,6 +17,7 @@ OWN = [("horse", gait) for gait in gaits_for(4)] + [("ostrich", "walk"), ("ostri
 OWN += [("spider", "alternating_tetrapod"), ("centipede", "wave")]
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("in_place", [False, True])
 @pytest.mark.parametrize(("species", "gait"), OWN)
 def test_our_own_bakes_analyse_back_to_their_settings(species, gait, in_place):
@@ -30,6 +31,7 @@ def test_our_own_bakes_analyse_back_to_their_settings(species, gait, in_place):
         assert apart(np.array([stride["phases"][foot] - phase for foot, phase in baked["phases"].items()])).max() < 0.03
 
 
+@pytest.mark.thorough
 def test_steady_dog_strides_get_the_right_name(data):
     right = []
     for clip, first, last, name in [
@@ -65,6 +67,7 @@ def test_artists_cycles_are_named(data, file, gaits):
         assert stride["gait"].endswith(gait), name
 
 
+@pytest.mark.thorough
 def test_the_dogs_centimetres_are_inferred_from_every_clip(data):
     for path in (data / "dog").glob("*.bvh"):
         assert "0.01 m" in gaitwright.analyze_gait(files.open_armature(path))["assumed"][0], path.name
@@ -85,6 +88,7 @@ def test_the_command_tells_a_walk_from_a_run(data, tmp_path, clip, gait):
     assert any("<b>&" in (node.text or "") for node in ElementTree.parse(tmp_path / "a.svg").iter())
 
 
+@pytest.mark.thorough
 def test_a_learnt_trot_matches_other_strides_and_suits_other_animals(data, tmp_path):
     errors = validate_learning.compare(data, tmp_path / "trot.toml")
     assert max(baked for baked, _ in errors.values()) <= 8, errors
@@ -110,6 +114,7 @@ def test_plant_feet_leaves_our_own_bake_as_it_is():
     assert_sound(frog)
 
 
+@pytest.mark.thorough
 def test_presets_of_one_gait_blend_by_froude_number(tmp_path):
     wolf = creature()
     for name, froude, lag in (("slow", 0.1, 0.3), ("brisk", 0.4, 0.18)):

@@ -59,7 +59,14 @@ def centimetre_scene(folder):
 
 
 @pytest.mark.parametrize(
-    ("engine", "in_centimetres"), [("unity", False), ("unreal", False), ("unreal", True), ("godot", True)]
+    ("engine", "in_centimetres"),
+    [
+        ("unreal", False),
+        *(
+            pytest.param(*case, marks=pytest.mark.thorough)
+            for case in (("unity", False), ("unreal", True), ("godot", True))
+        ),
+    ],
 )
 def test_every_format_comes_back_as_it_was_baked(tmp_path, engine, in_centimetres):
     more = f'engine = "{engine}"\n' + (centimetre_scene(tmp_path) if in_centimetres else "")

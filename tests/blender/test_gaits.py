@@ -68,6 +68,7 @@ def test_random_morphs_are_sound_from_mouse_to_elephant(seed):
         assert_sound(armature, gait)
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("species", FROGS)
 def test_frogs_walk(species):
     frog = creature(species)
@@ -86,12 +87,14 @@ def test_a_wolf_four_times_the_size_moves_alike():
     assert np.degrees(np.abs(poses[0].rotations - poses[1].rotations).max()) < 0.5
 
 
+@pytest.mark.thorough
 def test_the_dog_moves_like_a_recorded_dog(data):
     table = validate_dog.compare(data)
     correlations, errors = np.array([score for gait in ("walk", "pace", "trot") for score in table[gait].values()]).T
     assert correlations.mean() >= 0.85 and correlations.min() >= 0.7 and errors.mean() <= 10
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     ("species", "height", "gait", "speed", "stride"),
     [

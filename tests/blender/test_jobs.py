@@ -39,6 +39,7 @@ def baked_keys(blend):
     return {action.name: keys_of(action) for action in bpy.data.actions}
 
 
+@pytest.mark.thorough
 def test_the_example_jobs_bake_sound_clips(tmp_path):
     for job in sorted((ROOT / "examples").glob("*.toml")):
         assert gaitwright.main(["bake", job, "--out", tmp_path / job.stem]) == 0
@@ -49,6 +50,7 @@ def test_the_example_jobs_bake_sound_clips(tmp_path):
             assert_sound(files.open_armature(tmp_path / job.stem / f"{entry['name']}.blend"))
 
 
+@pytest.mark.thorough
 def test_files_as_people_save_them_give_the_same_keys(tmp_path):
     bake_job(tmp_path, JOB)
     expected = baked_keys(tmp_path / "out/rex.blend")
@@ -90,6 +92,7 @@ def test_a_bad_job_is_refused_in_one_line_before_any_work(tmp_path, capsys, old,
     assert re.fullmatch(f".*{message}.*\n", capsys.readouterr().err) and not (tmp_path / "out").exists()
 
 
+@pytest.mark.thorough
 def test_mangled_jobs_never_give_a_traceback(tmp_path):
     random = np.random.default_rng(0)
     words = re.findall(
@@ -138,6 +141,7 @@ def test_shards_and_workers_give_what_one_process_gives(tmp_path):
     assert baked_keys(tmp_path / "out/bear.blend") == expected
 
 
+@pytest.mark.thorough
 def test_resuming_bakes_only_what_is_missing_or_changed(tmp_path, capsys):
     whole = bake_job(tmp_path, SWEEP)
     (tmp_path / "out/cat.blend").write_bytes(b"cut short")
@@ -181,6 +185,7 @@ def test_a_source_can_be_resized_corrected_and_polished(tmp_path, data):
     assert not any("Tail" in path for path, _ in keys_of(bpy.data.actions["Walk"]))
 
 
+@pytest.mark.thorough
 def test_a_source_whose_actions_key_the_object_is_resized_too(tmp_path, data):
     source = json.dumps(str(data / "rigs/quaternius_Horse_2018.fbx"))
     bake_job(

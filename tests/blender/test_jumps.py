@@ -40,6 +40,7 @@ def test_jumps_are_sound_over_the_whole_range(species):
         assert (lefts * across).sum(-1).min() > 0 > (rights * across).sum(-1).max(), (pitch, yaw, start)
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(("pitch", "yaw"), [(20, 0), (45, 10), (65, -10)])
 def test_the_published_method_is_sound(pitch, yaw):
     frog = creature("frog")
@@ -57,6 +58,7 @@ def test_it_lands_on_its_target_at_any_frame_rate(fps, place):
     assert_sound(frog)
 
 
+@pytest.mark.thorough
 def test_it_jumps_by_distance_by_height_and_to_the_cursor():
     frog = creature("frog")
     gaitwright.bake_jump(frog, distance=0.14, hops=3)
@@ -79,12 +81,14 @@ def test_an_impossible_jump_is_refused(species, message):
     assert snapshot() == before
 
 
+@pytest.mark.thorough
 def test_timing_scales_by_dynamic_similarity():
     small, large = (gaitwright.bake_jump(creature("frog", snout_vent=size)).summary for size in (0.06, 0.24))
     assert large["push_off"] == pytest.approx(2 * small["push_off"], rel=0.01)
     assert large["distance"] == pytest.approx(4 * small["distance"], rel=0.01)
 
 
+@pytest.mark.thorough
 def test_steeper_jumps_adduct_the_thigh_more_and_retract_thigh_and_tarsus_less(tmp_path):
     frog, swept = creature("frog"), []
     for pitch in (15, 35, 60):

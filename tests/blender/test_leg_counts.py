@@ -81,6 +81,7 @@ def test_a_gait_for_other_legs_is_refused_naming_those_that_fit():
         gaitwright.bake_gait(creature("ant"), "trot")
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     "file",
     [

@@ -65,6 +65,7 @@ def test_every_recording_plays_unchanged_under_its_own_limits(data, folder):
     assert changes and max(changes.values()) <= 0.1, changes
 
 
+@pytest.mark.thorough
 def test_pooled_subject_02_agrees_with_its_skeleton_file(data, tmp_path):
     clips = sorted((data / "cmu").glob("02_*.bvh"))
     assert gaitwright.main(["limits", *clips, "--json", tmp_path / "l.json", "--save", tmp_path / "l.blend"]) == 0

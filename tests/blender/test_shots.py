@@ -8,7 +8,7 @@ import gaitwright
 from gaitwright.addon import baking, files
 
 
-@pytest.mark.parametrize("course", scenery.COURSES)
+@pytest.mark.parametrize("course", mostly_thorough(scenery.COURSES, "circle", "stairs"))
 @pytest.mark.parametrize("animal", mostly_thorough(["wolf", "horse", "elephant", "fox"], "wolf"))
 def test_walks_are_sound_on_every_course(animal, course, request):
     armature = (
@@ -37,6 +37,7 @@ def test_a_frog_hops_every_course(course):
     assert_sound(frog)
 
 
+@pytest.mark.thorough
 def test_a_horse_goes_from_a_stand_to_a_gallop_and_back_without_missing_a_step():
     horse = creature("horse")
     clip = gaitwright.bake_gait(horse, speed_keys=[1, 0, 20, 0, 200, 10, 240, 10, 420, 0, 470, 0])
@@ -106,6 +107,7 @@ def test_it_backs_up_turns_on_the_spot_and_idles(settings):
     assert_sound(wolf)
 
 
+@pytest.mark.thorough
 def test_a_galloping_turn_leans_in_on_the_inside_lead():
     horse = creature("horse")
     phases = gaitwright.bake_gait(horse, "transverse_gallop", speed=8, turn=20).summary["phases"]
@@ -115,6 +117,7 @@ def test_a_galloping_turn_leans_in_on_the_inside_lead():
     assert (phases["LF"] - phases["RF"]) % 1 < 0.5
 
 
+@pytest.mark.thorough
 def test_a_tight_turn_and_a_cliff_slow_it_with_a_warning():
     wolf = creature()
     clip = gaitwright.bake_gait(wolf, speed=6, **scenery.course("hairpin", 0.6))
