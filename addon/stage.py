@@ -23,7 +23,9 @@ class MeshGround:
     def __init__(self, vertices: Array, triangles: Array) -> None:
         # The tree is single precision, so it is built about the middle of the ground.
         self._centre = (vertices.min(0) + vertices.max(0)) / 2
-        self._tree = BVHTree.FromPolygons((vertices - self._centre).tolist(), triangles.tolist(), all_triangles=True)
+        # Rows as tuples: so many lists would keep the garbage collector busy for longer than the solve takes.
+        points, faces = (list(zip(*rows.T.tolist(), strict=True)) for rows in (vertices - self._centre, triangles))
+        self._tree = BVHTree.FromPolygons(points, faces, all_triangles=True)
         self._corners = vertices[triangles[:, 0]]
         normals = np.cross(vertices[triangles[:, 1]] - self._corners, vertices[triangles[:, 2]] - self._corners)
         self._normals = normals / np.maximum(np.linalg.norm(normals, axis=1), 1e-30)[:, None]

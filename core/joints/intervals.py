@@ -10,7 +10,15 @@ UNLIMITED_GAP = np.radians(20.0)  # a joint that leaves less than this of the ci
 
 def covering_interval(angles: Array) -> Array:
     """(..., 2): the shortest arc that holds every sample along the first axis. It may run past plus or minus pi."""
-    ordered = np.sort(wrap(angles), axis=0)
+    columns = wrap(angles).reshape(len(angles), -1)
+    intervals = np.column_stack([columns.min(0), columns.max(0)])
+    wide = np.ptp(intervals, axis=1) > np.pi  # only these can be shorter the other way round, and need sorting
+    intervals[wide] = _outside_widest_gap(columns[:, wide])
+    return intervals.reshape(*angles.shape[1:], 2)
+
+
+def _outside_widest_gap(angles: Array) -> Array:
+    ordered = np.sort(angles, axis=0)
     gaps = np.diff(ordered, axis=0, append=ordered[:1] + 2 * np.pi)
     widest = np.argmax(gaps, axis=0)[None]
     width = 2 * np.pi - np.take_along_axis(gaps, widest, axis=0)[0]

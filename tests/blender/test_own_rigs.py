@@ -129,6 +129,7 @@ def test_a_straight_or_backward_knee_bends_the_right_way(bend):
     assert_sound(wolf)
 
 
+@pytest.mark.thorough  # also, in Debian's Blender 4.3 the next glTF import after it can crash
 def test_locked_and_non_inheriting_bones_and_no_root_are_coped_with():
     wolf = creature(mesh="body")
     with scene.mode_of(wolf, "EDIT"):
