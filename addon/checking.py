@@ -48,10 +48,8 @@ def check(armature: Any, action: Any) -> Values:
 
 
 def _as_baked(rig: Rig, action: Any, record: Values) -> _Reading:
-    settings, frames = (
-        record["settings"],
-        np.union1d(sampling.key_frames(action, rig.armature), sampling.frames_of(action)),
-    )
+    settings = record["settings"]
+    frames = np.union1d(sampling.key_frames(action, rig.armature), sampling.frames_of(action))
     pose = _with_travel(
         rig.pose_from(*sampling.evaluated(rig.armature, action, frames)), frames - frames[0], record["travel"]
     )

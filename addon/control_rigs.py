@@ -133,16 +133,14 @@ def unanimated(armature: Any) -> Iterator[None]:
 
 def _ik_followers(armature: Any, roles: Values) -> dict[str, str]:
     """The target of a constraint on a bone with a role goes with that bone."""
-    used, followers = (
-        {
-            *(name for leg in roles["legs"] for name in leg["bones"]),
-            *roles["trunk"],
-            *roles["neck"],
-            roles["head"],
-            roles["root"],
-        },
-        {},
-    )
+    used = {
+        *(name for leg in roles["legs"] for name in leg["bones"]),
+        *roles["trunk"],
+        *roles["neck"],
+        roles["head"],
+        roles["root"],
+    }
+    followers = {}
     for bone in (bone for bone in armature.pose.bones if bone.name in used):
         for constraint in filter(limits.is_active, bone.constraints):
             if constraint.type in _AIMING and constraint.target == armature and constraint.subtarget not in used:
@@ -161,10 +159,8 @@ def place_poles(rig: Rig, pose: Pose) -> None:
             for c in bone.constraints
             if c.type == "IK" and c.pole_target == rig.armature and c.pole_subtarget in rig.roles.get("followers", ())
         ):
-            top, pole = (
-                rig.bones.skeleton.lineage(index)[: ik.chain_count or None][-1],
-                skeleton.index(ik.pole_subtarget),
-            )
+            top = rig.bones.skeleton.lineage(index)[: ik.chain_count or None][-1]
+            pole = skeleton.index(ik.pole_subtarget)
             toward = pose.rotations[:, top] @ axes[top] @ [np.cos(ik.pole_angle), 0.0, np.sin(ik.pole_angle)]
             wanted[pole].append((pose.heads[:, top], toward * norm(skeleton.heads[pole] - skeleton.heads[top])))
     for pole, places in wanted.items():

@@ -28,10 +28,8 @@ def export_bvh(armature: Any, action: Any, path: Path) -> None:
     bones, frames = Bones.of(armature), sampling.frames_of(action)
     matrices, places = sampling.evaluated(armature, action, frames)
     y_up = np.array([[1.0, 0, 0], [0, 0, 1.0], [0, -1.0, 0]])
-    linear, shift = (
-        y_up @ places[0, :3, :3] * scene.metres_per_unit(),
-        y_up @ places[0, :3, 3] * scene.metres_per_unit(),
-    )
+    linear = y_up @ places[0, :3, :3] * scene.metres_per_unit()
+    shift = y_up @ places[0, :3, 3] * scene.metres_per_unit()
     turn = linear / np.cbrt(np.linalg.det(linear))
     turns, heads = bones.turns_and_heads(matrices)
     rest = replace(

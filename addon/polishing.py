@@ -111,10 +111,8 @@ def _refit(curves: list[Any], frames: Array, values: Array, needed: Array, toler
         exact = needed & (np.ptp(value) > 1e-7)
         kept = keys_to_keep(frames, value[:, None], slope[:, None], exact, tolerance)
         gaps, keys = np.diff(frames[kept]) / 3, curve.keyframe_points
-        points, directions = (
-            np.column_stack([frames, value])[kept],
-            np.column_stack([np.ones(len(frames)), slope])[kept],
-        )
+        points = np.column_stack([frames, value])[kept]
+        directions = np.column_stack([np.ones(len(frames)), slope])[kept]
         keys.clear()
         keys.add(len(points))
         for name in ("handle_left_type", "handle_right_type"):

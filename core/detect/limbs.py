@@ -42,10 +42,8 @@ def side_chains(survey: Survey) -> tuple[list[list[int]], list[list[int]]]:
                 chain += foot[:1]
 
     def stands(chain: list[int]) -> bool:
-        top, low = (
-            survey.heads[chain, 2].max() - ground,
-            min(map(survey.lowest, survey.family(chain[-1]) + chain)) - ground,
-        )
+        top = survey.heads[chain, 2].max() - ground
+        low = min(map(survey.lowest, survey.family(chain[-1]) + chain)) - ground
         if survey.lowest_in_motion is not None:
             low = survey.lowest_in_motion[survey.family(chain[-1]) + chain].min()
         return bool(low < _GROUNDED * top and top > 0.3 * height)

@@ -119,9 +119,8 @@ def _hock(
     if not limb.leg.fore:
         # Under load the hock gives with the knee; in the air the knee does more of the folding.
         slack_share = SLACK_SHARE - 0.22 * hump(swing, 0.0, 0.5, 1.0) * footfalls.vigour[footfalls.index]
-        return style["hock_fold"] * flourish * hump(swing, 0.0, 0.55, 1.0) - style[
-            "hind_ankle_push"
-        ] * pushing, slack_share
+        fold = style["hock_fold"] * flourish * hump(swing, 0.0, 0.55, 1.0)
+        return fold - style["hind_ankle_push"] * pushing, slack_share
     # The foreleg stands as one arc; only in swing does the wrist fold.
     give = style["carpus_yield"] * flourish * hump(stance, 0.0, 0.5, 1.0)
     fold = style["carpus_fold"] * flourish * hump(swing, 0.0, 0.37, 0.82)

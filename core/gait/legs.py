@@ -44,11 +44,9 @@ class SteppingLeg:
 
     def _with_heel_clear(self, turns: list[Array], chord: Array) -> list[Array]:
         """A frog's heel lies far off the line from hip to foot, so the leg rolls about that line to keep it up."""
-        span, axis, rest = (
-            self.limb.segments[2 : self.limb.free_bones].sum(0),
-            unit(chord),
-            abs(self.limb.segments[2:, 2].sum()),
-        )
+        span = self.limb.segments[2 : self.limb.free_bones].sum(0)
+        axis = unit(chord)
+        rest = abs(self.limb.segments[2:, 2].sum())
         for _ in range(2):
             heel = -apply(turns[2], span)
             height, lift = (self._ankle - self.foot.tip + heel)[:, 2], cross(axis, heel)[:, 2]
@@ -70,10 +68,8 @@ class SteppingLeg:
                 np.nan_to_num(under - points[..., 2], nan=-np.inf).max(1, initial=-np.inf)
                 + 0.02 * self.hip_height * arch[samples]
             )
-            wanted, heights = (
-                np.minimum(1.3 * depth / np.maximum(arch[samples], 0.05), 0.15 * self.hip_height),
-                np.zeros(len(footfalls.touch)),
-            )
+            wanted = np.minimum(1.3 * depth / np.maximum(arch[samples], 0.05), 0.15 * self.hip_height)
+            heights = np.zeros(len(footfalls.touch))
             np.maximum.at(heights, footfalls.index[samples], np.where(depth > 2e-4 * self.hip_height, wanted, 0.0))
             if not heights.any():
                 break

@@ -50,15 +50,10 @@ def jump_motion(
     """Yields its progress, from 0 to 1, wherever it may be cancelled."""
     values = in_radians(JUMP, given)
     check_jump_values(values)
-    jumper, world = (
-        Jumper(
-            body,
-            world.gravity,
-            0.15 if scene.has_poles else math.pi,
-            Jumper.least_keys * (3 if scene.has_eulers or scene.has_poles else 1),
-        ),
-        replace(world, fps=world.fps * values["slow_motion"]),
-    )
+    most_dive = 0.15 if scene.has_poles else math.pi
+    least_keys = Jumper.least_keys * (3 if scene.has_eulers or scene.has_poles else 1)
+    jumper = Jumper(body, world.gravity, most_dive, least_keys)
+    world = replace(world, fps=world.fps * values["slow_motion"])
     if scene.guide is not None or scene.ground is not None:
         motion = yield from _over_ground(jumper, habits, values, scene, world)
     else:
