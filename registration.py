@@ -5,7 +5,8 @@ from typing import Any
 
 import bpy
 
-from .addon import cli, sidebar
+from .addon import cli
+from .addon.ui import sidebar
 from .operators import analysis, bake, body, creature, editing, joints
 from .panels import body as body_panels
 from .panels import clips as clip_panels

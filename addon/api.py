@@ -18,24 +18,12 @@ from ..core.gait.catalogue import gait_names
 from ..core.joints.estimate import ESTIMATE
 from ..core.jump.angles import csv_text
 from ..core.settings import Setting, canonical, frame_span, read_all
-from . import (
-    analysis,
-    baking,
-    checking,
-    controls,
-    creatures,
-    detection,
-    game_set,
-    hinges,
-    joints,
-    limits,
-    polishing,
-    reworking,
-    sampling,
-    scene,
-)
-from .clips import Clip
-from .rig import read_rig
+from .clips import analysis, baking, checking, game_set
+from .clips.takes import Clip
+from .editing import controls, hinges, joints, polishing, reworking
+from .rigs import creatures, detection, limits
+from .rigs.rig import read_rig
+from .scene import lookup, sampling
 
 File = str | PathLike[str]
 Frames = tuple[float, float] | str | None
@@ -56,12 +44,12 @@ def add_creature(species: File = "wolf", *, name: str | None = None, **settings:
 
 def update_creature(armature: Any = None, **settings: Any) -> None:
     """Rebuild a creature with new proportions, and with any joints that were moved in Edit Mode."""
-    creatures.update(scene.armature_of(armature), settings)
+    creatures.update(lookup.armature_of(armature), settings)
 
 
 def save_species(armature: Any, path: File) -> None:
     """Write the creature's shape as a species file."""
-    creatures.save_species(scene.armature_of(armature), Path(path))
+    creatures.save_species(lookup.armature_of(armature), Path(path))
 
 
 def bake_gait(armature: Any = None, gait: File = "auto", **settings: Any) -> Clip:
@@ -86,13 +74,13 @@ def rebake(armature: Any = None, **changes: Any) -> Clip:
 
 def check_clip(armature: Any = None, action: Any = None) -> dict[str, Any]:
     """The quality measures of an action, from the pose that Blender evaluates, and the frames at fault."""
-    armature = scene.armature_of(armature, editable=False)
+    armature = lookup.armature_of(armature, editable=False)
     return checking.check(armature, _action(armature, action))
 
 
 def detect_body(armature: Any = None, corrections: dict[str, Any] | None = None) -> dict[str, Any]:
     """Find and store which bone is which. Returns the mapping, in the form of `corrections`, and any `doubts`."""
-    armature = scene.armature_of(armature)
+    armature = lookup.armature_of(armature)
     rig = read_rig(armature, detection.detected_roles(armature, corrections))
     detection.remember(rig)
     return mapping_of(rig.roles) | {"doubts": rig.roles["doubts"]}
@@ -100,23 +88,23 @@ def detect_body(armature: Any = None, corrections: dict[str, Any] | None = None)
 
 def add_controls(armature: Any = None) -> None:
     """Give a built creature IK feet, poles, and body and head controls, and move its clips onto them."""
-    controls.add(scene.armature_of(armature))
+    controls.add(lookup.armature_of(armature))
 
 
 def remove_controls(armature: Any = None) -> None:
     """Key whatever the controls do on the plain bones, and take them off."""
-    controls.remove(scene.armature_of(armature))
+    controls.remove(lookup.armature_of(armature))
 
 
 def reduce_keys(armature: Any = None, action: Any = None, tolerance: float = 0.04) -> dict[str, Any]:
     """Remove keys while no foot moves by more than `tolerance` percent of hip height. Returns the counts."""
-    armature = scene.armature_of(armature)
+    armature = lookup.armature_of(armature)
     return polishing.reduce_keys(armature, _action(armature, action), POLISH[0].read(tolerance))
 
 
 def push_to_nla(armature: Any = None, action: Any = None) -> Any:
     """Put the action on a new NLA track, and return the track."""
-    armature = scene.armature_of(armature)
+    armature = lookup.armature_of(armature)
     return polishing.push_to_nla(armature, _action(armature, action))
 
 
@@ -137,7 +125,7 @@ def plant_feet(armature: Any = None, **settings: Any) -> Clip:
 
 def analyze_gait(armature: Any = None, action: Any = None, *, frames: Frames = None, **settings: Any) -> dict[str, Any]:
     """Contacts and strides of any action. Returns what `analyze --json` writes."""
-    values, armature = read_all(ANALYZE, settings), scene.armature_of(armature, editable=False)
+    values, armature = read_all(ANALYZE, settings), lookup.armature_of(armature, editable=False)
     return analysis.analyze(armature, _action(armature, action), _span(frames), values)
 
 
@@ -145,7 +133,7 @@ def learn_gait(
     armature: Any, path: File, *, action: Any = None, frames: Frames = None, gait: str | None = None, **settings: Any
 ) -> dict[str, Any]:
     """Write a gait file from the strides in `frames`: those of `gait`, or of the commonest gait there."""
-    values, armature = read_all(ANALYZE, settings), scene.armature_of(armature, editable=False)
+    values, armature = read_all(ANALYZE, settings), lookup.armature_of(armature, editable=False)
     return analysis.learn_gait(
         armature, _action(armature, action), _span(frames), gait and canonical(gait), values, Path(path)
     )
@@ -153,7 +141,7 @@ def learn_gait(
 
 def jump_angles(armature: Any = None, action: Any = None, *, csv: File | None = None) -> dict[str, list[float]]:
     """4D angles, retraction and adduction of each hind segment at each key, as columns of degrees."""
-    armature = scene.armature_of(armature, editable=False)
+    armature = lookup.armature_of(armature, editable=False)
     columns = analysis.angles_of_jump(armature, _action(armature, action))
     if csv is not None:
         write_text(Path(csv), csv_text(columns))
@@ -170,33 +158,33 @@ def estimate_joints(
     **settings: Any,
 ) -> dict[str, Any]:
     """Find each joint's type and limits and, with `apply`, constrain it. Returns what `limits --json` writes."""
-    values, armature = read_all(ESTIMATE, settings), scene.armature_of(armature, editable=apply)
+    values, armature = read_all(ESTIMATE, settings), lookup.armature_of(armature, editable=apply)
     recordings = joints.recordings_of(armature, actions, _span(frames))
     return joints.estimate_on(armature, recordings, bones, values, apply).as_table()
 
 
 def remove_limits(armature: Any = None) -> int:
     """Take off the estimated limits and put back the IK settings from before. Returns how many joints had them."""
-    return limits.remove(scene.armature_of(armature))
+    return limits.remove(lookup.armature_of(armature))
 
 
 def save_limits(armature: Any, path: File) -> None:
-    joints.save(scene.armature_of(armature, editable=False), Path(path))
+    joints.save(lookup.armature_of(armature, editable=False), Path(path))
 
 
 def load_limits(armature: Any, path: File) -> list[str]:
     """Apply a limits file. Returns the names in it that the armature has no bone for."""
-    return joints.load(scene.armature_of(armature), Path(path))
+    return joints.load(lookup.armature_of(armature), Path(path))
 
 
 def transfer_limits(source: Any, target: Any, bone_map: dict[str, str] | None = None) -> dict[str, str]:
     """Carry limits to an armature with other rolls, rest pose or names. Returns the bone map that was used."""
-    return joints.transfer(scene.armature_of(source, editable=False), scene.armature_of(target), bone_map)
+    return joints.transfer(lookup.armature_of(source, editable=False), lookup.armature_of(target), bone_map)
 
 
 def align_hinges(armature: Any = None, bones: list[str] | None = None) -> list[str]:
     """Roll each oblique hinge's bone so that it turns about X, converting its actions. Returns those bones."""
-    return hinges.align(scene.armature_of(armature), bones)
+    return hinges.align(lookup.armature_of(armature), bones)
 
 
 def run_job(job: File, out: File, *, jobs: int = 1, resume: bool = False) -> dict[str, Any]:
@@ -212,4 +200,4 @@ def _span(frames: Frames) -> tuple[float, float] | None:
 
 
 def _action(armature: Any, action: Any) -> Any:
-    return sampling.action_of(armature) if action is None else scene.named(bpy.data.actions, action, "action")
+    return sampling.action_of(armature) if action is None else lookup.named(bpy.data.actions, action, "action")

@@ -15,8 +15,11 @@ from ..core.errors import GaitwrightError
 from ..core.joints.estimate import ESTIMATE
 from ..core.joints.study import Recording
 from ..core.settings import Setting, Values, frame_span, read_all
-from . import api, exporting, files, joints, scene
+from . import api
+from .editing import joints
+from .exchange import exporting, files
 from .jobs import batch
+from .scene import lookup, ownership
 
 
 def bake(arguments: Namespace) -> int:
@@ -108,7 +111,7 @@ def _check_files(inputs: list[Path], outputs: list[Path | None]) -> None:
 
 
 def _actions(armature: Any, name: str | None) -> list[Any]:
-    return [scene.named(bpy.data.actions, name, "action")] if name else files.actions_of(armature)
+    return [lookup.named(bpy.data.actions, name, "action")] if name else ownership.actions_of(armature)
 
 
 def _print_joints(table: Values) -> None:

@@ -16,7 +16,9 @@ import bpy
 import numpy as np
 
 import gaitwright
-from gaitwright.addon import cli, compat, files, sampling, scene
+from gaitwright.addon import cli
+from gaitwright.addon.exchange import files
+from gaitwright.addon.scene import arrays, compat, sampling
 from gaitwright.core.algebra import quaternions
 from gaitwright.core.joints.estimate import estimate
 
@@ -78,7 +80,7 @@ def walk() -> None:
 
     baseline, ours, longer, wolf = nla_bake(), fresh(1000), fresh(10_000), new()
     curves = compat.all_curves(walked(wolf, 1000))
-    keys = {(c.data_path, c.array_index): scene.vectors(c.keyframe_points, "co", 2).astype(np.float32) for c in curves}
+    keys = {(c.data_path, c.array_index): arrays.vectors(c.keyframe_points, "co", 2).astype(np.float32) for c in curves}
 
     def floor() -> None:
         holder = compat.CurveWriter(bpy.data.actions.new("floor"), wolf).curves

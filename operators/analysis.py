@@ -2,8 +2,10 @@
 
 from typing import Any
 
-from ..addon import api, records, sidebar
-from ..addon.properties import operator_properties
+from ..addon import api
+from ..addon.scene import records
+from ..addon.ui import sidebar
+from ..addon.ui.properties import operator_properties
 from ..core.analysis.strides import ANALYZE
 from ..core.settings import Values
 from .base import FileOperator, Operator, file_properties

@@ -7,8 +7,9 @@ from typing import Any
 import bpy
 from bpy import props
 
-from ..addon import baking, clips, game_set, presets, sidebar
-from ..addon.properties import operator_properties
+from ..addon.clips import baking, game_set, takes
+from ..addon.ui import presets, sidebar
+from ..addon.ui.properties import operator_properties
 from ..core.errors import GaitwrightError
 from .base import FileOperator, LongOperator, Operator, file_properties
 
@@ -34,7 +35,7 @@ class _Bake(LongOperator):
             not bpy.app.background
             and armature
             and sidebar.current_clip(armature)
-            and clips.was_edited(armature.animation_data.action)
+            and takes.was_edited(armature.animation_data.action)
         ):
             return set(context.window_manager.invoke_props_dialog(self, confirm_text="Bake"))
         return super().invoke(context, event)

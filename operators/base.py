@@ -7,7 +7,8 @@ from typing import Any, cast
 import bpy
 from bpy import props
 
-from ..addon import baking, scene
+from ..addon.clips import baking
+from ..addon.scene import lookup
 from ..core.errors import GaitwrightError
 from ..core.settings import Setting, Values
 
@@ -41,7 +42,7 @@ class Operator(bpy.types.Operator):
 
     @property
     def armature(self) -> Any:
-        return scene.armature_of()
+        return lookup.armature_of()
 
     @property
     def overrides(self) -> Values:

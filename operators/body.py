@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from ..addon import api, sidebar
+from ..addon import api
+from ..addon.ui import sidebar
 from .base import Operator
 
 

@@ -4,8 +4,10 @@ from typing import Any
 
 from bpy import props
 
-from ..addon import api, baking, sidebar
-from ..addon.properties import operator_properties
+from ..addon import api
+from ..addon.clips import baking
+from ..addon.ui import sidebar
+from ..addon.ui.properties import operator_properties
 from ..core.clip_settings import POLISH
 from .base import Operator
 

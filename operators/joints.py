@@ -3,8 +3,10 @@
 from collections import Counter
 from typing import Any
 
-from ..addon import api, compat, files, scene, sidebar
-from ..addon.properties import operator_properties
+from ..addon import api
+from ..addon.scene import compat, lookup, ownership
+from ..addon.ui import sidebar
+from ..addon.ui.properties import operator_properties
 from ..core.errors import GaitwrightError
 from ..core.joints.estimate import ESTIMATE
 from ..core.joints.names import guess_bone_map
@@ -27,7 +29,7 @@ class GAITWRIGHT_OT_estimate_joints(Operator):
                 raise GaitwrightError("No bone is selected. Select some, or turn off Selected Bones")
         table = api.estimate_joints(
             armature,
-            actions=files.actions_of(armature) if options.all_actions else None,
+            actions=ownership.actions_of(armature) if options.all_actions else None,
             frames=(context.scene.frame_start, context.scene.frame_end) if options.scene_range else None,
             bones=bones,
             **sidebar.values_for(armature, "joints", self.overrides),
@@ -110,4 +112,4 @@ class GAITWRIGHT_OT_transfer_limits(Operator):
 def _target(source: Any) -> Any:
     if source.gaitwright.transfer_to is None:
         raise GaitwrightError("Choose the armature to transfer to")
-    return scene.armature_of(source.gaitwright.transfer_to)
+    return lookup.armature_of(source.gaitwright.transfer_to)

@@ -6,8 +6,8 @@ from typing import Any
 
 import bpy
 
-from ..addon import sidebar
-from ..addon.properties import is_optional, key_of
+from ..addon.ui import sidebar
+from ..addon.ui.properties import is_optional, key_of
 from ..core.settings import Setting
 
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import bpy
 
-from ..addon import records
+from ..addon.scene import records
 from .base import ArmaturePanel, draw_text
 
 

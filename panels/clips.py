@@ -3,7 +3,8 @@
 from collections import Counter
 from typing import Any
 
-from ..addon import records, sidebar
+from ..addon.scene import records
+from ..addon.ui import sidebar
 from ..core.analysis.quality import LIMITS
 from ..core.settings import Values
 from .base import ArmaturePanel, big_button, draw_settings, draw_text

@@ -4,7 +4,8 @@ from typing import Any
 
 import bpy
 
-from ..addon import records, sidebar
+from ..addon.scene import records
+from ..addon.ui import sidebar
 from ..core.anatomy.catalogue import PLANS, species_names
 from ..core.anatomy.creature import PROPORTIONS, SHAPE
 from .base import ArmaturePanel, Panel, big_button, draw_settings, draw_text

@@ -4,7 +4,10 @@ from typing import Any
 
 import bpy
 
-from ..addon import hinges, limits, records, sidebar
+from ..addon.editing import hinges
+from ..addon.rigs import limits
+from ..addon.scene import records
+from ..addon.ui import sidebar
 from .base import ArmaturePanel, big_button, draw_settings, draw_text
 
 _ICONS = {"fixed": "LOCKED", "hinge": "DRIVER_ROTATIONAL_DIFFERENCE", "ball": "SPHERE"}

@@ -4,7 +4,7 @@ from typing import Any
 
 import bpy
 
-from ..addon import presets, sidebar
+from ..addon.ui import presets, sidebar
 from .base import ArmaturePanel, big_button, draw_group, draw_text, group_panel
 from .chart import draw_chart
 

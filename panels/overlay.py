@@ -6,8 +6,9 @@ from typing import Any
 import bpy
 import numpy as np
 
-from ..addon import limits, sidebar
-from ..addon.rig import transformed
+from ..addon.rigs import limits
+from ..addon.rigs.rig import transformed
+from ..addon.ui import sidebar
 from ..core.algebra.vectors import Array
 from ..core.joints.outline import outline
 

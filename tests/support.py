@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 import gaitwright
-from gaitwright.addon import compat, sampling, scene
-from gaitwright.addon.detection import rig_of
+from gaitwright.addon.rigs.detection import rig_of
+from gaitwright.addon.scene import arrays, compat, sampling, state
 
 ROOT = Path(__file__).parents[1]
 QUADRUPEDS = ["dog", "wolf", "cat", "lion", "cheetah", "horse", "deer", "camel", "elephant", "bear"]
@@ -42,7 +42,7 @@ def world_points(armature, frames, names=None, end="head"):
     """(frames, bones, 3), straight from Blender."""
     points = []
     for frame in frames:
-        scene.go_to(frame)
+        state.go_to(frame)
         points.append(
             [armature.matrix_world @ getattr(armature.pose.bones[n], end) for n in names or armature.pose.bones.keys()]
         )
@@ -58,7 +58,7 @@ def pose_of(armature, frames=None):
 
 def keys_of(action):
     return {
-        (c.data_path, c.array_index): scene.vectors(c.keyframe_points, "co", 2).tolist()
+        (c.data_path, c.array_index): arrays.vectors(c.keyframe_points, "co", 2).tolist()
         for c in compat.all_curves(action)
     }
 
@@ -100,7 +100,7 @@ def chain(count=3, name="Chain"):
     """An upright chain of bones of length 1, named link0, link1 and so on."""
     armature = bpy.data.objects.new(name, bpy.data.armatures.new(name))
     bpy.context.scene.collection.objects.link(armature)
-    with scene.mode_of(armature, "EDIT"):
+    with state.mode_of(armature, "EDIT"):
         parent = None
         for number in range(count):
             bone = armature.data.edit_bones.new(f"link{number}")

@@ -13,7 +13,8 @@ import stage
 from PIL import Image, ImageDraw
 
 from gaitwright import GaitwrightError
-from gaitwright.addon import compat, files, sampling, scene
+from gaitwright.addon.exchange import files
+from gaitwright.addon.scene import compat, lookup, sampling, state
 
 
 def contact_sheet(
@@ -23,7 +24,7 @@ def contact_sheet(
     frames = np.linspace(*sampling.action_of(armature).frame_range, columns, endpoint=False)
     boxes = []
     for frame in frames:
-        scene.go_to(frame)
+        state.go_to(frame)
         boxes.append(stage.bounds(armature))
     lows, highs = np.array(boxes).transpose(1, 0, 2)
     size, centres = (highs - lows).max(0), (lows + highs) / 2
@@ -43,7 +44,7 @@ def contact_sheet(
     height = width * 3 // 4
     camera, sheet = stage.prepare((width, height)), Image.new("RGB", (columns * width, len(views) * height))
     for column, (frame, centre) in enumerate(zip(frames, centres, strict=True)):
-        scene.go_to(frame)
+        state.go_to(frame)
         for row, view in enumerate(views):
             sheet.paste(stage.shoot(camera, centre, stage.VIEWS[view], span), (column * width, row * height))
         ImageDraw.Draw(sheet).text((column * width + 4, 2), f"{frame:.4g}", fill="black")
@@ -60,7 +61,7 @@ def main() -> None:
     try:
         armature = files.open_armature(arguments.clip)
         if arguments.action:
-            compat.assign(armature, scene.named(bpy.data.actions, arguments.action, "action"))
+            compat.assign(armature, lookup.named(bpy.data.actions, arguments.action, "action"))
         contact_sheet(armature, arguments.columns).save(arguments.picture)
     except GaitwrightError as error:
         parser.exit(2, f"{error}\n")

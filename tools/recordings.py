@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from gaitwright.addon import sampling
-from gaitwright.addon.detection import rig_of
+from gaitwright.addon.rigs.detection import rig_of
+from gaitwright.addon.scene import sampling
 from gaitwright.core.jump.limbslerp import interior_angles
 
 # Each joint's leg (LH or LF) and its place among that leg's joints.

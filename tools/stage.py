@@ -9,7 +9,7 @@ import numpy as np
 from mathutils import Vector
 from PIL import Image
 
-from gaitwright.addon.files import quietly
+from gaitwright.addon.exchange.files import quietly
 
 VIEWS = {"side": (1.0, 0.0, 0.0), "front": (0.0, -1.0, 0.0), "top": (0.0, 0.0, 1.0), "quarter": (1.0, -0.75, 0.38)}
 

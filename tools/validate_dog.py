@@ -7,7 +7,8 @@ import numpy as np
 from recordings import JOINTS, baked_angles, data_folder, rms
 
 import gaitwright
-from gaitwright.addon import files
+from gaitwright.addon.exchange import files
+from gaitwright.addon.scene import units
 
 GAITS = {"walk": "walk", "pace": "pace", "trot": "trot", "gallop": "rotary_gallop"}
 
@@ -16,7 +17,7 @@ def compare(data: Path) -> dict[str, dict[str, tuple[float, float]]]:
     """For each gait and joint: the correlation, and the RMS difference in degrees with the means removed."""
     recorded, scores = json.loads((data / "dog" / "joint_curves.json").read_text()), {}
     files.start_afresh()
-    files.set_fps(120)
+    units.set_fps(120)
     dog = gaitwright.add_creature("dog", mesh="none")
     for name, gait in GAITS.items():
         clip = gaitwright.bake_gait(dog, gait, froude=recorded[name]["froude"], cycles=3)

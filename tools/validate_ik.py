@@ -5,8 +5,11 @@ from pathlib import Path
 import numpy as np
 from recordings import data_folder
 
-from gaitwright.addon import files, joints, limits, sampling
-from gaitwright.addon.bones import Bones
+from gaitwright.addon.editing import joints
+from gaitwright.addon.exchange import files
+from gaitwright.addon.rigs import limits
+from gaitwright.addon.rigs.bones import Bones
+from gaitwright.addon.scene import sampling
 from gaitwright.core.algebra import quaternions
 from gaitwright.core.algebra.rotations import inverse
 from gaitwright.core.ik.limited import reach

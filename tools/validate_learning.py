@@ -7,7 +7,8 @@ import numpy as np
 from recordings import JOINTS, baked_angles, data_folder, rms, stride_angles
 
 import gaitwright
-from gaitwright.addon import files, sampling
+from gaitwright.addon.exchange import files
+from gaitwright.addon.scene import sampling
 
 CLIP, LEARNT_FROM, HELD_OUT = "dog/D1_031_KAN01_001.bvh", (510, 572), (565, 660)
 

@@ -12,11 +12,16 @@ from ...core.errors import unknown
 from ...core.job import ClipTask, CreatureTask
 from ...core.joints.joint import Joint
 from ...core.settings import Values
-from .. import api, clips, compat, exporting, files, joints, limits, records, scene
-from ..bones import Bones
-from ..detection import rig_of
+from .. import api
+from ..clips import takes
+from ..editing import joints
+from ..exchange import exporting, files
+from ..rigs import limits
+from ..rigs.bones import Bones
+from ..rigs.detection import rig_of
+from ..scene import compat, lookup, ownership, records, state, units
 
-_BAKES: dict[str, Callable[..., clips.Clip]] = {
+_BAKES: dict[str, Callable[..., takes.Clip]] = {
     "gait": api.bake_gait,
     "jump": api.bake_jump,
     "reach": api.bake_reach,
@@ -53,8 +58,8 @@ def bake_creature(task: CreatureTask, folder: Path) -> list[Values]:
                     api.push_to_nla(armature, baked.action).mute = True
     if actions:
         compat.assign(armature, actions[0])
-        clips.fit_timeline(actions[0])
-        scene.go_to(actions[0].frame_range[0])
+        takes.fit_timeline(actions[0])
+        state.go_to(actions[0].frame_range[0])
     _export(task, armature, actions, folder)
     return reports
 
@@ -71,7 +76,7 @@ def _set_up(task: CreatureTask) -> Any:
     _claim(bpy.data.objects, task.name, armature)
     armature.name = task.name
     if task.scene["fps"]:
-        files.set_fps(task.scene["fps"])
+        units.set_fps(task.scene["fps"])
     if task.scene["gravity"]:
         bpy.context.scene.use_gravity, bpy.context.scene.gravity = True, (0.0, 0.0, -task.scene["gravity"])
     if task.body:
@@ -81,7 +86,7 @@ def _set_up(task: CreatureTask) -> Any:
     if lent:
         joints.carry_over(lent[0], lent[1], armature, task.bone_map)
     elif task.estimate is not None:
-        api.estimate_joints(armature, actions=files.actions_of(armature), **task.estimate)
+        api.estimate_joints(armature, actions=ownership.actions_of(armature), **task.estimate)
     if task.source["limits_file"]:
         joints.load(armature, Path(task.source["limits_file"]))
     if task.source["align_hinges"]:
@@ -95,7 +100,7 @@ def _lent_limits(task: CreatureTask) -> tuple[dict[str, Joint], Bones]:
     """Those that the other file's armature has, unless it has none or the job says how to estimate them."""
     lender = files.open_armature(Path(task.source["limits_from"]))
     if task.estimate is not None or not limits.joints_of(lender):
-        api.estimate_joints(lender, actions=files.actions_of(lender), **task.estimate or {})
+        api.estimate_joints(lender, actions=ownership.actions_of(lender), **task.estimate or {})
     return limits.joints_of(lender), Bones.of(lender)
 
 
@@ -103,7 +108,7 @@ def _resize(armature: Any, hip_height: float) -> None:
     """About its own origin, with any of its meshes that are not its children."""
     pivot = Matrix.Translation(armature.matrix_world.translation)
     change = pivot @ Matrix.Scale(hip_height / rig_of(armature).body.hip_height, 4) @ pivot.inverted()
-    for thing in [armature, *(skin for skin in scene.skins_of(armature) if skin not in armature.children_recursive)]:
+    for thing in [armature, *(skin for skin in lookup.skins_of(armature) if skin not in armature.children_recursive)]:
         thing.matrix_world = change @ thing.matrix_world
     bpy.context.view_layer.update()
 
@@ -118,7 +123,7 @@ def _claim(collection: Any, name: str, rightful: Any = None) -> None:
             records.forget(namesake, "clip")
 
 
-def _bake_clip(armature: Any, clip: ClipTask) -> list[clips.Clip]:
+def _bake_clip(armature: Any, clip: ClipTask) -> list[takes.Clip]:
     _claim(bpy.data.actions, clip.name)
     if clip.polish["game_set"]:
         baked = api.bake_game_set(armature, name=clip.name, **clip.settings)
@@ -129,7 +134,7 @@ def _bake_clip(armature: Any, clip: ClipTask) -> list[clips.Clip]:
     return baked
 
 
-def _report(armature: Any, clip: clips.Clip) -> Values:
+def _report(armature: Any, clip: takes.Clip) -> Values:
     record = records.peek(clip.action, "clip")
     quality = api.check_clip(armature, clip.action) if clip.contacts else None
     faults = [f"Over the limit for {name.replace('_', ' ')}" for name in (quality["faults"] if quality else ())]
@@ -137,7 +142,7 @@ def _report(armature: Any, clip: clips.Clip) -> Values:
         "name": clip.action.name,
         "kind": record["kind"],
         "frames": list(clip.action.frame_range),
-        "fps": scene.world().fps,
+        "fps": units.world().fps,
         "settings": {key: value for key, value in record["settings"].items() if value is not None},
         "summary": clip.summary,
         "contacts": clip.contacts,

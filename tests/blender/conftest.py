@@ -2,7 +2,7 @@ import bpy
 import pytest
 
 import gaitwright
-from gaitwright.addon import files
+from gaitwright.addon.exchange import files
 
 
 @pytest.fixture(autouse=True)

@@ -9,7 +9,7 @@ import validate_learning
 from support import assert_sound, bake_job, creature, keys_of
 
 import gaitwright
-from gaitwright.addon import files
+from gaitwright.addon.exchange import files
 from gaitwright.core.analysis.naming import apart
 from gaitwright.core.gait.catalogue import gaits_for
 

@@ -6,7 +6,7 @@ import pytest
 from support import assert_sound, chain, creature, key, keys_of, mostly_thorough, snapshot
 
 import gaitwright
-from gaitwright.addon import files
+from gaitwright.addon.exchange import files
 from gaitwright.core.anatomy.catalogue import PLANS, load_species
 from gaitwright.core.anatomy.creature import PROPORTIONS
 from gaitwright.core.gait.settings import GAIT

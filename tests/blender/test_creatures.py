@@ -4,7 +4,7 @@ import pytest
 from support import assert_sound, creature, hip_height, mostly_thorough, snapshot
 
 import gaitwright
-from gaitwright.addon import scene
+from gaitwright.addon.scene import arrays, state
 
 
 @pytest.mark.parametrize("species", mostly_thorough(gaitwright.list_species(), "wolf", "frog", "ant"))
@@ -37,7 +37,7 @@ def test_updating_keeps_the_animators_own_bound_mesh():
 
 def test_a_joint_moved_by_hand_is_mirrored_saved_and_walked_on(tmp_path):
     wolf = creature()
-    with scene.mode_of(wolf, "EDIT"):
+    with state.mode_of(wolf, "EDIT"):
         wolf.data.use_mirror_x = False
         wolf.data.edit_bones["femur.L"].tail.y -= 0.03
         wolf.data.edit_bones["tibia.L"].head = knee = wolf.data.edit_bones["femur.L"].tail.copy()
@@ -59,7 +59,8 @@ def test_a_morph_lies_between_its_species():
 
 def test_a_frog_is_sized_by_its_length():
     lengths = [
-        np.ptp(scene.vectors(creature("frog", snout_vent=size).data.bones, "tail_local")[:, 1]) for size in (0.05, 0.15)
+        np.ptp(arrays.vectors(creature("frog", snout_vent=size).data.bones, "tail_local")[:, 1])
+        for size in (0.05, 0.15)
     ]
     assert lengths[1] == pytest.approx(3 * lengths[0], rel=1e-4)
 

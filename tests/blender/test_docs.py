@@ -8,7 +8,7 @@ import settings_page
 from support import ROOT, assert_sound, creature
 
 import gaitwright
-from gaitwright.addon import files
+from gaitwright.addon.exchange import files
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 SAMPLES = {"take1.bvh": "cmu/02_01.bvh", "take2.bvh": "cmu/02_04.bvh", "dog.bvh": "dog/D1_031_KAN01_001.bvh"}

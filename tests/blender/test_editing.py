@@ -5,7 +5,7 @@ from mathutils import Vector
 from support import assert_sound, creature, hip_height, keys_of, world_points
 
 import gaitwright
-from gaitwright.addon import compat, files
+from gaitwright.addon.scene import compat, units
 
 
 def test_a_clip_moves_onto_controls_and_back_unchanged():
@@ -32,7 +32,7 @@ def test_moving_a_foot_control_moves_that_foot_alone():
 
 
 def test_reducing_halves_the_keys_and_marks_the_contacts():
-    files.set_fps(60)
+    units.set_fps(60)
     wolf = creature()
     action = gaitwright.bake_gait(wolf, "walk").action
     counts, quality = gaitwright.reduce_keys(wolf), gaitwright.check_clip(wolf)

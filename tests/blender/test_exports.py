@@ -8,7 +8,8 @@ import pytest
 from support import ROOT, bake_job, creature, hip_height, mostly_thorough, world_points
 
 import gaitwright
-from gaitwright.addon import compat, files
+from gaitwright.addon.exchange import files
+from gaitwright.addon.scene import compat, units
 
 FEET = {"LH": "toe.L", "RH": "toe.R", "LF": "finger.L", "RF": "finger.R"}
 JOB = """
@@ -81,7 +82,7 @@ def test_every_format_comes_back_as_it_was_baked(tmp_path, engine, in_centimetre
         ("rex.treadmill.bvh", ["treadmill"]),
     ):
         files.start_afresh()
-        files.set_fps(30)
+        units.set_fps(30)
         armature = files.add_armature(tmp_path / "out" / file)
         assert set(armature.pose.bones.keys()) == set(bones), file
         for track in armature.animation_data.nla_tracks:

@@ -15,7 +15,7 @@ from support import (
 )
 
 import gaitwright
-from gaitwright.addon import compat, files
+from gaitwright.addon.scene import compat, units
 from gaitwright.core.anatomy.mass import centre_of_mass
 from gaitwright.core.gait.catalogue import gaits_for, load_gait
 
@@ -78,7 +78,7 @@ def test_frogs_walk(species):
 
 
 def test_a_wolf_four_times_the_size_moves_alike():
-    files.set_fps(240)
+    units.set_fps(240)
     wolves = [creature(hip_height=height) for height in (0.3, 1.2)]
     small, large = (gaitwright.bake_gait(wolf, "walk", froude=0.25).summary for wolf in wolves)
     assert large["stride_length"] / small["stride_length"] == pytest.approx(4, rel=0.01)
@@ -109,7 +109,7 @@ def test_the_dog_moves_like_a_recorded_dog(data):
     ],
 )
 def test_strides_are_near_published_ones(species, height, gait, speed, stride):
-    files.set_fps(120)
+    units.set_fps(120)
     baked = gaitwright.bake_gait(creature(species, hip_height=height), gait, speed=speed).summary["stride_length"]
     print(f"{baked / stride - 1:+.0%}")
     assert baked == pytest.approx(stride, rel=0.15)
@@ -134,7 +134,7 @@ def test_leads_mirror_and_a_custom_gait_is_kept():
 
 
 def test_a_gallop_flies_at_the_scenes_gravity():
-    files.set_fps(240)
+    units.set_fps(240)
     bpy.context.scene.gravity.z = -3.7
     cheetah = creature("cheetah")
     gaitwright.bake_gait(cheetah, "rotary_gallop", froude=10)

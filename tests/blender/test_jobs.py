@@ -9,7 +9,7 @@ import pytest
 from support import ROOT, assert_sound, bake_job, creature, hip_height, keys_of
 
 import gaitwright
-from gaitwright.addon import files
+from gaitwright.addon.exchange import files
 
 JOB = """fps = 30
 

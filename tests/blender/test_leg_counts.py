@@ -4,7 +4,7 @@ import scenery
 from support import assert_sound, creature, hip_height, pose_of
 
 import gaitwright
-from gaitwright.addon import files
+from gaitwright.addon.exchange import files
 from gaitwright.core.anatomy.catalogue import load_species
 from gaitwright.core.anatomy.mass import centre_of_mass
 from gaitwright.core.gait.catalogue import load_gait

@@ -9,7 +9,9 @@ from mathutils import Euler, Quaternion
 from support import assert_sound, chain, creature, empty, key, keys_of, snapshot, world_points
 
 import gaitwright
-from gaitwright.addon import files, limits, sampling, scene
+from gaitwright.addon.exchange import files
+from gaitwright.addon.rigs import limits
+from gaitwright.addon.scene import ownership, sampling, state
 from gaitwright.core.algebra import euler, rotations
 
 
@@ -102,14 +104,14 @@ def test_a_pose_outside_is_clamped_under_fk_and_under_blenders_ik():
     armature = bent_chain()
     gaitwright.estimate_joints(armature)
     armature.animation_data.action = None
-    scene.clear_pose(armature)
+    state.clear_pose(armature)
 
     def hinge():
         return np.degrees(rotations.to_vector(turns_of(armature, np.ones(1))[0, 1]))
 
     armature.pose.bones[1].rotation_quaternion = Euler((2.2, 0.2, 0.1)).to_quaternion()
     assert hinge() == pytest.approx([80, 0, 0], abs=0.1)
-    scene.clear_pose(armature)
+    state.clear_pose(armature)
     ik = armature.pose.bones[1].constraints.new("IK")
     ik.target, ik.chain_count = empty("Goal", (0.2, -0.5, 0.3)), 2
     assert hinge() == pytest.approx([80, 0, 0], abs=0.5)
@@ -173,7 +175,7 @@ def test_limits_go_through_a_file_and_onto_other_rolls(tmp_path):
     gaitwright.save_limits(source, tmp_path / "limits.json")
     assert gaitwright.load_limits(twin, tmp_path / "limits.json") == []
     assert twin.pose.bones[1].constraints[0].max_x == pytest.approx(np.radians(80), abs=1e-3)
-    with scene.mode_of(rolled, "EDIT"):
+    with state.mode_of(rolled, "EDIT"):
         rolled.data.edit_bones["link1"].roll += np.pi / 2
     gaitwright.transfer_limits(source, rolled)
     joint = limits.joint_of(rolled.pose.bones[1])
@@ -185,7 +187,7 @@ def test_clips_with_different_rest_poses_pool(tmp_path):
     for name, lean in (("straight", 0.0), ("leaning", 0.5)):
         files.start_afresh()
         armature = bent_chain(10 - np.degrees(lean), 80 - np.degrees(lean))
-        with scene.mode_of(armature, "EDIT"):
+        with state.mode_of(armature, "EDIT"):
             bones = armature.data.edit_bones
             bones["link1"].tail = bones["link2"].head = 0, -np.sin(lean), 1 + np.cos(lean)
             bones["link2"].tail = 0, -2 * np.sin(lean), 1 + 2 * np.cos(lean)
@@ -230,7 +232,7 @@ def test_a_bake_respects_limits_on_the_rig(gait):
 
 def test_limits_on_feet_outside_their_legs_do_not_make_them_slide(data):
     spider = files.open_armature(data / "rigs/quaternius_Spider.glb")
-    gaitwright.estimate_joints(spider, actions=files.actions_of(spider), margin=3)
+    gaitwright.estimate_joints(spider, actions=ownership.actions_of(spider), margin=3)
     gaitwright.bake_gait(spider)
     assert gaitwright.check_clip(spider)["slip"] < 0.1
 
@@ -273,7 +275,7 @@ def test_reach_follows_a_target_inside_the_limits():
 
 def test_look_at_turns_the_head_and_the_eyes_obey_listings_law():
     wolf, bird = creature(), empty("Bird", (2.0, -4.0, 2.0))
-    with scene.mode_of(wolf, "EDIT"):
+    with state.mode_of(wolf, "EDIT"):
         eye, head = wolf.data.edit_bones.new("eye.L"), wolf.data.edit_bones["head"]
         eye.head, eye.parent = head.center, head
         eye.tail = np.array(head.center) + [0, -0.02, 0]

@@ -5,7 +5,8 @@ import scenery
 from support import assert_sound, creature, empty, hip_height, key, mostly_thorough, pose_of, snapshot, world_points
 
 import gaitwright
-from gaitwright.addon import baking, files
+from gaitwright.addon.clips import baking
+from gaitwright.addon.exchange import files
 
 
 @pytest.mark.parametrize("course", mostly_thorough(scenery.COURSES, "circle", "stairs"))

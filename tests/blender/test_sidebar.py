@@ -6,7 +6,9 @@ import pytest
 from support import ROOT, assert_sound, chain, creature, empty, key, keys_of, snapshot
 
 import gaitwright
-from gaitwright.addon import compat, files, presets, sidebar
+from gaitwright.addon.exchange import files
+from gaitwright.addon.scene import compat
+from gaitwright.addon.ui import presets, sidebar
 from gaitwright.panels import overlay
 
 ops = bpy.ops.gaitwright

@@ -1,0 +1,1 @@
+"""Baking clips into actions, and measuring them."""

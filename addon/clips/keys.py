@@ -1,0 +1,79 @@
+"""Turning a Motion into the channels of an armature's bones, and channels into F-curves."""
+
+from typing import Any
+
+import numpy as np
+
+from ...core.algebra import quaternions
+from ...core.algebra.vectors import Array
+from ...core.motion import Motion, end_to_end
+from ..rigs.rig import Rig
+from ..scene.curves import Channel, bone_channel, rotation_values
+from ..scene.sampling import rotation_path
+
+
+def own_channels(rig: Rig, motion: Motion, every_bone: bool) -> tuple[list[int], Array, Array]:
+    """The bones to key on a rig without controls, with their rotation matrices and locations."""
+    body, real = rig.body, rig.bones.skeleton.parents
+    bones = sorted(range(len(real)) if every_bone else body.moving | _loose(rig))
+    rotations, locations = rig.bones.channels(*rig.to_armature(motion.pose.rotations, motion.pose.heads), bones)
+    rotations[:, np.isin(bones, _left_to_ik(rig.armature))] = np.eye(3)
+    return bones, rotations, locations
+
+
+def _left_to_ik(armature: Any) -> list[int]:
+    """An artist's IK chain with locked axes solves well from rest, and badly from a pose that breaks its locks."""
+    bones, found = armature.pose.bones, []
+    for bone in bones:
+        for ik in (
+            constraint
+            for constraint in bone.constraints
+            if constraint.type == "IK" and constraint.target and not constraint.mute
+        ):
+            chain = [bone, *bone.parent_recursive][: ik.chain_count or None]
+            if ik.influence == 1 and any(link.lock_ik_x or link.lock_ik_z for link in chain):
+                found += [bones.find(link.name) for link in chain]
+    return found
+
+
+def motion_channels(
+    rig: Rig, motion: Motion, solved: tuple[list[int], Array, Array], every_bone: bool
+) -> list[Channel]:
+    """Rotations for each of the `solved` bones, and locations for those that can leave their place."""
+    body, real, (bones, rotations, locations) = rig.body, rig.bones.skeleton.parents, solved
+    sliding = (
+        _loose(rig) | {leg.blade for leg in body.legs} | {bone for bone in body.trunk if real[bone] not in body.trunk}
+    )
+    turns, channels = quaternions.continuous(quaternions.from_matrix(rotations)), []
+    for column, bone in enumerate(bones):
+        pose_bone = rig.armature.pose.bones[bone]
+        if real[bone] < 0 and motion.repeats > 1:
+            travel, location = _travelling(rig, motion, bone)
+            turn = rotation_values(quaternions.continuous(quaternions.from_matrix(travel)), pose_bone.rotation_mode)
+        else:
+            turn = _repeated(rotation_values(turns[:, column], pose_bone.rotation_mode), motion.repeats)
+            location = _repeated(locations[:, column], motion.repeats)
+        if (every_bone or bone in sliding) and not rig.bones.connected[bone]:
+            channels.append(bone_channel(pose_bone, "location", location))
+        channels.append(bone_channel(pose_bone, rotation_path(pose_bone), turn))
+    return channels
+
+
+def _loose(rig: Rig) -> set[int]:
+    """The bones that do not simply ride on their parents in the armature."""
+    pairs = zip(rig.body.skeleton.parents, rig.bones.skeleton.parents, rig.bones.inherits_rotation, strict=True)
+    return {bone for bone, (parent, real, inherits) in enumerate(pairs) if parent != real or parent < 0 or not inherits}
+
+
+def _repeated(values: Array, repeats: int) -> Array:
+    return values if repeats == 1 else end_to_end(np.broadcast_to(values, (repeats, *values.shape)))
+
+
+def _travelling(rig: Rig, motion: Motion, bone: int) -> tuple[Array, Array]:
+    """The channels of a bone with no parent, which differ from one repeat to the next."""
+    turns, heads = rig.to_armature(*motion.repeated([bone]), [bone])
+    shape = len(turns), len(rig.bones.skeleton)
+    rotations, locations = rig.bones.channels(
+        np.broadcast_to(turns, (*shape, 3, 3)), np.broadcast_to(heads, (*shape, 3)), [bone]
+    )
+    return rotations[:, 0], locations[:, 0]

@@ -1,0 +1,1 @@
+"""Changing rigs and clips that exist."""

@@ -1,0 +1,108 @@
+"""Copying an action with some of its channels changed."""
+
+from typing import Any
+
+import bpy
+import numpy as np
+
+from ...core.algebra import quaternions, rotations
+from ...core.algebra.vectors import Array, norm
+from ...core.motion import Pose
+from ...core.settings import Values
+from ..clips import baking, takes
+from ..clips.takes import Clip
+from ..rigs.bones import Bones
+from ..rigs.control_rigs import place_poles, solve_controls
+from ..rigs.rig import Rig
+from ..scene import records, sampling
+from ..scene.curves import Channel, bone_channel, rotation_values, set_channel
+
+Keyed = tuple[Array, Array]  # rotation matrices and locations
+
+
+def frames_of_copy(armature: Any, source: Any, last: float | None) -> Array:
+    """The source's own. A loop is repeated until `last`, and with no source they start with the scene."""
+    if source is None:
+        stage = bpy.context.scene
+        return sampling.whole_frames(
+            "The scene", stage.frame_start, max(last or stage.frame_end, stage.frame_start), None
+        )
+    frames = (
+        sampling.key_frames(source, armature)
+        if takes.baked_record(source)
+        else sampling.even_frames(source, armature, None)
+    )
+    length = frames[-1] - frames[0]
+    if not source.use_cyclic or last is None or last <= frames[-1] or not length:
+        return frames
+    repeats = np.ceil(np.ptp(sampling.whole_frames("The target", frames[0], last, None)) / length)
+    return np.append(frames[:-1] + length * np.arange(repeats)[:, None], frames[0] + length * repeats)
+
+
+def rig_changes(rig: Rig, old: Pose, new: Pose) -> list[Channel]:
+    if "controls" in rig.roles:
+        before, after = (baking.finish(solve_controls(rig, pose)) for pose in (old, new))
+        return changes(rig.armature, rig.bones, before[0], before[1:], after[1:])
+    place_poles(rig, new)
+    bones = list(range(len(rig.bones.skeleton)))
+    keyed = [rig.bones.channels(*rig.to_armature(pose.rotations, pose.heads), bones) for pose in (old, new)]
+    return changes(rig.armature, rig.bones, bones, keyed[0], keyed[1])
+
+
+def changes(armature: Any, bones: Bones, chosen: list[int], old: Keyed, new: Keyed) -> list[Channel]:
+    turned = rotations.angle_between(old[0], new[0]).max(0) > 1e-4
+    shifted = norm(old[1] - new[1]).max(0) > 2e-5 * np.ptp(bones.skeleton.heads, axis=0).max()
+    channels = []
+    for column, index in enumerate(chosen):
+        bone = armature.pose.bones[index]
+        if shifted[column] and not bones.connected[index]:
+            channels.append(bone_channel(bone, "location", new[1][:, column]))
+        if turned[column]:
+            turns = quaternions.continuous(quaternions.from_matrix(new[0][:, column]))
+            channels.append(
+                bone_channel(bone, sampling.rotation_path(bone), rotation_values(turns, bone.rotation_mode))
+            )
+    return channels
+
+
+def write_copy(
+    armature: Any, source: Any, frames: Array, channels: list[Channel], record: Values, warnings: list[str]
+) -> Clip:
+    name = record["settings"]["name"] or f"{(source or armature).name} {record['kind'].replace('_', ' ')}"
+    action = source.copy() if source else bpy.data.actions.new(name)
+    action.name, action.use_fake_user = name, True
+    for channel in channels:
+        set_channel(action, armature, frames, channel)
+    closes = all(np.allclose(channel.values[0], channel.values[-1], atol=1e-4) for channel in channels)
+    action.use_frame_range, action.frame_range = True, (frames[0], frames[-1])
+    action.use_cyclic = action.use_cyclic and closes
+
+    settings = {key: value for key, value in record["settings"].items() if key != "replace_edited"}
+    base = _extended(takes.baked_record(source), source, frames, closes)
+    record = {"contacts": base.get("contacts", {}), "loops": base.get("loops", False), "base": base} | record
+    record |= {
+        "name": action.name,
+        "armature": armature.name,
+        "settings": settings | {"action": source and source.name},
+    }
+    records.store(action, "clip", record)
+    warnings += takes.make_current(armature, action, clear=False)
+    if settings["fit_timeline"]:
+        takes.fit_timeline(action)
+    return Clip(action, record["summary"], record["contacts"], tuple(warnings))
+
+
+def _extended(base: Values, source: Any, frames: Array, closes: bool) -> Values:
+    """What the first bake knew of its footfalls, carried on through any repeats."""
+    if not base:
+        return {}
+    length, contacts = float(np.ptp(source.frame_range)), {}
+    for foot, spans in base["contacts"].items():
+        rows = np.concatenate(
+            [np.reshape(spans, (-1, 2)) + length * repeat for repeat in range(round(np.ptp(frames) / length))]
+        )
+        contacts[foot] = np.unique(rows.round(4), axis=0).tolist()
+    return {key: base[key] for key in ("kind", "settings", "travel", "cycle")} | {
+        "contacts": contacts,
+        "loops": base["loops"] and closes,
+    }

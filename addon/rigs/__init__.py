@@ -1,0 +1,1 @@
+"""Armatures: building them, and reading any as a Body."""

@@ -1,0 +1,106 @@
+"""An armature read as a Body, with the way between its space and body space."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ...core.algebra import quaternions
+from ...core.algebra.rotations import apply, inverse
+from ...core.algebra.vectors import Array, norm
+from ...core.anatomy.reference import habits_of
+from ...core.anatomy.roles import body_skeleton
+from ...core.body import Body
+from ...core.errors import GaitwrightError
+from ...core.gait.walker import Habits
+from ...core.motion import Pose
+from ...core.settings import Values
+from ..scene import arrays, records, units
+from .bones import Bones
+
+
+@dataclass(frozen=True, eq=False)
+class Rig:
+    armature: Any
+    bones: Bones
+    roles: Values
+    body: Body
+    habits: Habits
+    turn: Array  # from armature space to body space
+    origin: Array  # of body space, in armature space
+    scale: float  # metres in one unit of armature space
+    stance: Array | None  # each bone's turn from a rest pose that is no way to stand, to the Body's
+
+    def points_to_body(self, points: Array) -> Array:
+        return self.scale * (points - self.origin) @ self.turn.T
+
+    @property
+    def world_to_body(self) -> Array:
+        """(4, 4)"""
+        matrix = np.eye(4)
+        matrix[:3, :3], matrix[:3, 3] = self.scale * self.turn, self.points_to_body(np.zeros(3))
+        return matrix @ np.linalg.inv(np.array(self.armature.matrix_world))
+
+    def to_armature(self, turns: Array, heads: Array, bones: slice | list[int] = slice(None)) -> tuple[Array, Array]:
+        turns = self.turn.T @ turns @ self.turn
+        return turns if self.stance is None else turns @ self.stance[
+            bones
+        ], heads @ self.turn / self.scale + self.origin
+
+    def pose_from(self, matrices: Array, places: Array | None = None) -> Pose:
+        """From evaluated pose matrices. With the object's world matrices, its own motion counts too."""
+        if places is not None:
+            matrices = (np.linalg.inv(np.array(self.armature.matrix_world)) @ places)[:, None] @ matrices
+        turns, heads = self.bones.turns_and_heads(matrices)
+        for name, deformer in self.roles.get("deformers", {}).items():
+            bone, shown = self.body.skeleton.index(name), self.body.skeleton.index(deformer)
+            turns[:, bone], heads[:, bone] = turns[:, shown], heads[:, shown]
+        turns = turns if self.stance is None else turns @ inverse(self.stance)
+        return Pose(self.body.skeleton, self.turn @ turns @ self.turn.T, self.points_to_body(heads))
+
+    @property
+    def joint_axes(self) -> tuple[Array, Array]:
+        """In body space: each bone's own axes in the Body's rest pose, and those that its rotation is counted from."""
+        stance = np.tile(np.eye(3), (len(self.bones.axes), 1, 1)) if self.stance is None else self.stance
+        parents = np.array(self.bones.skeleton.parents)
+        above = np.where((parents >= 0)[:, None, None], stance[parents], np.eye(3))
+        return self.turn @ stance @ self.bones.axes, self.turn @ above @ self.bones.axes
+
+    def current_pose(self) -> Pose:
+        return self.pose_from(arrays.matrices(self.armature.pose.bones, "matrix")[None])
+
+
+def transformed(matrix: Array, points: Array) -> Array:
+    return apply(matrix[:3, :3], points) + matrix[:3, 3]
+
+
+def object_scale(armature: Any) -> float:
+    matrix = np.array(armature.matrix_world)[:3, :3]
+    scales = norm(matrix.T)
+    if not np.ptp(scales) < 1e-3 * scales.max() or np.linalg.det(matrix) <= 0:
+        raise GaitwrightError(f"{armature.name!r} is scaled unevenly or mirrored. Apply its scale first (Ctrl A)")
+    return float(scales.mean())
+
+
+def read_rig(armature: Any, roles: Values) -> Rig:
+    bones, scale = Bones.of(armature), object_scale(armature) * units.metres_per_unit()
+    turn, origin = np.array(roles.get("turn", np.eye(3))), np.array(roles.get("origin", np.zeros(3)))
+    skeleton = bones.skeleton.with_flipped([bones.skeleton.index(name) for name in roles.get("flipped", ())])
+    stance = None
+    if roles.get("stance"):
+        rows = np.array([roles["stance"][name] for name in skeleton.names])
+        stance = quaternions.to_matrix(rows[:, :4])
+        skeleton = replace(
+            skeleton, heads=rows[:, 4:], tails=rows[:, 4:] + apply(stance, skeleton.tails - skeleton.heads)
+        )
+    for name, tip in roles.get("tips", {}).items():
+        skeleton.tails[skeleton.index(name)] = tip
+    heads, tails = (scale * (points - origin) @ turn.T for points in (skeleton.heads, skeleton.tails))
+    placed = replace(skeleton, heads=heads, tails=tails, pinned=frozenset(np.flatnonzero(bones.connected).tolist()))
+    body = Body.from_roles(body_skeleton(placed, roles), roles)
+    if not body.hip_height > 1e-6:
+        raise GaitwrightError(f"The hips of {armature.name!r} are not above its feet. Mend its rest pose")
+    creature = records.load(armature, "creature")
+    return Rig(
+        armature, bones, roles, body, habits_of(body, creature and creature["habits"]), turn, origin, scale, stance
+    )

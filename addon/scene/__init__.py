@@ -1,0 +1,1 @@
+"""The open file: what is whose, and reading it without disturbing it."""

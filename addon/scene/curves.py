@@ -1,0 +1,115 @@
+"""Writing F-curves."""
+
+import zlib
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...core.algebra import euler, quaternions
+from ...core.algebra.vectors import Array, norm, unit
+from . import compat
+from .arrays import vectors
+
+_BEZIER, _AUTO_CLAMPED = 2, 4  # Blender's numbers for a new key's interpolation and handles
+
+
+@dataclass(frozen=True, eq=False)
+class Channel:
+    path: str
+    group: str
+    values: Array  # (keys, components)
+
+
+def bone_channel(pose_bone: Any, name: str, values: Array) -> Channel:
+    return Channel(pose_bone.path_from_id(name), pose_bone.name, values)
+
+
+def rotation_values(turns: Array, mode: str) -> Array:
+    """Continuous quaternions in a bone's rotation mode."""
+    if mode == "QUATERNION":
+        return turns
+    if mode != "AXIS_ANGLE":
+        return euler.continuous(quaternions.to_matrix(turns), mode)
+    # The axis is kept on one side and the angle changes sign, so that passing through rest is smooth.
+    sines = norm(turns[:, 1:])
+    moving = sines > 1e-6
+    latest = np.maximum.accumulate(np.where(moving, np.arange(len(turns)), np.argmax(moving)))
+    axes = (
+        quaternions.continuous(unit(turns[latest, 1:])) if moving.any() else np.tile([0.0, 1.0, 0.0], (len(turns), 1))
+    )
+    return np.column_stack([2 * np.unwrap(np.arctan2((turns[:, 1:] * axes).sum(1), turns[:, 0])), axes])
+
+
+def write_channels(action: Any, owner: Any, frames: Array, channels: list[Channel], cyclic: bool) -> int:
+    """Replace the action's curves with these. Returns their `fingerprint`."""
+    writer, checksum = compat.CurveWriter(action, owner), 0
+    writer.curves.clear()
+    for channel in channels:
+        for index, values in enumerate(channel.values.T):
+            curve = _new_curve(writer, channel, index, cyclic)
+            checksum += zlib.crc32(_add_keys(curve, frames, values).data)
+    return checksum
+
+
+def set_channel(action: Any, owner: Any, frames: Array, channel: Channel) -> None:
+    """Replace one channel's keys. Its modifiers and the action's other curves stay."""
+    writer = compat.CurveWriter(action, owner)
+    for index, values in enumerate(channel.values.T):
+        curve = writer.curves.find(channel.path, index=index) or _new_curve(writer, channel, index, action.use_cyclic)
+        if len(curve.keyframe_points) == len(frames) and np.allclose(
+            vectors(curve.keyframe_points, "co", 2)[:, 0], frames
+        ):
+            _move_keys(curve, values)
+        else:
+            curve.keyframe_points.clear()
+            _add_keys(curve, frames, values)
+
+
+def _new_curve(writer: compat.CurveWriter, channel: Channel, index: int, cyclic: bool) -> Any:
+    curve = writer.new(channel.path, index, channel.group)
+    if cyclic:
+        # This also makes the handles at the two ends meet, so that velocity is continuous there.
+        cycles = curve.modifiers.new("CYCLES")
+        if channel.path.endswith("location"):
+            cycles.mode_before = cycles.mode_after = "REPEAT_OFFSET"
+    return curve
+
+
+def _add_keys(curve: Any, frames: Array, values: Array) -> Array:
+    points = np.empty((len(frames), 2), dtype=np.float32)
+    points[:, 0], points[:, 1] = frames, values
+    curve.keyframe_points.add(len(frames))
+    curve.keyframe_points.foreach_set("co", points.ravel())
+    curve.update()
+    return points
+
+
+def _move_keys(curve: Any, values: Array) -> None:
+    """Each keeps its interpolation and handles."""
+    keys = curve.keyframe_points
+    shift = np.outer(values - vectors(keys, "co", 2)[:, 1], [0.0, 1.0])
+    for name in ("co", "handle_left", "handle_right"):
+        keys.foreach_set(name, (vectors(keys, name, 2) + shift).astype(np.float32).ravel())
+    curve.update()
+
+
+def fingerprint(action: Any) -> int | None:
+    """A checksum of the keys, or None if any has a handle or interpolation that an animator chose."""
+    checksum = 0
+    for curve in compat.all_curves(action):
+        keys = curve.keyframe_points
+        points, kinds = np.empty(2 * len(keys), dtype=np.float32), np.empty(len(keys), dtype=np.int32)
+        for name, usual in (
+            ("interpolation", _BEZIER),
+            ("handle_left_type", _AUTO_CLAMPED),
+            ("handle_right_type", _AUTO_CLAMPED),
+        ):
+            keys.foreach_get(name, kinds)
+            if (kinds != usual).any():
+                return None
+        if any(modifier.type != "CYCLES" for modifier in curve.modifiers):
+            return None
+        keys.foreach_get("co", points)
+        checksum += zlib.crc32(points.data)
+    return checksum

@@ -1,0 +1,144 @@
+"""Reading motion from an armature: as Blender evaluates it, or straight from the F-curves."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import bpy
+import numpy as np
+
+from ...core.algebra import euler, quaternions
+from ...core.algebra.vectors import Array, norm, unit
+from ...core.errors import GaitwrightError
+from ...core.motion import MAX_FRAMES
+from . import compat
+from .arrays import matrices, vectors
+from .state import go_to, playing
+
+_REST = {
+    "location": (0, 0, 0),
+    "rotation_quaternion": (1, 0, 0, 0),
+    "rotation_euler": (0, 0, 0),
+    "rotation_axis_angle": (0, 0, 1, 0),
+}
+
+
+def action_of(armature: Any) -> Any:
+    action = armature.animation_data and armature.animation_data.action
+    if not action or not len(compat.curves_of(action, armature)):
+        raise GaitwrightError(f"{armature.name!r} has no action. Import or assign one first")
+    return action
+
+
+def frames_of(action: Any, span: tuple[float, float] | None = None) -> Array:
+    return whole_frames(repr(action.name), action.frame_range[0], action.frame_range[1], span)
+
+
+def whole_frames(what: str, first: float, last: float, span: tuple[float, float] | None) -> Array:
+    """From `first` to `last`, within `span`."""
+    if span is not None and (span[0] > last or span[1] < first):
+        raise GaitwrightError(
+            f"Frames {span[0]:g} to {span[1]:g} are outside {what}, which runs from {first:g} to {last:g}"
+        )
+    first, last = (first, last) if span is None else (max(first, span[0]), min(last, span[1]))
+    if not last - first <= MAX_FRAMES:
+        raise GaitwrightError(f"{what} is longer than the limit of {MAX_FRAMES} frames. Give a frame range")
+    whole = np.arange(np.ceil(first - 1e-3), np.floor(last + 1e-3) + 1)
+    return whole if len(whole) else np.array([first])
+
+
+def even_frames(action: Any, armature: Any, span: tuple[float, float] | None) -> Array:
+    """Whole frames; or the keys themselves, where those are evenly spaced and closer than that."""
+    whole, keys = frames_of(action, span), key_frames(action, armature)
+    first, last = whole[[0, -1]] if span else action.frame_range
+    keys = keys[(keys >= first - 1e-3) & (keys <= last + 1e-3)]
+    if len(keys) > max(len(whole), 2) and np.ptp(np.diff(keys)) < 1e-3:
+        return np.linspace(keys[0], keys[-1], len(keys))
+    # A cycle made at another frame rate ends between frames.
+    return whole if span or abs(last - first - np.ptp(whole)) < 1e-2 else np.linspace(first, last, len(whole) + 1)
+
+
+def key_frames(action: Any, armature: Any) -> Array:
+    """Every frame at which the action has a key for the armature."""
+    times = [vectors(curve.keyframe_points, "co", 2)[:, 0] for curve in compat.curves_of(action, armature)]
+    frames = np.unique(np.concatenate([np.zeros(0), *times]))
+    return frames[np.diff(frames, prepend=-np.inf) > 1e-3]  # importers round the same time differently
+
+
+def evaluated(armature: Any, action: Any, frames: Array, other: Any = None) -> tuple[Array, Array]:
+    """The pose matrices (frames, bones, 4, 4) with everything that acts on them, and the world matrices of the
+    armature, or of `other`."""
+    poses, places = [], []
+    with playing(armature, action), unskinned(armature):
+        for frame in frames:
+            go_to(frame)
+            current = armature.evaluated_get(bpy.context.evaluated_depsgraph_get())
+            poses.append(matrices(current.pose.bones, "matrix"))
+            places.append(
+                np.array(
+                    (other.evaluated_get(bpy.context.evaluated_depsgraph_get()) if other else current).matrix_world
+                )
+            )
+    return np.array(poses), np.array(places)
+
+
+@contextmanager
+def unskinned(armature: Any) -> Iterator[None]:
+    """Deforming its meshes would take most of the time of each frame."""
+    things = [thing for thing in bpy.context.scene.objects if thing.type == "MESH" and not thing.library]
+    modifiers = [
+        m
+        for thing in things
+        for m in thing.modifiers
+        if m.type == "ARMATURE" and m.object == armature and m.show_viewport
+    ]
+    try:
+        for modifier in modifiers:
+            modifier.show_viewport = False
+        yield
+    finally:
+        for modifier in modifiers:
+            modifier.show_viewport = True
+
+
+def keyed(armature: Any, action: Any, frames: Array) -> tuple[Array, Array]:
+    """Each bone's own quaternions (frames, bones, 4) and locations, from the F-curves alone."""
+    curves = {(curve.data_path, curve.array_index): curve for curve in compat.curves_of(action, armature)}
+    assigned = armature.animation_data and armature.animation_data.action == action
+
+    def channel(bone: Any, name: str) -> Array:
+        path, unkeyed = bone.path_from_id(name), getattr(bone, name) if assigned else _REST[name]
+        columns = [curve_values(curves.get((path, index)), frames, value) for index, value in enumerate(unkeyed)]
+        return np.stack(columns, axis=1)
+
+    rotations, locations = [], []
+    for bone in armature.pose.bones:
+        values = channel(bone, rotation_path(bone))
+        rotations.append(as_quaternions(values, bone.rotation_mode))
+        locations.append(channel(bone, "location") * (not bone.bone.use_connect))
+    return np.stack(rotations, axis=1), np.stack(locations, axis=1)
+
+
+def rotation_path(bone: Any) -> str:
+    return {"QUATERNION": "rotation_quaternion", "AXIS_ANGLE": "rotation_axis_angle"}.get(
+        bone.rotation_mode, "rotation_euler"
+    )
+
+
+def as_quaternions(values: Array, mode: str) -> Array:
+    if mode == "QUATERNION":
+        return np.where(norm(values)[:, None] == 0, quaternions.IDENTITY, unit(values))
+    if mode == "AXIS_ANGLE":
+        return quaternions.from_vector(unit(values[:, 1:]) * values[:, :1])
+    return euler.to_quaternion(values, mode)
+
+
+def curve_values(curve: Any, frames: Array, unkeyed: float) -> Array:
+    if curve is None or curve.mute or (curve.group and curve.group.mute) or curve.is_empty:
+        return np.full(len(frames), float(unkeyed))
+    if len(curve.keyframe_points) >= len(frames) and not curve.modifiers:
+        times, values = vectors(curve.keyframe_points, "co", 2).T
+        nearest = np.minimum(np.searchsorted(times, frames - 1e-3), len(times) - 1)
+        if np.abs(times[nearest] - frames).max() < 1e-3:
+            return np.asarray(values[nearest])
+    return np.array([curve.evaluate(frame) for frame in frames.tolist()])
