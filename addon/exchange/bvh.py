@@ -2,12 +2,19 @@
 
 import math
 import re
+import tempfile
 from dataclasses import dataclass
 from pathlib import Path
+
+import bpy
 
 from ...core.datafiles import read_text
 from ...core.errors import GaitwrightError
 from ...core.motion import MAX_FRAMES
+from ..scene.lookup import MAX_BONES
+from ..scene.units import set_fps
+
+MAX_BVH_BYTES = 512 * 2**20
 
 
 @dataclass(frozen=True)
@@ -15,6 +22,21 @@ class PlainBvh:
     text: str
     names: dict[str, str]  # each joint's stand-in name in `text`, and its own
     fps: float
+
+
+def import_bvh(path: Path) -> None:
+    plain = plain_bvh(path, MAX_BVH_BYTES, MAX_BONES)
+    with tempfile.TemporaryDirectory() as folder:
+        copy = Path(folder, "clip.bvh")
+        copy.write_text(plain.text, encoding="utf-8")
+        bpy.ops.import_anim.bvh(filepath=str(copy))
+    armature = bpy.context.view_layer.objects.active
+    for stand_in, name in plain.names.items():
+        armature.data.bones[stand_in].name = name
+    action = armature.animation_data.action
+    armature.name = armature.data.name = action.name = path.stem
+    set_fps(round(plain.fps, 2))
+    bpy.context.scene.frame_start, bpy.context.scene.frame_end = (int(frame) for frame in action.frame_range)
 
 
 def plain_bvh(path: Path, max_bytes: int, max_bones: int) -> PlainBvh:

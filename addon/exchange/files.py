@@ -2,7 +2,6 @@
 
 import os
 import sys
-import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -13,11 +12,8 @@ import bpy
 from ...core.datafiles import require_file
 from ...core.errors import GaitwrightError
 from ...core.job import MAX_FILE_BYTES, READABLE
-from ..scene.lookup import MAX_BONES
-from ..scene.units import set_fps
-from .bvh import plain_bvh
+from .bvh import import_bvh
 
-MAX_BVH_BYTES = 512 * 2**20
 _ADDONS = {".glb": "io_scene_gltf2", ".gltf": "io_scene_gltf2", ".fbx": "io_scene_fbx", ".bvh": "io_anim_bvh"}
 
 
@@ -57,7 +53,7 @@ def add_armature(path: Path, name: str | None = None, take_fps: bool = False) ->
     with quietly(f"Cannot read {path.name}; it may be cut short or damaged"):
         require_addon(suffix)
         if suffix == ".bvh":
-            _import_bvh(path)
+            import_bvh(path)
         elif suffix == ".fbx":
             bpy.ops.import_scene.fbx(filepath=str(path))
         elif suffix == ".blend":
@@ -120,18 +116,3 @@ def _append(path: Path) -> None:
     for thing in target.objects:
         if thing not in shapes and thing.type in ("ARMATURE", "MESH", "EMPTY"):
             bpy.context.scene.collection.objects.link(thing)
-
-
-def _import_bvh(path: Path) -> None:
-    plain = plain_bvh(path, MAX_BVH_BYTES, MAX_BONES)
-    with tempfile.TemporaryDirectory() as folder:
-        copy = Path(folder, "clip.bvh")
-        copy.write_text(plain.text, encoding="utf-8")
-        bpy.ops.import_anim.bvh(filepath=str(copy))
-    armature = bpy.context.view_layer.objects.active
-    for stand_in, name in plain.names.items():
-        armature.data.bones[stand_in].name = name
-    action = armature.animation_data.action
-    armature.name = armature.data.name = action.name = path.stem
-    set_fps(round(plain.fps, 2))
-    bpy.context.scene.frame_start, bpy.context.scene.frame_end = (int(frame) for frame in action.frame_range)

@@ -13,7 +13,8 @@ from ...core.errors import GaitwrightError
 from ...core.job import CreatureTask, read_job
 from ...core.settings import Values
 from . import receipts
-from .creature import bake_creature, check_names
+from .creature import bake_creature
+from .names import check_names
 
 _WORKER = Path(__file__).with_name("worker.py")
 

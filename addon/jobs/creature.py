@@ -8,7 +8,6 @@ import bpy
 from mathutils import Matrix
 
 from ...core.datafiles import naming
-from ...core.errors import unknown
 from ...core.job import ClipTask, CreatureTask
 from ...core.joints.joint import Joint
 from ...core.settings import Values
@@ -28,22 +27,6 @@ _BAKES: dict[str, Callable[..., takes.Clip]] = {
     "look_at": api.bake_look_at,
     "plant_feet": api.plant_feet,
 }
-
-
-def check_names(task: CreatureTask) -> None:
-    """That the objects which its clips name are in its files, without opening them."""
-    blends = [task.source[key] for key in ("scene", "source") if task.source[key]]
-    if not all(name.lower().endswith(".blend") for name in blends):
-        blends = blends[:1] if task.source["scene"] else []
-    known: list[str] = []
-    for blend in blends:
-        with files.quietly(f"Cannot read {Path(blend).name}"), bpy.data.libraries.load(blend) as (held, _):
-            known += [*held.objects, *held.collections]
-    for clip in task.clips if blends else ():
-        for key in ("path", "ground", "target"):
-            if clip.settings.get(key) and clip.settings[key] not in known:
-                with naming(f"creature {task.name!r}: clip {clip.name!r}"):
-                    raise unknown(f"'{key}'", clip.settings[key], known)
 
 
 def bake_creature(task: CreatureTask, folder: Path) -> list[Values]:
