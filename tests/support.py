@@ -9,7 +9,7 @@ import pytest
 
 import gaitwright
 from gaitwright.addon.rigs.detection import rig_of
-from gaitwright.addon.scene import arrays, compat, sampling, state
+from gaitwright.addon.scene import arrays, compat, isolation, modes, sampling
 
 ROOT = Path(__file__).parents[1]
 QUADRUPEDS = ["dog", "wolf", "cat", "lion", "cheetah", "horse", "deer", "camel", "elephant", "bear"]
@@ -42,7 +42,7 @@ def world_points(armature, frames, names=None, end="head"):
     """(frames, bones, 3), straight from Blender."""
     points = []
     for frame in frames:
-        state.go_to(frame)
+        isolation.go_to(frame)
         points.append(
             [armature.matrix_world @ getattr(armature.pose.bones[n], end) for n in names or armature.pose.bones.keys()]
         )
@@ -100,7 +100,7 @@ def chain(count=3, name="Chain"):
     """An upright chain of bones of length 1, named link0, link1 and so on."""
     armature = bpy.data.objects.new(name, bpy.data.armatures.new(name))
     bpy.context.scene.collection.objects.link(armature)
-    with state.mode_of(armature, "EDIT"):
+    with modes.mode_of(armature, "EDIT"):
         parent = None
         for number in range(count):
             bone = armature.data.edit_bones.new(f"link{number}")

@@ -14,7 +14,7 @@ from PIL import Image, ImageDraw
 
 from gaitwright import GaitwrightError
 from gaitwright.addon.exchange import files
-from gaitwright.addon.scene import compat, lookup, sampling, state
+from gaitwright.addon.scene import compat, isolation, lookup, sampling
 
 
 def contact_sheet(
@@ -24,7 +24,7 @@ def contact_sheet(
     frames = np.linspace(*sampling.action_of(armature).frame_range, columns, endpoint=False)
     boxes = []
     for frame in frames:
-        state.go_to(frame)
+        isolation.go_to(frame)
         boxes.append(stage.bounds(armature))
     lows, highs = np.array(boxes).transpose(1, 0, 2)
     size, centres = (highs - lows).max(0), (lows + highs) / 2
@@ -44,7 +44,7 @@ def contact_sheet(
     height = width * 3 // 4
     camera, sheet = stage.prepare((width, height)), Image.new("RGB", (columns * width, len(views) * height))
     for column, (frame, centre) in enumerate(zip(frames, centres, strict=True)):
-        state.go_to(frame)
+        isolation.go_to(frame)
         for row, view in enumerate(views):
             sheet.paste(stage.shoot(camera, centre, stage.VIEWS[view], span), (column * width, row * height))
         ImageDraw.Draw(sheet).text((column * width + 4, 2), f"{frame:.4g}", fill="black")

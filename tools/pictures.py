@@ -13,7 +13,7 @@ from PIL import Image, ImageDraw
 import gaitwright
 from gaitwright.addon import cli
 from gaitwright.addon.exchange import files
-from gaitwright.addon.scene import state
+from gaitwright.addon.scene import isolation
 
 ROOT = Path(__file__).parents[1]
 IMAGES = ROOT / "docs" / "images"
@@ -26,7 +26,7 @@ def strip(armature: Any, frames: np.ndarray, size: tuple[int, int], label: str, 
     """The camera travels with the root, over a floor whose squares repeat with the clip."""
     roots, boxes = [], []
     for frame in (*frames, armature.animation_data.action.frame_range[1]):
-        state.go_to(frame)
+        isolation.go_to(frame)
         roots.append(np.array(armature.pose.bones["root"].head))
         boxes.append(np.array(stage.bounds(armature)) - roots[-1])
     low, high = np.min(boxes, axis=(0, 1)), np.max(boxes, axis=(0, 1))
@@ -37,7 +37,7 @@ def strip(armature: Any, frames: np.ndarray, size: tuple[int, int], label: str, 
     )
     camera, pictures = stage.prepare(size, shadows=True), []
     for frame, root in zip(frames, roots, strict=False):
-        state.go_to(frame)
+        isolation.go_to(frame)
         pictures.append(stage.shoot(camera, root + (low + high) / 2, view, span))
         ImageDraw.Draw(pictures[-1]).text((6, 4), label.replace("_", " "), fill="black", font_size=13)
     return pictures
@@ -98,7 +98,7 @@ def shot() -> None:
         armature = files.open_armature(Path(folder, "courser.blend"))
     skin = armature.children[0]
     for frame in (1, 60, 92, 116, 138, 160, 183, 205):
-        state.go_to(frame)
+        isolation.go_to(frame)
         mesh = bpy.data.meshes.new_from_object(skin.evaluated_get(bpy.context.evaluated_depsgraph_get()))
         bpy.context.scene.collection.objects.link(bpy.data.objects.new("Moment", mesh))
     camera, skin.hide_render = stage.prepare((1400, 330), shadows=True), True

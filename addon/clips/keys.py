@@ -9,7 +9,7 @@ from ...core.algebra.vectors import Array
 from ...core.motion import Motion, end_to_end
 from ..rigs.rig import Rig
 from ..scene.curves import Channel, bone_channel, rotation_values
-from ..scene.sampling import rotation_path
+from ..scene.poses import rotation_path
 
 
 def own_channels(rig: Rig, motion: Motion, every_bone: bool) -> tuple[list[int], Array, Array]:

@@ -11,7 +11,7 @@ from ...core.errors import GaitwrightError, unknown
 from ...core.gait.course import Guide
 from ...core.motion import MAX_FRAMES
 from ..rigs.rig import Rig, transformed
-from ..scene import arrays, lookup, state
+from ..scene import arrays, lookup, sampling
 
 _DOWN, _UP = (0.0, 0.0, -1.0), (0.0, 0.0, 1.0)
 _CURVE_RESOLUTION = 64
@@ -114,11 +114,7 @@ def guide_of(rig: Rig, name: str | None, first_frame: int, frames: int | None = 
     )
     if not 2 <= last - first_frame <= MAX_FRAMES:
         raise GaitwrightError(f"{name!r} has no motion after frame {first_frame}. Key it, or choose a curve")
-    to_body, places = rig.world_to_body, []
-    with state.same_pose(rig.armature):
-        for frame in range(first_frame, last + 1):
-            state.go_to(frame)
-            places.append(to_body @ np.array(thing.evaluated_get(bpy.context.evaluated_depsgraph_get()).matrix_world))
+    places = rig.world_to_body @ sampling.places_of(thing, np.arange(first_frame, last + 1))
     points, backward = np.array(places)[:, :3, 3], np.array(places)[:, :3, 1]
     headings = np.unwrap(np.arctan2(-backward[:, 0], backward[:, 1]))
     turns = np.ptp(headings) > 1e-3

@@ -9,7 +9,7 @@ import numpy as np
 from ...core.algebra.vectors import Array
 from ...core.motion import Motion
 from ...core.settings import Values
-from ..scene import arrays, compat, records, state
+from ..scene import arrays, compat, poses, records
 from ..scene.curves import Channel, fingerprint, write_channels
 
 
@@ -109,7 +109,7 @@ def make_current(armature: Any, action: Any, clear: bool = True) -> list[str]:
     if armature.data.pose_position != "POSE":
         armature.data.pose_position = "POSE"
     if clear:
-        state.clear_pose(armature)
+        poses.clear(armature)
     action.update_tag()
     armature.update_tag(refresh={"OBJECT", "DATA", "TIME"})
     bpy.context.view_layer.update()

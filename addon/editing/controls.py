@@ -18,7 +18,7 @@ from ..rigs import creatures
 from ..rigs.control_rigs import place_poles
 from ..rigs.detection import rig_of
 from ..rigs.rig import Rig
-from ..scene import compat, ownership, records, sampling, state
+from ..scene import compat, modes, ownership, poses, records, sampling
 from ..scene.curves import bone_channel, fingerprint, rotation_values, set_channel
 
 _PREFIX, _COLLECTION = "Gaitwright ", "Controls"
@@ -44,7 +44,7 @@ def add(armature: Any) -> None:
     if taken:
         raise GaitwrightError(f"{armature.name!r} has a bone named {taken[0]!r}, which a control needs. Rename it")
     clips_before = _sampled(rig)
-    with state.mode_of(armature, "EDIT"):
+    with modes.mode_of(armature, "EDIT"):
         _add_bones(rig, controls)
     _dress(rig, controls)
     _constrain(rig, angles)
@@ -80,7 +80,7 @@ def remove(armature: Any) -> None:
             c for c in bone.constraints if c.name.startswith(_PREFIX) and getattr(c, "subtarget", "") in names
         ]:
             bone.constraints.remove(constraint)
-    with state.mode_of(armature, "EDIT"):
+    with modes.mode_of(armature, "EDIT"):
         for name in names:
             armature.data.edit_bones.remove(armature.data.edit_bones[name])
     if _COLLECTION in armature.data.collections and not len(armature.data.collections[_COLLECTION].bones):
@@ -180,7 +180,7 @@ def _constrain(rig: Rig, angles: dict[str, float]) -> None:
 
 def _sampled(rig: Rig) -> list[tuple[Any, Array, Pose]]:
     sampled = []
-    for action in ownership.own_actions(rig.armature):
+    for action in ownership.rewritable(rig.armature).own:
         keys = sampling.key_frames(action, rig.armature)
         frames = np.union1d(keys, np.arange(np.ceil(keys[0]), keys[-1]))
         sampled.append((action, frames, rig.pose_from(sampling.evaluated(rig.armature, action, frames)[0])))
@@ -195,10 +195,10 @@ def _key(rig: Rig, action: Any, frames: Array, pose: Pose, names: list[str], doo
     for column, index in enumerate(bones):
         bone = armature.pose.bones[index]
         values = rotation_values(quaternions.continuous(quaternions.from_matrix(turns[:, column])), bone.rotation_mode)
-        set_channel(action, armature, frames, bone_channel(bone, sampling.rotation_path(bone), values))
+        set_channel(action, armature, frames, bone_channel(bone, poses.rotation_path(bone), values))
         if bone.parent and bone.parent.name == "root":
             set_channel(action, armature, frames, bone_channel(bone, "location", locations[:, column]))
-    curves = compat.curves_of(action, armature)
+    curves = compat.CurveWriter(action, armature).curves
     for curve in [curve for curve in curves if curve.data_path.startswith(doomed)]:
         curves.remove(curve)
     if untouched:

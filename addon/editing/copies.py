@@ -14,7 +14,7 @@ from ..clips.takes import Clip
 from ..rigs.bones import Bones
 from ..rigs.control_rigs import place_poles, solve_controls
 from ..rigs.rig import Rig
-from ..scene import records, sampling
+from ..scene import poses, records, sampling
 from ..scene.curves import Channel, bone_channel, rotation_values, set_channel
 
 Keyed = tuple[Array, Array]  # rotation matrices and locations
@@ -59,9 +59,7 @@ def changes(armature: Any, bones: Bones, chosen: list[int], old: Keyed, new: Key
             channels.append(bone_channel(bone, "location", new[1][:, column]))
         if turned[column]:
             turns = quaternions.continuous(quaternions.from_matrix(new[0][:, column]))
-            channels.append(
-                bone_channel(bone, sampling.rotation_path(bone), rotation_values(turns, bone.rotation_mode))
-            )
+            channels.append(bone_channel(bone, poses.rotation_path(bone), rotation_values(turns, bone.rotation_mode)))
     return channels
 
 

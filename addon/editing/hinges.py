@@ -13,9 +13,9 @@ from ...core.errors import GaitwrightError
 from ...core.joints.estimate import estimate
 from ...core.joints.joint import Joint
 from ..rigs import limits
-from ..scene import arrays, compat, sampling, state
+from ..scene import arrays, compat, modes, poses, sampling
 from ..scene.curves import Channel, rotation_values, set_channel
-from ..scene.ownership import own_actions
+from ..scene.ownership import rewritable
 
 _LEAST_ROLL = np.radians(0.5)
 _MOST_LENGTHWISE = 0.7  # a hinge along the bone is a twist, which no roll changes
@@ -31,7 +31,7 @@ def roll_for(joint: Joint | None) -> float:
 
 def align(armature: Any, names: list[str] | None) -> list[str]:
     """Returns the bones that were rolled."""
-    joints, actions = limits.joints_of(armature), own_actions(armature)
+    joints, actions = limits.joints_of(armature), rewritable(armature).own
     rolls = {
         name: roll for name, joint in joints.items() if (roll := roll_for(joint)) and (names is None or name in names)
     }
@@ -44,7 +44,7 @@ def align(armature: Any, names: list[str] | None) -> list[str]:
         (action, [c for name in rolls for c in _converted(armature, action, name, turns[name])]) for action in actions
     ]
     poses = {name: armature.pose.bones[name].matrix_basis.copy() for name in rolls}
-    with state.mode_of(armature, "EDIT"):
+    with modes.mode_of(armature, "EDIT"):
         mirror, armature.data.use_mirror_x = armature.data.use_mirror_x, False
         for name, roll in rolls.items():
             armature.data.edit_bones[name].roll += roll
@@ -83,7 +83,7 @@ def _refuse_if_unsafe(armature: Any, names: set[str], actions: list[Any]) -> Non
 def _converted(armature: Any, action: Any, name: str, turn: Array) -> list[tuple[Array, Channel]]:
     """The bone's keys in its new axes. Sparse keys are filled in, since their curves would bend differently."""
     bone, curves, result = armature.pose.bones[name], list(compat.curves_of(action, armature)), []
-    for field in (sampling.rotation_path(bone), "location"):
+    for field in (poses.rotation_path(bone), "location"):
         own = {curve.array_index: curve for curve in curves if curve.data_path == bone.path_from_id(field)}
         keys = np.unique([x for curve in own.values() for x in arrays.vectors(curve.keyframe_points, "co", 2)[:, 0]])
         if len(keys):

@@ -13,7 +13,7 @@ from ...core.settings import Values, read_all
 from ..clips import analysis, takes
 from ..rigs.detection import rig_of
 from ..rigs.rig import Rig
-from ..scene import compat, records, sampling
+from ..scene import compat, poses, records, sampling
 
 _ALIGNED, _EXTREME = 3, 1  # Blender's numbers for a handle type and a key type
 
@@ -46,7 +46,7 @@ def reduce_keys(armature: Any, action: Any, percent: float) -> Values:
             needed, lever = _contact_frames(rig, index, contacts, frames), _lever(rig, index)
             for field, scale in (
                 ("location", rig.scale),
-                (sampling.rotation_path(bone), lever * (2 if bone.rotation_mode == "QUATERNION" else 1)),
+                (poses.rotation_path(bone), lever * (2 if bone.rotation_mode == "QUATERNION" else 1)),
             ):
                 if bone.path_from_id(field) in channels:
                     _refit(

@@ -19,7 +19,7 @@ from ..clips.takes import Clip
 from ..rigs import limits
 from ..rigs.bones import Bones
 from ..rigs.detection import rig_of
-from ..scene import lookup, sampling, units
+from ..scene import lookup, sampling, state, units
 from .copies import changes, frames_of_copy, rig_changes, write_copy
 
 _FAR_MOVED = 30.0  # percent of hip height
@@ -132,4 +132,11 @@ def _with_target(armature: Any, source: Any, values: Values) -> tuple[Array, Arr
     last = action.frame_range[1] if action else bpy.context.scene.frame_end if lookup.may_move(target) else None
     frames = frames_of_copy(armature, source, last)
     matrices, places = sampling.evaluated(armature, source, frames)
-    return frames, matrices, np.linalg.inv(places) @ sampling.evaluated(armature, source, frames, target)[1]
+    return frames, matrices, np.linalg.inv(places) @ _target_places(armature, source, target, frames)
+
+
+def _target_places(
+    armature: bpy.types.Object, source: bpy.types.Action | None, target: bpy.types.Object, frames: Array
+) -> Array:
+    with state.playing(armature, source):  # the target may hang from the armature
+        return sampling.places_of(target, frames)

@@ -11,7 +11,7 @@ from mathutils import Matrix
 from ...core.bvh_text import bvh_text
 from ...core.datafiles import whole_file, write_text
 from ..rigs.bones import Bones
-from ..scene import arrays, compat, lookup, records, sampling, state, units
+from ..scene import arrays, compat, lookup, poses, records, sampling, units
 from . import files
 
 _MOST_OVERSAMPLING = 8
@@ -79,7 +79,7 @@ def export_fbx(armature: Any, actions: list[Any], path: Path, engine: str) -> No
         strip = data.nla_tracks.new().strips.new(action.name, int(action.frame_range[0]), action)
         strip.name = action.name
     compat.assign(armature, None)
-    state.clear_pose(armature)
+    poses.clear(armature)
     if unreal:
         # Unreal makes a root bone of the armature object unless it has exactly this name.
         for namesake in (thing for thing in bpy.data.objects if thing.name == "Armature" and thing != armature):

@@ -18,7 +18,7 @@ from ..exchange import exporting, files
 from ..rigs import limits
 from ..rigs.bones import Bones
 from ..rigs.detection import rig_of
-from ..scene import compat, lookup, ownership, records, state, units
+from ..scene import compat, isolation, lookup, ownership, records, units
 
 _BAKES: dict[str, Callable[..., takes.Clip]] = {
     "gait": api.bake_gait,
@@ -42,7 +42,7 @@ def bake_creature(task: CreatureTask, folder: Path) -> list[Values]:
     if actions:
         compat.assign(armature, actions[0])
         takes.fit_timeline(actions[0])
-        state.go_to(actions[0].frame_range[0])
+        isolation.go_to(actions[0].frame_range[0])
     _export(task, armature, actions, folder)
     return reports
 

@@ -5,8 +5,7 @@ bones that constraints move, so their own channels are then found by asking Blen
 """
 
 from collections import defaultdict
-from collections.abc import Generator, Iterator
-from contextlib import contextmanager
+from collections.abc import Generator
 from typing import Any
 
 import bpy
@@ -17,7 +16,7 @@ from ...core.algebra.rotations import inverse
 from ...core.algebra.vectors import Array, norm
 from ...core.motion import Pose
 from ...core.settings import Values
-from ..scene import arrays, compat, sampling, state
+from ..scene import arrays, poses, state
 from ..scene.curves import rotation_values
 from . import limits
 from .bones import Bones
@@ -65,8 +64,8 @@ def solve_controls(rig: Rig, pose: Pose) -> Generator[float, None, tuple[list[in
     own, basis = np.empty_like(wanted), np.tile(np.eye(4), (len(controls), 1, 1))
     height = rig.body.hip_height / rig.scale
     for block in np.array_split(np.arange(len(pose)), len(pose) // 25 + 1):
-        with state.same_pose(armature), unanimated(armature), sampling.unskinned(armature):
-            state.clear_pose(armature)
+        with state.unanimated(armature):
+            poses.clear(armature)
             for sample in block:
                 worst = np.inf
                 for attempt in range(_PASSES):
@@ -88,7 +87,7 @@ def _posed(armature: Any, controls: list[int], basis: Array) -> Array:
         bone.location = matrix[:3, 3]
         setattr(
             bone,
-            sampling.rotation_path(bone),
+            poses.rotation_path(bone),
             turn if bone.rotation_mode == "QUATERNION" else rotation_values(turn[None], bone.rotation_mode)[0],
         )
     bpy.context.view_layer.update()
@@ -114,22 +113,6 @@ def _corrected(
             to_parent = (inverse(bones.axes[parent]) if parent >= 0 else np.eye(3)) @ bones.axes[bone]
             result[column, :3, 3] = basis[column, :3, 3] + to_parent @ basis[column, :3, :3] @ change[column, :3, 3]
     return np.asarray(result)
-
-
-@contextmanager
-def unanimated(armature: Any) -> Iterator[None]:
-    """While the pose is set by hand, no action may set it back."""
-    data = armature.animation_data
-    if data is None or data.use_tweak_mode:
-        yield
-        return
-    action, slot, use_nla = data.action, compat.slot_in_use(armature), data.use_nla
-    data.action, data.use_nla = None, False
-    try:
-        yield
-    finally:
-        compat.assign(armature, action, slot)
-        data.use_nla = use_nla
 
 
 def _ik_followers(armature: Any, roles: Values) -> dict[str, str]:

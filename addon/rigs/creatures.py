@@ -17,7 +17,7 @@ from ...core.datafiles import toml_text, write_text
 from ...core.errors import GaitwrightError
 from ...core.mesh.skin import Skin, skin
 from ...core.settings import Values, read_all, read_given
-from ..scene import records, state, units
+from ..scene import modes, records, units
 from . import meshes
 from .bones import Bones
 
@@ -125,7 +125,7 @@ def _build(
     armature: Any, base: Species, shape: Values, species: Species, blueprint: Blueprint, skins: dict[str, Skin]
 ) -> None:
     metres, old = units.metres_per_unit(), records.peek(armature, "creature").get("bones", [])
-    with state.mode_of(armature, "EDIT"):
+    with modes.mode_of(armature, "EDIT"):
         _lay_bones(armature.data, blueprint, metres, old)
     for bone in blueprint.bones.values():
         collections = armature.data.collections

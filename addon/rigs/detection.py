@@ -18,7 +18,7 @@ from ...core.detect.survey import Survey
 from ...core.detect.symmetry import midplane
 from ...core.errors import GaitwrightError
 from ...core.settings import Values, canonical_keys
-from ..scene import arrays, ownership, records, sampling, state
+from ..scene import arrays, ownership, poses, records, sampling, state
 from . import control_rigs, rigify
 from .bones import Bones
 from .rig import Rig, object_scale, read_rig, transformed
@@ -92,8 +92,8 @@ def _constrained_rest(armature: Any, bones: Bones) -> tuple[Array, Array] | None
     constraints = (constraint for bone in armature.pose.bones for constraint in bone.constraints)
     if rigify.anatomy_of(bones) is not None or not any(constraint.type == "IK" for constraint in constraints):
         return None
-    with state.same_pose(armature), control_rigs.unanimated(armature):
-        state.clear_pose(armature)
+    with state.unanimated(armature):
+        poses.clear(armature)
         bpy.context.view_layer.update()
         turns, heads = bones.turns_and_heads(arrays.matrices(armature.pose.bones, "matrix"))
     moved = np.abs(heads - bones.skeleton.heads).max() > 1e-4 * np.ptp(heads, axis=0).max()

@@ -5,7 +5,7 @@ from typing import Any
 import bpy
 
 from ...core.errors import GaitwrightError, unknown
-from .state import mode_of
+from .modes import mode_of
 
 MAX_BONES = 5000
 

@@ -1,29 +1,36 @@
 """What Gaitwright remembers inside a .blend: versioned JSON in a custom property, which needs no add-on to keep."""
 
 import json
-from typing import Any
+import zlib
+from typing import TypeAlias
+
+import bpy
 
 from ...core.errors import GaitwrightError
 from ...core.settings import Values
+from . import overrides
 
 RECORD_VERSION = 1
+_FORGOTTEN = ""  # in an annex, hides the record that the library has
+
+Holder: TypeAlias = bpy.types.ID | bpy.types.PoseBone
 
 
-def load(owner: Any, kind: str) -> Values | None:
-    text = owner.get(_key(kind))
+def load(owner: Holder, kind: str) -> Values | None:
+    text = _text(owner, kind)
     if text is None:
         return None
     try:
         record: Values = json.loads(text)
-        version = record.pop("version")
+        is_newer = record.pop("version") > RECORD_VERSION
     except (ValueError, TypeError, KeyError, AttributeError):
         raise GaitwrightError(f"The custom property {_key(kind)!r} of {owner.name!r} is damaged. Delete it") from None
-    if version > RECORD_VERSION:
+    if is_newer:
         raise GaitwrightError(f"{owner.name!r} was saved by a newer Gaitwright. Update Gaitwright")
     return record
 
 
-def peek(owner: Any, kind: str) -> Values:
+def peek(owner: Holder | None, kind: str) -> Values:
     """Like `load`, for drawing and searching, where a missing or unreadable record is just empty."""
     try:
         return (load(owner, kind) if owner is not None else None) or {}
@@ -31,19 +38,45 @@ def peek(owner: Any, kind: str) -> Values:
         return {}
 
 
-def has(owner: Any, kind: str) -> bool:
-    return _key(kind) in owner
+def has(owner: Holder, kind: str) -> bool:
+    return _text(owner, kind) is not None
 
 
-def store(owner: Any, kind: str, record: Values) -> None:
-    owner[_key(kind)] = json.dumps({"version": RECORD_VERSION, **record}, ensure_ascii=False)
+def store(owner: Holder, kind: str, record: Values) -> None:
+    text = json.dumps({"version": RECORD_VERSION, **record}, ensure_ascii=False)
+    if annex := _annex_to_write(owner):
+        annex[_annex_key(owner, kind)] = text
+    else:
+        owner[_key(kind)] = text
 
 
-def forget(owner: Any, kind: str) -> None:
-    if has(owner, kind):
+def forget(owner: Holder, kind: str) -> None:
+    if not has(owner, kind):
+        return
+    if annex := _annex_to_write(owner):
+        annex[_annex_key(owner, kind)] = _FORGOTTEN
+    else:
         del owner[_key(kind)]
+
+
+def _text(owner: Holder, kind: str) -> str | None:
+    annex = overrides.annex_of(owner.id_data)
+    if annex is not None and _annex_key(owner, kind) in annex:
+        return annex[_annex_key(owner, kind)] or None
+    return owner.get(_key(kind))
+
+
+def _annex_to_write(owner: Holder) -> bpy.types.Text | None:
+    block = owner.id_data
+    return overrides.annex_of(block) or (overrides.new_annex(block) if block.override_library else None)
 
 
 def _key(kind: str) -> str:
     # The underscore keeps it out of the Custom Properties panel.
     return f"_gaitwright_{kind}"
+
+
+def _annex_key(owner: Holder, kind: str) -> str:
+    # A key has room for 63 bytes, and so has a bone's name.
+    is_bone = isinstance(owner, bpy.types.PoseBone)
+    return f"{_key(kind)}_{zlib.crc32(owner.name.encode()):08x}" if is_bone else _key(kind)

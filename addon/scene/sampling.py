@@ -1,7 +1,5 @@
 """Reading motion from an armature: as Blender evaluates it, or straight from the F-curves."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
 import bpy
@@ -11,16 +9,10 @@ from ...core.algebra import euler, quaternions
 from ...core.algebra.vectors import Array, norm, unit
 from ...core.errors import GaitwrightError
 from ...core.motion import MAX_FRAMES
-from . import compat
+from . import animation, compat, isolation
 from .arrays import matrices, vectors
-from .state import go_to, playing
-
-_REST = {
-    "location": (0, 0, 0),
-    "rotation_quaternion": (1, 0, 0, 0),
-    "rotation_euler": (0, 0, 0),
-    "rotation_axis_angle": (0, 0, 1, 0),
-}
+from .poses import REST, rotation_path
+from .state import playing
 
 
 def action_of(armature: Any) -> Any:
@@ -65,40 +57,30 @@ def key_frames(action: Any, armature: Any) -> Array:
     return frames[np.diff(frames, prepend=-np.inf) > 1e-3]  # importers round the same time differently
 
 
-def evaluated(armature: Any, action: Any, frames: Array, other: Any = None) -> tuple[Array, Array]:
-    """The pose matrices (frames, bones, 4, 4) with everything that acts on them, and the world matrices of the
-    armature, or of `other`."""
-    poses, places = [], []
-    with playing(armature, action), unskinned(armature):
-        for frame in frames:
-            go_to(frame)
-            current = armature.evaluated_get(bpy.context.evaluated_depsgraph_get())
-            poses.append(matrices(current.pose.bones, "matrix"))
-            places.append(
-                np.array(
-                    (other.evaluated_get(bpy.context.evaluated_depsgraph_get()) if other else current).matrix_world
-                )
-            )
-    return np.array(poses), np.array(places)
+def evaluated(armature: bpy.types.Object, action: bpy.types.Action | None, frames: Array) -> tuple[Array, Array]:
+    """The pose matrices (frames, bones, 4, 4) with everything that acts on them, and the armature's world matrices.
+
+    The action plays alone. With None, the armature plays whatever it does now, NLA and all.
+    """
+    poses = np.empty((len(frames), len(armature.data.bones), 4, 4))
+    places = np.empty((len(frames), 4, 4))
+    with playing(armature, action):
+        for sample, frame in enumerate(frames):
+            isolation.go_to(frame)
+            current = isolation.evaluated(armature)
+            poses[sample] = matrices(current.pose.bones, "matrix")
+            places[sample] = current.matrix_world
+    return poses, places
 
 
-@contextmanager
-def unskinned(armature: Any) -> Iterator[None]:
-    """Deforming its meshes would take most of the time of each frame."""
-    things = [thing for thing in bpy.context.scene.objects if thing.type == "MESH" and not thing.library]
-    modifiers = [
-        m
-        for thing in things
-        for m in thing.modifiers
-        if m.type == "ARMATURE" and m.object == armature and m.show_viewport
-    ]
-    try:
-        for modifier in modifiers:
-            modifier.show_viewport = False
-        yield
-    finally:
-        for modifier in modifiers:
-            modifier.show_viewport = True
+def places_of(thing: bpy.types.Object, frames: Array) -> Array:
+    """(frames, 4, 4): any object's world matrices."""
+    places = np.empty((len(frames), 4, 4))
+    with isolation.isolated(thing):
+        for sample, frame in enumerate(frames):
+            isolation.go_to(frame)
+            places[sample] = isolation.evaluated(thing).matrix_world
+    return places
 
 
 def keyed(armature: Any, action: Any, frames: Array) -> tuple[Array, Array]:
@@ -107,7 +89,7 @@ def keyed(armature: Any, action: Any, frames: Array) -> tuple[Array, Array]:
     assigned = armature.animation_data and armature.animation_data.action == action
 
     def channel(bone: Any, name: str) -> Array:
-        path, unkeyed = bone.path_from_id(name), getattr(bone, name) if assigned else _REST[name]
+        path, unkeyed = bone.path_from_id(name), getattr(bone, name) if assigned else REST[name]
         columns = [curve_values(curves.get((path, index)), frames, value) for index, value in enumerate(unkeyed)]
         return np.stack(columns, axis=1)
 
@@ -119,12 +101,6 @@ def keyed(armature: Any, action: Any, frames: Array) -> tuple[Array, Array]:
     return np.stack(rotations, axis=1), np.stack(locations, axis=1)
 
 
-def rotation_path(bone: Any) -> str:
-    return {"QUATERNION": "rotation_quaternion", "AXIS_ANGLE": "rotation_axis_angle"}.get(
-        bone.rotation_mode, "rotation_euler"
-    )
-
-
 def as_quaternions(values: Array, mode: str) -> Array:
     if mode == "QUATERNION":
         return np.where(norm(values)[:, None] == 0, quaternions.IDENTITY, unit(values))
@@ -134,7 +110,7 @@ def as_quaternions(values: Array, mode: str) -> Array:
 
 
 def curve_values(curve: Any, frames: Array, unkeyed: float) -> Array:
-    if curve is None or curve.mute or (curve.group and curve.group.mute) or curve.is_empty:
+    if curve is None or not animation.is_audible(curve):
         return np.full(len(frames), float(unkeyed))
     if len(curve.keyframe_points) >= len(frames) and not curve.modifiers:
         times, values = vectors(curve.keyframe_points, "co", 2).T

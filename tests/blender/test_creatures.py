@@ -4,7 +4,7 @@ import pytest
 from support import assert_sound, creature, hip_height, mostly_thorough, snapshot
 
 import gaitwright
-from gaitwright.addon.scene import arrays, state
+from gaitwright.addon.scene import arrays, modes
 
 
 @pytest.mark.parametrize("species", mostly_thorough(gaitwright.list_species(), "wolf", "frog", "ant"))
@@ -37,7 +37,7 @@ def test_updating_keeps_the_animators_own_bound_mesh():
 
 def test_a_joint_moved_by_hand_is_mirrored_saved_and_walked_on(tmp_path):
     wolf = creature()
-    with state.mode_of(wolf, "EDIT"):
+    with modes.mode_of(wolf, "EDIT"):
         wolf.data.use_mirror_x = False
         wolf.data.edit_bones["femur.L"].tail.y -= 0.03
         wolf.data.edit_bones["tibia.L"].head = knee = wolf.data.edit_bones["femur.L"].tail.copy()

@@ -7,7 +7,7 @@ import pytest
 from support import FROGS, assert_sound, creature, empty, hip_height, mostly_thorough, pose_of, snapshot, world_points
 
 import gaitwright
-from gaitwright.addon.scene import state, units
+from gaitwright.addon.scene import isolation, poses, units
 from gaitwright.core.algebra.vectors import norm
 from gaitwright.core.anatomy.mass import centre_of_mass
 
@@ -107,7 +107,7 @@ def test_steeper_jumps_adduct_the_thigh_more_and_retract_thigh_and_tarsus_less(t
 
 def test_the_animator_can_supply_the_start_and_take_off_poses():
     frog = creature("frog")
-    state.go_to(gaitwright.bake_jump(frog, pitch=45).summary["take_off_frame"])
+    isolation.go_to(gaitwright.bake_jump(frog, pitch=45).summary["take_off_frame"])
     turns = {bone.name: bone.rotation_quaternion.copy() for bone in frog.pose.bones}
     frog.animation_data.action = None
     for bone in frog.pose.bones:
@@ -118,7 +118,7 @@ def test_the_animator_can_supply_the_start_and_take_off_poses():
     assert_sound(frog)
 
     frog.animation_data.action = None
-    state.clear_pose(frog)
+    poses.clear(frog)
     frog.pose.bones["head"].rotation_quaternion = 0.99, 0.14, 0, 0
     frog.pose.bones["root"].location.x = 0.03
     start = world_points(frog, [1], end="tail")

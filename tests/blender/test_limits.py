@@ -11,7 +11,7 @@ from support import assert_sound, chain, creature, empty, key, keys_of, snapshot
 import gaitwright
 from gaitwright.addon.exchange import files
 from gaitwright.addon.rigs import limits
-from gaitwright.addon.scene import ownership, sampling, state
+from gaitwright.addon.scene import modes, ownership, poses, sampling
 from gaitwright.core.algebra import euler, rotations
 
 
@@ -104,14 +104,14 @@ def test_a_pose_outside_is_clamped_under_fk_and_under_blenders_ik():
     armature = bent_chain()
     gaitwright.estimate_joints(armature)
     armature.animation_data.action = None
-    state.clear_pose(armature)
+    poses.clear(armature)
 
     def hinge():
         return np.degrees(rotations.to_vector(turns_of(armature, np.ones(1))[0, 1]))
 
     armature.pose.bones[1].rotation_quaternion = Euler((2.2, 0.2, 0.1)).to_quaternion()
     assert hinge() == pytest.approx([80, 0, 0], abs=0.1)
-    state.clear_pose(armature)
+    poses.clear(armature)
     ik = armature.pose.bones[1].constraints.new("IK")
     ik.target, ik.chain_count = empty("Goal", (0.2, -0.5, 0.3)), 2
     assert hinge() == pytest.approx([80, 0, 0], abs=0.5)
@@ -175,7 +175,7 @@ def test_limits_go_through_a_file_and_onto_other_rolls(tmp_path):
     gaitwright.save_limits(source, tmp_path / "limits.json")
     assert gaitwright.load_limits(twin, tmp_path / "limits.json") == []
     assert twin.pose.bones[1].constraints[0].max_x == pytest.approx(np.radians(80), abs=1e-3)
-    with state.mode_of(rolled, "EDIT"):
+    with modes.mode_of(rolled, "EDIT"):
         rolled.data.edit_bones["link1"].roll += np.pi / 2
     gaitwright.transfer_limits(source, rolled)
     joint = limits.joint_of(rolled.pose.bones[1])
@@ -187,7 +187,7 @@ def test_clips_with_different_rest_poses_pool(tmp_path):
     for name, lean in (("straight", 0.0), ("leaning", 0.5)):
         files.start_afresh()
         armature = bent_chain(10 - np.degrees(lean), 80 - np.degrees(lean))
-        with state.mode_of(armature, "EDIT"):
+        with modes.mode_of(armature, "EDIT"):
             bones = armature.data.edit_bones
             bones["link1"].tail = bones["link2"].head = 0, -np.sin(lean), 1 + np.cos(lean)
             bones["link2"].tail = 0, -2 * np.sin(lean), 1 + 2 * np.cos(lean)
@@ -275,7 +275,7 @@ def test_reach_follows_a_target_inside_the_limits():
 
 def test_look_at_turns_the_head_and_the_eyes_obey_listings_law():
     wolf, bird = creature(), empty("Bird", (2.0, -4.0, 2.0))
-    with state.mode_of(wolf, "EDIT"):
+    with modes.mode_of(wolf, "EDIT"):
         eye, head = wolf.data.edit_bones.new("eye.L"), wolf.data.edit_bones["head"]
         eye.head, eye.parent = head.center, head
         eye.tail = np.array(head.center) + [0, -0.02, 0]

@@ -7,7 +7,7 @@ from support import assert_sound, chain, creature, keys_of, mostly_thorough, sna
 
 import gaitwright
 from gaitwright.addon.exchange import files
-from gaitwright.addon.scene import state
+from gaitwright.addon.scene import modes, poses
 
 QUADRUPEDS = ["khronos_Fox.glb", "mesh2motion_horse.glb", "quaternius_Horse_2018.fbx"]
 FROGS = ["quaternius_Frog.blend", "quaternius_Frog.fbx", "quaternius_Frog.glb"]
@@ -19,7 +19,7 @@ def scramble(armature, seed):
     for name in list(armature.keys()):
         del armature[name]
     armature.animation_data_clear()
-    state.clear_pose(armature)
+    poses.clear(armature)
     bones = armature.pose.bones
     for bone, number in zip(list(bones), random.permutation(len(bones)), strict=True):
         bone.name, bone.rotation_mode = (
@@ -27,7 +27,7 @@ def scramble(armature, seed):
             str(random.choice(["QUATERNION", "XYZ", "ZXY", "AXIS_ANGLE"])),
         )
     if not any(bone.constraints for bone in bones):  # rolling those would break the artist's own IK
-        with state.mode_of(armature, "EDIT"):
+        with modes.mode_of(armature, "EDIT"):
             for bone in armature.data.edit_bones:
                 bone.roll = random.uniform(-np.pi, np.pi)
     change = Matrix.Rotation(random.uniform(0, 2 * np.pi), 4, "Z") @ Matrix.Scale(10 ** random.uniform(-1, 1), 4)
@@ -120,7 +120,7 @@ def test_an_unapplied_scale_and_quarter_turn_change_nothing(scale):
 def test_a_straight_or_backward_knee_bends_the_right_way(bend):
     wolf = creature()
     wolf.data.use_mirror_x = False
-    with state.mode_of(wolf, "EDIT"):
+    with modes.mode_of(wolf, "EDIT"):
         for side in "LR":
             femur, tibia = (wolf.data.edit_bones[f"{name}.{side}"] for name in ("femur", "tibia"))
             femur.tail = tibia.head = np.array(femur.head + tibia.tail) / 2 + [0, bend, 0]
@@ -133,7 +133,7 @@ def test_a_straight_or_backward_knee_bends_the_right_way(bend):
 @pytest.mark.thorough  # also, in Debian's Blender 4.3 the next glTF import after it can crash
 def test_locked_and_non_inheriting_bones_and_no_root_are_coped_with():
     wolf = creature(mesh="body")
-    with state.mode_of(wolf, "EDIT"):
+    with modes.mode_of(wolf, "EDIT"):
         wolf.data.edit_bones.remove(wolf.data.edit_bones["root"])
     for name in ("tibia.L", "head", "finger.R"):
         wolf.data.bones[name].use_inherit_rotation, wolf.pose.bones[name].lock_rotation = False, [True] * 3

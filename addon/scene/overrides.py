@@ -1,0 +1,43 @@
+"""Library overrides, which keep only what Blender counts as overridable when the file is opened again."""
+
+import bpy
+
+_OWNER = "_gaitwright_for"
+
+
+def annex_of(thing: bpy.types.ID) -> bpy.types.Text | None:
+    """The local data-block that holds custom properties for an override, which would lose any new one of its own."""
+    return next((text for text in bpy.data.texts if text.get(_OWNER) == thing), None)
+
+
+def new_annex(thing: bpy.types.ID) -> bpy.types.Text:
+    text = bpy.data.texts.new(".gaitwright")
+    text.write("Gaitwright keeps what it knows of a library override in this text's custom properties.\n")
+    text.use_fake_user = True
+    text[_OWNER] = thing
+    return text
+
+
+def make_editable(thing: bpy.types.ID) -> None:
+    """Blender reverts every change to an override that it made only to complete a hierarchy."""
+    if thing.override_library and thing.override_library.is_system_override:
+        thing.override_library.is_system_override = False
+
+
+def keep(holder: bpy.types.bpy_struct, name: str) -> None:
+    """Have an override save a property that it otherwise would not, such as a bone's IK limits."""
+    override = holder.id_data.override_library
+    if override is not None:
+        saved = override.properties.add(holder.path_from_id(name))
+        if not saved.operations:
+            saved.operations.add("REPLACE")
+
+
+def is_from_library(constraint: bpy.types.Constraint) -> bool:
+    """Such a constraint can be changed in an override, but comes back if it is removed."""
+    return bool(constraint.id_data.override_library and constraint.is_override_data)
+
+
+def references() -> set[bpy.types.Object]:
+    """The linked objects that are in the file only because they are overridden."""
+    return {thing.override_library.reference for thing in bpy.data.objects if thing.override_library}
