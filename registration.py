@@ -6,7 +6,8 @@ from typing import Any
 import bpy
 
 from .addon import cli
-from .addon.ui import sidebar
+from .addon.scene import ownership
+from .addon.ui import properties, sidebar
 from .operators import analysis, bake, body, creature, editing, joints
 from .panels import body as body_panels
 from .panels import clips as clip_panels
@@ -29,12 +30,21 @@ _CLASSES = [
 _handles: dict[str, Any] = {}
 
 
+@bpy.app.handlers.persistent
+def _tidy_file(*_: object) -> None:
+    """As a file is opened or saved."""
+    ownership.claim_all()
+    sidebar.prepare_overrides()
+
+
 def register() -> None:
     for each in _CLASSES:
         bpy.utils.register_class(each)
-    bpy.types.Object.gaitwright = bpy.props.PointerProperty(type=sidebar.GaitwrightArmature)
+    bpy.types.Object.gaitwright = bpy.props.PointerProperty(type=sidebar.GaitwrightArmature, **properties.stored())
     bpy.types.Scene.gaitwright = bpy.props.PointerProperty(type=sidebar.GaitwrightScene)
     bpy.types.VIEW3D_MT_armature_add.append(creature_panels.draw_add_menu)
+    bpy.app.handlers.load_post.append(_tidy_file)
+    bpy.app.handlers.save_pre.append(_tidy_file)
     _handles["command"] = bpy.utils.register_cli_command("gaitwright", cli.main)
     _handles["overlay"] = bpy.types.SpaceView3D.draw_handler_add(overlay.draw, (), "WINDOW", "POST_VIEW")
 
@@ -42,6 +52,8 @@ def register() -> None:
 def unregister() -> None:
     bpy.types.SpaceView3D.draw_handler_remove(_handles.pop("overlay"), "WINDOW")
     bpy.utils.unregister_cli_command(_handles.pop("command"))
+    bpy.app.handlers.save_pre.remove(_tidy_file)
+    bpy.app.handlers.load_post.remove(_tidy_file)
     bpy.types.VIEW3D_MT_armature_add.remove(creature_panels.draw_add_menu)
     del bpy.types.Scene.gaitwright, bpy.types.Object.gaitwright
     for each in reversed(_CLASSES):

@@ -6,6 +6,7 @@ Settings are keyword arguments, in metres, seconds and degrees. docs/settings.md
 from os import PathLike
 from pathlib import Path
 from typing import Any
+from warnings import warn
 
 import bpy
 
@@ -42,9 +43,9 @@ def add_creature(species: File = "wolf", *, name: str | None = None, **settings:
     return creatures.add({"species": species, **settings}, name)
 
 
-def update_creature(armature: Any = None, **settings: Any) -> None:
-    """Rebuild a creature with new proportions, and with any joints that were moved in Edit Mode."""
-    creatures.update(lookup.armature_of(armature), settings)
+def update_creature(armature: Any = None, **settings: Any) -> list[str]:
+    """Rebuild a creature with new proportions, and with any joints that were moved in Edit Mode. Returns warnings."""
+    return creatures.update(lookup.armature_of(armature), settings)
 
 
 def save_species(armature: Any, path: File) -> None:
@@ -86,14 +87,14 @@ def detect_body(armature: Any = None, corrections: dict[str, Any] | None = None)
     return mapping_of(rig.roles) | {"doubts": rig.roles["doubts"]}
 
 
-def add_controls(armature: Any = None) -> None:
-    """Give a built creature IK feet, poles, and body and head controls, and move its clips onto them."""
-    controls.add(lookup.armature_of(armature))
+def add_controls(armature: Any = None) -> list[str]:
+    """Give a built creature IK feet, poles, and body and head controls, with its clips on them. Returns warnings."""
+    return controls.add(lookup.armature_of(armature))
 
 
-def remove_controls(armature: Any = None) -> None:
-    """Key whatever the controls do on the plain bones, and take them off."""
-    controls.remove(lookup.armature_of(armature))
+def remove_controls(armature: Any = None) -> list[str]:
+    """Key whatever the controls do on the plain bones, and take them off. Returns warnings."""
+    return controls.remove(lookup.armature_of(armature))
 
 
 def reduce_keys(armature: Any = None, action: Any = None, tolerance: float = 0.04) -> dict[str, Any]:
@@ -184,7 +185,10 @@ def transfer_limits(source: Any, target: Any, bone_map: dict[str, str] | None = 
 
 def align_hinges(armature: Any = None, bones: list[str] | None = None) -> list[str]:
     """Roll each oblique hinge's bone so that it turns about X, converting its actions. Returns those bones."""
-    return hinges.align(lookup.armature_of(armature), bones)
+    rolled, warnings = hinges.align(lookup.armature_of(armature), bones)
+    for warning in warnings:
+        warn(warning, stacklevel=2)  # its result has no room for them
+    return rolled
 
 
 def run_job(job: File, out: File, *, jobs: int = 1, resume: bool = False) -> dict[str, Any]:

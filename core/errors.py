@@ -24,11 +24,17 @@ class NoGroundError(GaitwrightError):
         )
 
 
+def listed(phrases: Iterable[str], most: int = 4) -> str:
+    """For a message: "a, b, c, d and 3 more"."""
+    items = list(phrases)
+    return ", ".join(items[:most]) + (f" and {len(items) - most} more" if len(items) > most else "")
+
+
 def unknown(kind: str, name: object, known: Iterable[str]) -> GaitwrightError:
     """The error for a name that is not among `known`, with the likeliest correction."""
     names = list(known)
     close = get_close_matches(str(name), names, n=1)
     if close:
         return GaitwrightError(f"Unknown {kind} {name!r}. Did you mean {close[0]!r}?")
-    listed = ", ".join(names[:30]) + (", ..." if len(names) > 30 else "")
-    return GaitwrightError(f"Unknown {kind} {name!r}. " + (f"Choose from: {listed}" if names else "There is none"))
+    choices = ", ".join(names[:30]) + (", ..." if len(names) > 30 else "")
+    return GaitwrightError(f"Unknown {kind} {name!r}. " + (f"Choose from: {choices}" if names else "There is none"))

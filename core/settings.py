@@ -67,8 +67,8 @@ class Setting:
                 raise self._refusal("true or false", value)
             return _SWITCH_WORDS[canonical(str(value))]
         text = os.fspath(value) if isinstance(value, os.PathLike) else value
-        if self.kind == "object":
-            text = getattr(value, "name", value)
+        if self.kind == "object" and not isinstance(text, str) and hasattr(value, "name"):
+            return value  # its name may be another's too
         if not isinstance(text, str) or not text.strip():
             raise self._refusal("a name", value)
         if self.kind != "choice" or (self.accepts_file and is_data_file(text)):

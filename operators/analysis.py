@@ -3,7 +3,7 @@
 from typing import Any
 
 from ..addon import api
-from ..addon.scene import records
+from ..addon.scene import records, units
 from ..addon.ui import sidebar
 from ..addon.ui.properties import operator_properties
 from ..core.analysis.strides import ANALYZE
@@ -12,7 +12,7 @@ from .base import FileOperator, Operator, file_properties
 
 
 def _analysis_settings(operator: Operator, context: Any) -> Values:
-    span = context.scene.frame_start, context.scene.frame_end
+    span = units.scene_span()
     values = sidebar.values_for(operator.armature, "analysis", operator.overrides)
     return values | {"frames": span if operator.armature.gaitwright.analysis.scene_range else None}
 

@@ -100,7 +100,7 @@ class GAITWRIGHT_OT_recall_settings(Operator):
         record = sidebar.current_clip(self.armature)
         if not record:
             raise GaitwrightError("The current action was not baked by Gaitwright, so it has no settings")
-        sidebar.show(self.armature, record["kind"], record["settings"])
+        sidebar.show(self.armature, record["kind"], takes.settings_of(record))
 
 
 class GAITWRIGHT_OT_save_preset(Operator):

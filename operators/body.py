@@ -52,7 +52,7 @@ class GAITWRIGHT_OT_add_controls(Operator):
     bl_idname, bl_label = "gaitwright.add_controls", "Add Controls"
 
     def run(self, context: Any) -> None:
-        api.add_controls(self.armature)
+        self.warn(api.add_controls(self.armature))
 
 
 class GAITWRIGHT_OT_remove_controls(Operator):
@@ -61,4 +61,4 @@ class GAITWRIGHT_OT_remove_controls(Operator):
     bl_idname, bl_label = "gaitwright.remove_controls", "Back to Plain Bones"
 
     def run(self, context: Any) -> None:
-        api.remove_controls(self.armature)
+        self.warn(api.remove_controls(self.armature))

@@ -32,8 +32,9 @@ class GAITWRIGHT_OT_add_creature(Operator):
         if context.mode == "OBJECT":
             for thing in list(context.view_layer.objects.selected):
                 thing.select_set(False)
-            armature.select_set(True)
-            context.view_layer.objects.active = armature
+            if armature.visible_get():  # the active collection may be hidden
+                armature.select_set(True)
+                context.view_layer.objects.active = armature
         context.view_layer.update()
 
 
@@ -49,7 +50,7 @@ class GAITWRIGHT_OT_update_creature(Operator):
         # A slider that was never touched says nothing about a creature that a script built.
         touched = armature.gaitwright.shape.is_property_set
         values = sidebar.values_for(armature, "shape", self.overrides)
-        api.update_creature(
+        warnings = api.update_creature(
             armature,
             **{
                 k: v
@@ -58,6 +59,7 @@ class GAITWRIGHT_OT_update_creature(Operator):
             },
         )
         sidebar.show(armature, "shape", creatures.creature_record(armature)["shape"])
+        self.warn(warnings)
         return "Updated. Bake its clips again to fit the new shape"
 
 

@@ -4,7 +4,8 @@ from collections import Counter
 from typing import Any
 
 from ..addon import api
-from ..addon.scene import compat, lookup, ownership
+from ..addon.editing import hinges
+from ..addon.scene import compat, lookup, ownership, units
 from ..addon.ui import sidebar
 from ..addon.ui.properties import operator_properties
 from ..core.errors import GaitwrightError
@@ -29,8 +30,8 @@ class GAITWRIGHT_OT_estimate_joints(Operator):
                 raise GaitwrightError("No bone is selected. Select some, or turn off Selected Bones")
         table = api.estimate_joints(
             armature,
-            actions=ownership.actions_of(armature) if options.all_actions else None,
-            frames=(context.scene.frame_start, context.scene.frame_end) if options.scene_range else None,
+            actions=ownership.recordings_for(armature) if options.all_actions else None,
+            frames=units.scene_span() if options.scene_range else None,
             bones=bones,
             **sidebar.values_for(armature, "joints", self.overrides),
         )
@@ -58,7 +59,9 @@ class GAITWRIGHT_OT_align_hinges(Operator):
     bl_idname, bl_label = "gaitwright.align_hinges", "Align Hinges"
 
     def run(self, context: Any) -> str:
-        return f"Aligned {', '.join(api.align_hinges(self.armature))}"
+        rolled, warnings = hinges.align(self.armature, None)
+        self.warn(warnings)
+        return f"Aligned {', '.join(rolled)}"
 
 
 class GAITWRIGHT_OT_save_limits(FileOperator):
@@ -91,7 +94,7 @@ class GAITWRIGHT_OT_guess_bone_map(Operator):
     def run(self, context: Any) -> str:
         source = self.armature
         guess = guess_bone_map(source.pose.bones.keys(), _target(source).pose.bones.keys())
-        source.gaitwright.bone_map.clear()
+        sidebar.clear_rows(source.gaitwright.bone_map, "target")
         for name in source.pose.bones.keys():
             pair = source.gaitwright.bone_map.add()
             pair.name, pair.target = name, guess.get(name, "")

@@ -22,12 +22,12 @@ from ...core.settings import Values, read_all
 from ..rigs import limits
 from ..rigs.control_rigs import place_poles, pole_names, solve_controls
 from ..rigs.detection import remember, rig_of
-from ..rigs.rig import Rig
+from ..rigs.rig import Rig, transformed
 from ..scene import lookup, records, sampling, units
 from ..scene.curves import Channel
-from . import stage
 from .keys import motion_channels, own_channels
-from .takes import Clip, name_of, write_clip
+from .scenery import Scenery, namesake_warnings
+from .takes import Clip, name_of, settings_of, write_clip
 
 _MOST_FOOTPRINTS = 500  # for each foot
 _TALLEST_HIPS = 5.0  # m
@@ -47,12 +47,13 @@ def finish(work: Generator[float, None, Result]) -> Result:
 def gait_bake(subject: Any, given: Values) -> Bake:
     values = read_all(SETTINGS["gait"], given)
     rig = rig_of(lookup.armature_of(subject))
-    guide = stage.guide_of(rig, values["path"], values["start_frame"], values["frames"])
-    ground = stage.ground_of(rig, values["ground"])
+    scenery = Scenery.of(rig, values)
+    guide = scenery.read_guide(values["frames"])
+    ground = scenery.read_ground()
     yield 0.1
     motion = yield from solve_gait(rig, values, guide, ground)
     yield 0.9
-    title = values["path"] or motion.summary["gait"]
+    title = scenery.path.name if scenery.path else motion.summary["gait"]
     record = {"kind": "gait", "settings": values, "title": f"{rig.armature.name} {title}"}
     return write_motion(rig, motion, (yield from channels_for(rig, motion)), record)
 
@@ -84,15 +85,11 @@ def jump_bake(subject: Any, given: Values) -> Bake:
     values = read_all(SETTINGS["jump"], given)
     rig = rig_of(lookup.armature_of(subject))
     crouch = Crouch.of(rig.body, rig.current_pose() if values["from_pose"] else None)
-    target = bpy.context.scene.cursor.location if values["to_cursor"] else None
-    if values["target"]:
-        target = lookup.named(bpy.data.objects, values["target"], "target").matrix_world.translation
-    guide = stage.guide_of(rig, values["path"], values["start_frame"])
-    place = JumpScene(
-        None if target is None else crouch.local(stage.point_of(rig, target)),
-        guide,
-        stage.ground_of(rig, values["ground"]),
-    )
+    scenery = Scenery.of(rig, values)
+    target = scenery.read_target()
+    if target is None and values["to_cursor"]:
+        target = transformed(rig.world_to_body, np.array(bpy.context.scene.cursor.location))
+    place = JumpScene(None if target is None else crouch.local(target), scenery.read_guide(), scenery.read_ground())
     place = replace(place, has_poles=bool(pole_names(rig.armature)) and "controls" not in rig.roles)
     place = replace(place, has_eulers=any(bone.rotation_mode != "QUATERNION" for bone in rig.armature.pose.bones))
     if values["take_off_pose"]:
@@ -114,41 +111,38 @@ def rebake(subject: Any, changes: Values) -> Bake:
             f"The action of {armature.name!r} was not baked by Gaitwright. Bake a gait or a jump first"
         )
     bake = gait_bake if record["kind"] == "gait" else jump_bake
-    return bake(armature, record["settings"] | {"name": name_of(sampling.action_of(armature))} | changes)
+    return bake(armature, settings_of(record) | {"name": name_of(sampling.action_of(armature))} | changes)
 
 
 def channels_for(rig: Rig, motion: Motion) -> Generator[float, None, list[Channel]]:
     if not (np.isfinite(motion.pose.heads).all() and np.isfinite(motion.pose.rotations).all()):
         raise GaitwrightError(f"{rig.armature.name!r} cannot be posed for this clip. Check its body mapping")
     place_poles(rig, motion.pose)
-    data = rig.armature.animation_data
-    # An NLA strip shows through any channel that is left unkeyed.
-    every_bone = bool(data and any(not track.mute for track in data.nla_tracks))
-    solved = (
-        (yield from solve_controls(rig, motion.pose))
-        if "controls" in rig.roles
-        else own_channels(rig, motion, every_bone)
-    )
-    return motion_channels(rig, motion, solved, every_bone)
+    solved = (yield from solve_controls(rig, motion.pose)) if "controls" in rig.roles else own_channels(rig, motion)
+    return motion_channels(rig, motion, solved)
 
 
 def write_motion(rig: Rig, motion: Motion, channels: list[Channel], record: Values) -> Clip:
-    remember(rig)
-    motion = replace(
-        motion, warnings=(*motion.warnings, *rig.roles.get("doubts", ()), *_placement_warnings(rig, record["settings"]))
+    settings = record["settings"]
+    scenery = Scenery.of(rig, settings)
+    warnings = (
+        *motion.warnings,
+        *rig.roles.get("doubts", ()),
+        *_placement_warnings(rig),
+        *namesake_warnings(settings["ground"]),
+        *scenery.warnings(scenery.first_frame + motion.all_frames[-1]),
     )
-    record = record | {"footprints": _footprints(rig, motion)}
-    return write_clip(rig.armature, motion, channels, [leg.name for leg in rig.body.legs], record)
+    remember(rig)
+    record = record | {"settings": settings | scenery.settings, "footprints": _footprints(rig, motion)}
+    return write_clip(rig, replace(motion, warnings=warnings), channels, record)
 
 
-def _placement_warnings(rig: Rig, values: Values) -> Iterator[str]:
+def _placement_warnings(rig: Rig) -> Iterator[str]:
     """A clip is solved in the armature's own space, at its size and where it stands now."""
     if rig.body.hip_height > _TALLEST_HIPS and not records.has(rig.armature, "creature"):
         yield f"Its hips are {rig.body.hip_height:.3g} m high, so it moves like a giant. Scale it down if it is not one"
     if unit(rig.world_to_body[2, :3])[2] < 0.999:
         yield "It is not upright, so it moves in a tilted plane. Stand it up, and give a slope as 'ground'"
-    if (values["path"] or values["ground"]) and lookup.may_move(rig.armature):
-        yield "Its parent or a constraint may move it, which would slide its feet. Keep the armature object still"
 
 
 def _footprints(rig: Rig, motion: Motion) -> Values:

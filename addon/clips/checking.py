@@ -17,7 +17,8 @@ from ...core.settings import Values, read_all
 from ..rigs.detection import rig_of
 from ..rigs.rig import Rig
 from ..scene import compat, records, sampling, units
-from . import analysis, stage, takes
+from . import analysis, takes
+from .scenery import Scenery
 
 _MOST_CYCLES = 8  # that are sampled for pops, spread over the clip
 
@@ -49,17 +50,16 @@ def check(armature: Any, action: Any) -> Values:
 
 
 def _as_baked(rig: Rig, action: Any, record: Values) -> _Reading:
-    settings = record["settings"]
+    settings = takes.settings_of(record)
+    scenery = Scenery.of(rig, settings)
     frames = np.union1d(sampling.key_frames(action, rig.armature), sampling.frames_of(action))
     pose = _with_travel(
         rig.pose_from(*sampling.evaluated(rig.armature, action, frames)), frames - frames[0], record["travel"]
     )
     contacts = [np.reshape(record["contacts"][leg.name], (-1, 2)) for leg in rig.body.legs]
     world = replace(units.world(), fps=units.world().fps * settings.get("slow_motion", 1.0))
-    ground: Ground | None = stage.ground_of(rig, settings["ground"])
-    if ground is None and (
-        guide := stage.guide_of(rig, settings["path"], settings["start_frame"], settings.get("frames"))
-    ):
+    ground: Ground | None = scenery.read_ground()
+    if ground is None and (guide := scenery.read_guide(settings.get("frames"))):
         ground = RouteGround(guide.points, rig.body.hip_height)
     elif ground is None and record["kind"] == "jump":
         # A jump down to a target has no floor but the lower of its two ends.

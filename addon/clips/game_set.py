@@ -9,7 +9,8 @@ from ...core.errors import GaitwrightError
 from ...core.gait.walker import MOST_GRIP
 from ...core.settings import Values, read_all
 from ..rigs.detection import rig_of
-from ..scene import compat, lookup, units
+from ..scene import lookup, units
+from . import playback
 from .baking import SETTINGS, channels_for, solve_gait, write_motion
 from .takes import Clip
 
@@ -47,5 +48,7 @@ def bake(subject: Any, given: Values) -> Generator[float, None, list[Clip]]:
         write_motion(rig, motion, channels, {"kind": "gait", "settings": settings})
         for motion, channels, settings in solved
     ]
-    compat.assign(rig.armature, clips[0].action)
+    playback.set_aside(rig.armature)
+    playback.play(rig.armature, clips[0].action)
+    playback.show(rig.armature)
     return clips

@@ -12,10 +12,9 @@ from ..scene.curves import Channel, bone_channel, rotation_values
 from ..scene.poses import rotation_path
 
 
-def own_channels(rig: Rig, motion: Motion, every_bone: bool) -> tuple[list[int], Array, Array]:
+def own_channels(rig: Rig, motion: Motion) -> tuple[list[int], Array, Array]:
     """The bones to key on a rig without controls, with their rotation matrices and locations."""
-    body, real = rig.body, rig.bones.skeleton.parents
-    bones = sorted(range(len(real)) if every_bone else body.moving | _loose(rig))
+    bones = sorted(rig.body.moving | _loose(rig))
     rotations, locations = rig.bones.channels(*rig.to_armature(motion.pose.rotations, motion.pose.heads), bones)
     rotations[:, np.isin(bones, _left_to_ik(rig.armature))] = np.eye(3)
     return bones, rotations, locations
@@ -36,9 +35,7 @@ def _left_to_ik(armature: Any) -> list[int]:
     return found
 
 
-def motion_channels(
-    rig: Rig, motion: Motion, solved: tuple[list[int], Array, Array], every_bone: bool
-) -> list[Channel]:
+def motion_channels(rig: Rig, motion: Motion, solved: tuple[list[int], Array, Array]) -> list[Channel]:
     """Rotations for each of the `solved` bones, and locations for those that can leave their place."""
     body, real, (bones, rotations, locations) = rig.body, rig.bones.skeleton.parents, solved
     sliding = (
@@ -53,7 +50,7 @@ def motion_channels(
         else:
             turn = _repeated(rotation_values(turns[:, column], pose_bone.rotation_mode), motion.repeats)
             location = _repeated(locations[:, column], motion.repeats)
-        if (every_bone or bone in sliding) and not rig.bones.connected[bone]:
+        if bone in sliding and not rig.bones.connected[bone]:
             channels.append(bone_channel(pose_bone, "location", location))
         channels.append(bone_channel(pose_bone, rotation_path(pose_bone), turn))
     return channels

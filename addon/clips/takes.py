@@ -9,8 +9,10 @@ import numpy as np
 from ...core.algebra.vectors import Array
 from ...core.motion import Motion
 from ...core.settings import Values
-from ..scene import arrays, compat, poses, records
+from ..rigs.rig import Rig
+from ..scene import animation, arrays, compat, ownership, records, references
 from ..scene.curves import Channel, fingerprint, write_channels
+from . import conflicts, playback
 
 
 @dataclass(frozen=True)
@@ -23,20 +25,33 @@ class Clip:
     warnings: tuple[str, ...]
 
 
-def earlier_bake(armature: Any, name: str | None, kind: str) -> Any:
-    """The action that a bake of this name would replace: this armature's, and used by nothing else."""
-    current = armature.animation_data and armature.animation_data.action
+def earlier_bake(armature: bpy.types.Object, name: str, kind: str) -> bpy.types.Action | None:
+    """The action that a bake of this name would replace: this creature's, and used by nothing else."""
+    current = animation.current_action(armature)
 
-    def is_replaceable(action: Any) -> bool:
+    def is_replaceable(action: bpy.types.Action) -> bool:
         record = records.peek(action, "clip")
-        others = action.users - action.use_fake_user - (action == current)
-        mine = action == current or record.get("armature") == armature.name
+        if record.get("kind") != kind or action.library or action.override_library:
+            return False
+        if action.users - action.use_fake_user > (action == current) or ownership.sharer_of(action, armature):
+            return False
         # An action that the animator has renamed is a take that they mean to keep.
-        named = name == action.name or (record.get("name"), record.get("action")) == (name, action.name)
-        return bool(record.get("kind") == kind and named and mine and not others and not action.library)
+        was_renamed = record.get("action") != action.name
+        return name == action.name or (not was_renamed and name in (record["name"], _name_today(record, armature)))
 
-    candidates = [action for action in bpy.data.actions if is_replaceable(action)]
-    return current if current in candidates else candidates[-1] if candidates else None
+    candidates = list(filter(is_replaceable, ownership.holdings_of(armature).own))
+    return current if current in candidates else next(reversed(candidates), None)
+
+
+def settings_of(record: Values) -> Values:
+    """A clip's settings, with the objects that they name."""
+    return references.found_again(record["settings"], record.get("references", {}))
+
+
+def stored_settings(settings: Values) -> Values:
+    """The part of a clip's record that `settings_of` reads."""
+    kept = {key: value for key, value in settings.items() if key != "replace_edited"}
+    return {"settings": references.as_names(kept), "references": references.hints_for(kept)}
 
 
 def baked_record(action: Any) -> Values:
@@ -55,27 +70,36 @@ def was_edited(action: Any) -> bool:
     return fingerprint(action) != records.peek(action, "clip").get("fingerprint", -1)
 
 
-def write_clip(armature: Any, motion: Motion, channels: list[Channel], legs: list[str], record: Values) -> Clip:
+def write_clip(rig: Rig, motion: Motion, channels: list[Channel], record: Values) -> Clip:
     """`record` holds the clip's `kind`, its `settings`, and the `title` that names it if they do not."""
-    settings, warnings = record["settings"], list(motion.warnings)
-    first, name = settings["start_frame"], settings["name"] or record["title"]
+    armature = rig.armature
+    settings = record["settings"]
+    first = settings["start_frame"]
+    name = settings["name"] or record["title"]
+    warnings = [*motion.warnings, *playback.clear_the_way(armature)]
     action = earlier_bake(armature, name, record["kind"])
     if action is not None and not settings["replace_edited"] and was_edited(action):
         warnings.append(f"{action.name!r} has been edited, so it is kept, and this bake is a new action")
         action = None
-    current = armature.animation_data and armature.animation_data.action
-    if current and _moves_object(current, armature):
+    current = animation.current_action(armature)
+    if current and current != action and _moves_object(current, armature):
         warnings.append(f"The keys on the object itself stay in {current.name!r}, and do not play with this action")
+    playback.set_aside(armature)
+    channels = channels + conflicts.covering_strips(armature, channels)
+    warnings += conflicts.clear_posed(rig, channels)
+
     action = action or bpy.data.actions.new(name)
     frames = motion.all_frames + first
     turning = motion.advance is not None and not np.allclose(motion.advance[0], np.eye(3))
     cyclic = motion.loops and not turning
-    contacts = {leg: np.round(spans + first, 5).tolist() for leg, spans in zip(legs, motion.contacts, strict=True)}
+    contacts = {
+        leg.name: np.round(spans + first, 5).tolist() for leg, spans in zip(rig.body.legs, motion.contacts, strict=True)
+    }
     record = record | {
         "name": name,
         "action": action.name,  # Blender may have added a number
         "armature": armature.name,
-        "settings": {key: value for key, value in settings.items() if key != "replace_edited"},
+        **stored_settings(settings),
         "summary": motion.summary,
         "contacts": contacts,
         "loops": motion.loops,
@@ -84,43 +108,24 @@ def write_clip(armature: Any, motion: Motion, channels: list[Channel], legs: lis
         "fingerprint": write_channels(action, armature, frames, channels, cyclic),
     }
     records.store(action, "clip", record)
-    action.use_fake_user, action.use_frame_range, action.use_cyclic = True, True, cyclic
+    action.use_fake_user = True
+    action.use_cyclic = cyclic
+    action.use_frame_range = True
     action.frame_range = frames[0], frames[-1]
-    warnings += make_current(armature, action)
+
+    playback.play(armature, action)
+    warnings += playback.unblend(armature)
+    playback.show(armature)
+    warnings += conflicts.warnings(rig, motion, first)
     if settings["fit_timeline"]:
-        fit_timeline(action)
+        playback.fit_timeline(action)
     return Clip(action, motion.summary, contacts, tuple(warnings))
 
 
-def make_current(armature: Any, action: Any, clear: bool = True) -> list[str]:
-    """Assign the action and clear whatever would keep it from playing. Returns what the animator should know."""
-    data, notes = armature.animation_data or armature.animation_data_create(), []
-    if data.use_tweak_mode:
-        data.use_tweak_mode = False
-        notes.append("Left NLA tweak mode, so that the new action plays")
-    for track in data.nla_tracks:
-        if track.is_solo:
-            track.is_solo = False
-            notes.append(f"NLA track {track.name!r} is no longer solo, so that the new action plays")
-    if data.action and data.action != action and not data.action.library:
-        data.action.use_fake_user = True  # or it would be lost on saving
-    data.action_blend_type, data.action_influence = "REPLACE", 1.0
-    compat.assign(armature, action)
-    if armature.data.pose_position != "POSE":
-        armature.data.pose_position = "POSE"
-    if clear:
-        poses.clear(armature)
-    action.update_tag()
-    armature.update_tag(refresh={"OBJECT", "DATA", "TIME"})
-    bpy.context.view_layer.update()
-    return notes
-
-
-def fit_timeline(action: Any) -> None:
-    """A loop's last key is its first again, so playback stops one frame short of it."""
-    first, last = action.frame_range
-    last = int(np.ceil(last - 1e-4)) - bool(records.peek(action, "clip").get("loops"))
-    bpy.context.scene.frame_start, bpy.context.scene.frame_end = int(first), max(last, int(first))
+def _name_today(record: Values, armature: bpy.types.Object) -> str:
+    """What a clip that was named after its armature would be called if it were baked now."""
+    then = record["armature"] + " "
+    return str(armature.name + " " + record["name"].removeprefix(then) if record["name"].startswith(then) else "")
 
 
 def _moves_object(action: Any, armature: Any) -> bool:

@@ -1,205 +1,221 @@
-"""IK controls for a built creature, and moving its clips onto them and back.
+"""Moving a built creature's clips onto IK controls, and back.
 
 The leg bones keep their own keys. Blender's IK starts from those, so a clip plays unchanged until a control is moved.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
 
 import bpy
 import numpy as np
 
 from ...core.algebra import quaternions
-from ...core.algebra.vectors import Array, norm, reject, unit
-from ...core.errors import GaitwrightError
+from ...core.algebra.vectors import Array, norm
+from ...core.errors import GaitwrightError, listed
 from ...core.motion import Pose
-from ..clips import takes
-from ..rigs import creatures
+from ..rigs import creatures, mechanism
 from ..rigs.control_rigs import place_poles
 from ..rigs.detection import rig_of
 from ..rigs.rig import Rig
-from ..scene import compat, modes, ownership, poses, records, sampling
-from ..scene.curves import bone_channel, fingerprint, rotation_values, set_channel
+from ..scene import animation, compat, lookup, ownership, poses, records, sampling
+from ..scene.curves import Channel, bone_channel, rotation_values
+from . import control_bones, conversion
+from .control_bones import Control
+from .conversion import Rekeying
 
-_PREFIX, _COLLECTION = "Gaitwright ", "Controls"
-
-
-@dataclass(frozen=True)
-class _Control:
-    name: str
-    parent: str
-    leader: str  # the bone that it stands for
-    shape: str | None
-    head: Array | None = None  # else the leader's
-    size: float = 1.0  # hip heights
+_SAME = 5e-5  # in a quaternion, or in hip heights: the channel needs no new keys
+_CLOSE = 2e-3  # likewise, for one that the animator has muted or modified
+_LOOKS = 12  # frames at which the NLA is compared, before and after
+_NOTICEABLE = 5e-3  # hip heights
 
 
-def add(armature: Any) -> None:
+@dataclass(frozen=True, eq=False)
+class _Take:
+    action: bpy.types.Action
+    frames: Array
+    pose: Pose
+    keyed: set[str]  # the bones that it has curves for
+
+
+def add(armature: bpy.types.Object) -> list[str]:
+    """Returns warnings."""
     creatures.creature_record(armature)
+    lookup.require_own_data(armature)
     rig = rig_of(armature)
     if rig.roles.get("followers"):
         raise GaitwrightError(f"{armature.name!r} has controls already")
-    controls, angles = _layout(rig)
+    controls, angles = control_bones.layout(rig)
     taken = [control.name for control in controls if control.name in armature.data.bones]
     if taken:
         raise GaitwrightError(f"{armature.name!r} has a bone named {taken[0]!r}, which a control needs. Rename it")
-    clips_before = _sampled(rig)
-    with modes.mode_of(armature, "EDIT"):
-        _add_bones(rig, controls)
-    _dress(rig, controls)
-    _constrain(rig, angles)
+    holdings = ownership.rewritable(armature)
+    layered = _layered(rig)
+    with conversion.without_constraints(_constraints_of(armature)):
+        takes = [_sampled(rig, action) for action in holdings.own]
+        now = rig.current_pose()
+    unkeyed = poses.values_of(armature)
+
+    ownership.claim(armature)
+    control_bones.build(rig, controls, angles)
     records.store(armature, "body", rig.roles | {"followers": {control.name: control.leader for control in controls}})
     rigged = rig_of(armature)
-    places = [rigged.body.skeleton.index(name) for name in rig.body.skeleton.names]
-    for action, frames, old in clips_before:
-        pose = Pose.at_rest(rigged.body.skeleton, len(frames))
-        pose.rotations[:, places], pose.heads[:, places] = old.rotations, old.heads
-        pose.attach_others(set(places))
-        place_poles(rigged, pose)
-        _key(rigged, action, frames, pose, [control.name for control in controls if control.shape])
-    bpy.context.view_layer.update()
+    handles = [control for control in controls if control.shape]
+    with conversion.still_bakes(holdings.own):
+        for take in takes:
+            names = [control.name for control in handles if _stands_for(rig, control) & take.keyed]
+            channels = _channels(rigged, _with_controls(rigged, take.pose), names)
+            conversion.rekey(armature, [Rekeying(take.action, take.frames, channel) for channel in channels])
+    posed = _channels(rigged, _with_controls(rigged, now), [control.name for control in handles])
+    _show(armature, unkeyed, posed)
+    return [*holdings.warnings, *_driver_warnings(rig), *_layer_warnings(armature, layered)]
 
 
-def remove(armature: Any) -> None:
-    """Whatever was done with the controls is keyed on the plain bones."""
+def remove(armature: bpy.types.Object) -> list[str]:
+    """Whatever was done with the controls is keyed on the plain bones. Returns warnings."""
     rig = rig_of(armature)
-    names = list(rig.roles.get("followers", ())) if records.has(armature, "creature") else []
+    names = control_bones.names_in(rig) if records.has(armature, "creature") else []
     if not names:
         raise GaitwrightError(f"{armature.name!r} has no Gaitwright controls")
-    driven = [
-        bone
-        for bone in armature.pose.bones
-        if any(c.name.startswith(_PREFIX) and getattr(c, "subtarget", "") in names for c in bone.constraints)
-    ]
-    legs = [rig.body.skeleton.names[leg.bones[0]] for leg in rig.body.legs]
-    paths = tuple(armature.pose.bones[name].path_from_id() for name in names)
-    for action, frames, pose in _sampled(rig):
-        _key(rig, action, frames, pose, [bone.name for bone in driven] + legs, doomed=paths)
-    for bone in driven:
-        for constraint in [
-            c for c in bone.constraints if c.name.startswith(_PREFIX) and getattr(c, "subtarget", "") in names
-        ]:
-            bone.constraints.remove(constraint)
-    with modes.mode_of(armature, "EDIT"):
-        for name in names:
-            armature.data.edit_bones.remove(armature.data.edit_bones[name])
-    if _COLLECTION in armature.data.collections and not len(armature.data.collections[_COLLECTION].bones):
-        armature.data.collections.remove(armature.data.collections[_COLLECTION])
+    lookup.require_own_data(armature)
+    ours = control_bones.constraints_in(rig, names)
+    _refuse_if_depended_on(armature, names, set(ours))
+    holdings = ownership.rewritable(armature)
+    layered = _layered(rig)
+    thighs = [rig.body.skeleton.names[leg.bones[0]] for leg in rig.body.legs]
+    held = list(dict.fromkeys([*(bone.name for bone in ours.values()), *thighs]))
+    with conversion.without_constraints([each for each in _constraints_of(armature) if each not in ours]):
+        rekeyings = [each for action in holdings.own for each in _onto_bones(rig, _sampled(rig, action), held, names)]
+        posed = _channels(rig, rig.current_pose(), held)
+    conversion.refuse_to_spoil(armature, rekeyings)
+    unkeyed = poses.values_of(armature)
+
+    ownership.claim(armature)
+    doomed = tuple(armature.pose.bones[name].path_from_id() for name in names)
+    doomed += tuple(constraint.path_from_id() for constraint in ours)
+    with conversion.still_bakes(holdings.own):
+        conversion.rekey(armature, rekeyings)
+        for action in holdings.own:
+            curves = compat.CurveWriter(action, armature).curves
+            for curve in [curve for curve in curves if curve.data_path.startswith(doomed)]:
+                curves.remove(curve)
+    control_bones.demolish(rig, names)
     records.store(armature, "body", {key: value for key, value in rig.roles.items() if key != "followers"})
-    bpy.context.view_layer.update()
+    _show(armature, unkeyed, posed)
+    return [*holdings.warnings, *_layer_warnings(armature, layered)]
 
 
-def _named(bone: str, role: str) -> str:
-    return f"{bone[:-2]}_{role}{bone[-2:]}"
+def _constraints_of(armature: bpy.types.Object) -> list[bpy.types.Constraint]:
+    return [constraint for bone in armature.pose.bones for constraint in bone.constraints]
 
 
-def _layout(rig: Rig) -> tuple[list[_Control], dict[str, float]]:
-    """The controls, and each leg's pole angle."""
-    roles, rest = rig.roles, rig.bones.skeleton
-    controls = [_Control("body_control", "root", roles["trunk"][0], "box", size=0.4)]
-    controls.append(_Control("head_control", (roles["trunk"] + roles["neck"])[-1], roles["head"], "ring", size=0.3))
-    angles = {}
-    for leg in roles["legs"]:
-        upper, lower, *below = leg["bones"]
-        foot, above = _named(below[-1], "ik"), "root"
-        for name in reversed(below):
-            # Each pivots where it meets the one below, so that turning it leaves the toe planted.
-            pivot = rest.tails[rest.index(name)]
-            controls.append(
-                _Control(_named(name, "ik"), above, name, "box" if above == "root" else "ring", pivot, 0.11)
-            )
-            above = controls[-1].name
-        controls.append(_Control(_named(lower, "target"), above, below[0], None))
-        hip, knee, ankle = rest.heads[[rest.index(name) for name in (upper, lower, below[0])]]
-        outward, axes = unit(reject(knee - hip, unit(ankle - hip))), rig.bones.axes[rest.index(upper)]
-        angles[foot] = float(np.arctan2(outward @ axes[:, 2], outward @ axes[:, 0]))
-        toward = axes @ [np.cos(angles[foot]), 0.0, np.sin(angles[foot])]
-        controls.append(
-            _Control(_named(lower, "pole"), "root", upper, "point", hip + toward * 1.1 * norm(ankle - hip), 0.05)
+def _refuse_if_depended_on(armature: bpy.types.Object, names: list[str], ours: set[bpy.types.Constraint]) -> None:
+    bones = armature.pose.bones
+    users = [bone.name for bone in bones if bone.name not in names and bone.parent and bone.parent.name in names]
+    users += [child.name for child in armature.children if child.parent_type == "BONE" and child.parent_bone in names]
+    for thing in bpy.data.objects:
+        holders = [
+            thing,
+            *(bone for bone in getattr(thing.pose, "bones", ()) if thing != armature or bone.name not in names),
+        ]
+        for holder in holders:
+            theirs = [constraint for constraint in holder.constraints if constraint not in ours]
+            if any(set(names) & set(mechanism.targets_of(constraint, armature)) for constraint in theirs):
+                users.append(holder.name)
+    if users:
+        raise GaitwrightError(
+            f"The controls carry or guide {listed(map(repr, users))}. Attach that to a plain bone first"
         )
-    return controls, angles
 
 
-def _add_bones(rig: Rig, controls: list[_Control]) -> None:
-    data = rig.armature.data
-    mirror, data.use_mirror_x = data.use_mirror_x, False
-    for control in controls:
-        bone, leader = data.edit_bones.new(control.name), data.edit_bones[control.leader]
-        bone.head = leader.head if control.head is None else control.head
-        bone.tail, bone.roll = bone.head + leader.vector, leader.roll
-        bone.parent, bone.use_deform = data.edit_bones[control.parent], False
-    data.use_mirror_x = mirror
+def _sampled(rig: Rig, action: bpy.types.Action) -> _Take:
+    keys = sampling.key_frames(action, rig.armature)
+    frames = np.union1d(keys, np.arange(np.ceil(keys[0]), keys[-1])) if len(keys) else np.array(action.frame_range[:1])
+    channels = poses.channels_by_path(rig.armature)
+    curves = filter(animation.is_audible, compat.curves_of(action, rig.armature))
+    keyed = {channels[curve.data_path].bone for curve in curves if curve.data_path in channels}
+    return _Take(action, frames, rig.pose_from(sampling.evaluated(rig.armature, action, frames)[0]), keyed)
 
 
-def _dress(rig: Rig, controls: list[_Control]) -> None:
-    data = rig.armature.data
-    collection = data.collections.get(_COLLECTION) or data.collections.new(_COLLECTION)
-    for control in controls:
-        bone = rig.armature.pose.bones[control.name]
-        collection.assign(bone.bone)
-        bone.bone.color.palette = {".L": "THEME04", ".R": "THEME01"}.get(control.name[-2:], "THEME09")
-        if control.shape is None:
-            compat.hide(bone)
-        else:
-            bone.custom_shape, bone.use_custom_shape_bone_size = _shape(control.shape), False
-            bone.custom_shape_scale_xyz = [control.size * rig.body.hip_height / rig.scale] * 3
+def _stands_for(rig: Rig, control: Control) -> set[str]:
+    """The bones whose keys it takes over. An action that keys none, such as a tail's wag, must leave it free."""
+    skeleton = rig.body.skeleton
+    anchor = control.parent if control.parent in skeleton.names else "root"
+    between = set(skeleton.lineage(skeleton.index(control.leader))) - set(skeleton.lineage(skeleton.index(anchor)))
+    return {skeleton.names[bone] for bone in between}
 
 
-def _shape(kind: str) -> Any:
-    name = f"WGT-gaitwright_{kind}"
-    if name not in bpy.data.objects:
-        turns = np.linspace(0.0, 2 * np.pi, 24, endpoint=False)
-        corners = np.array([[x, y, z] for x in (-1, 1) for y in (-1, 1) for z in (-1, 1)], dtype=float)
-        ring = np.column_stack([np.cos(turns), 0 * turns, np.sin(turns)])
-        points = {"ring": ring, "box": corners, "point": np.vstack([np.eye(3), -np.eye(3)])}[kind]
-        gaps = norm(points[:, None] - points) + 9 * np.tri(len(points))
-        mesh = bpy.data.meshes.new(name)
-        mesh.from_pydata(points.tolist(), np.argwhere(gaps < 1.01 * gaps.min()).tolist(), [])
-        bpy.data.objects.new(name, mesh)
-    return bpy.data.objects[name]
+def _with_controls(rigged: Rig, plain: Pose) -> Pose:
+    places = [rigged.body.skeleton.index(name) for name in plain.skeleton.names]
+    pose = Pose.at_rest(rigged.body.skeleton, len(plain))
+    pose.rotations[:, places] = plain.rotations
+    pose.heads[:, places] = plain.heads
+    pose.attach_others(set(places))
+    place_poles(rigged, pose)
+    return pose
 
 
-def _constrain(rig: Rig, angles: dict[str, float]) -> None:
-    armature, roles = rig.armature, rig.roles
-
-    def constrain(bone: str, kind: str, control: str) -> Any:
-        constraint = armature.pose.bones[bone].constraints.new(kind)
-        constraint.name, constraint.target, constraint.subtarget = _PREFIX + control, armature, control
-        return constraint
-
-    constrain(roles["trunk"][0], "COPY_TRANSFORMS", "body_control")
-    constrain(roles["head"], "COPY_ROTATION", "head_control")
-    for leg in roles["legs"]:
-        _, lower, *below = leg["bones"]
-        ik = constrain(lower, "IK", _named(lower, "target"))
-        ik.chain_count, ik.use_stretch, ik.pole_target, ik.pole_subtarget = 2, False, armature, _named(lower, "pole")
-        ik.pole_angle = angles[_named(below[-1], "ik")]
-        for name in below:
-            constrain(name, "COPY_ROTATION", _named(name, "ik"))
-
-
-def _sampled(rig: Rig) -> list[tuple[Any, Array, Pose]]:
-    sampled = []
-    for action in ownership.rewritable(rig.armature).own:
-        keys = sampling.key_frames(action, rig.armature)
-        frames = np.union1d(keys, np.arange(np.ceil(keys[0]), keys[-1]))
-        sampled.append((action, frames, rig.pose_from(sampling.evaluated(rig.armature, action, frames)[0])))
-    return sampled
-
-
-def _key(rig: Rig, action: Any, frames: Array, pose: Pose, names: list[str], doomed: tuple[str, ...] = ()) -> None:
-    """Key these bones as `pose` has them, and drop the curves whose paths start with any of `doomed`."""
-    armature, untouched = rig.armature, not takes.was_edited(action)
+def _channels(rig: Rig, pose: Pose, names: list[str]) -> list[Channel]:
+    """Those that put these bones where `pose` has them."""
     bones = [rig.bones.skeleton.index(name) for name in names]
+    if not bones:
+        return []
     turns, locations = rig.bones.channels(*rig.to_armature(pose.rotations, pose.heads), bones)
+    channels = []
     for column, index in enumerate(bones):
-        bone = armature.pose.bones[index]
+        bone = rig.armature.pose.bones[index]
         values = rotation_values(quaternions.continuous(quaternions.from_matrix(turns[:, column])), bone.rotation_mode)
-        set_channel(action, armature, frames, bone_channel(bone, poses.rotation_path(bone), values))
-        if bone.parent and bone.parent.name == "root":
-            set_channel(action, armature, frames, bone_channel(bone, "location", locations[:, column]))
-    curves = compat.CurveWriter(action, armature).curves
-    for curve in [curve for curve in curves if curve.data_path.startswith(doomed)]:
-        curves.remove(curve)
-    if untouched:
-        records.store(action, "clip", records.peek(action, "clip") | {"fingerprint": fingerprint(action)})
+        channels.append(bone_channel(bone, poses.rotation_path(bone), values))
+        if rig.bones.skeleton.parents[index] == rig.body.root:
+            channels.append(bone_channel(bone, "location", locations[:, column]))
+    return channels
+
+
+def _onto_bones(rig: Rig, take: _Take, held: list[str], controls: list[str]) -> Iterator[Rekeying]:
+    """For the channels in which the controls make a difference."""
+    if not take.keyed & {*held, *controls}:
+        return
+    turns, locations = sampling.keyed(rig.armature, take.action, take.frames)
+    for channel in _channels(rig, take.pose, held):
+        index = rig.bones.skeleton.index(channel.group)
+        if channel.path.endswith("location"):
+            difference = norm(channel.values - locations[:, index]).max() * rig.scale / rig.body.hip_height
+        else:
+            wanted = sampling.as_quaternions(channel.values, rig.armature.pose.bones[index].rotation_mode)
+            difference = np.minimum(norm(wanted - turns[:, index]), norm(wanted + turns[:, index])).max()
+        rekeying = Rekeying(take.action, take.frames, channel)
+        if difference > (_CLOSE if rekeying.altered_curve(rig.armature) else _SAME):
+            yield rekeying
+
+
+def _show(armature: bpy.types.Object, unkeyed: dict[poses.BoneChannel, Array], channels: list[Channel]) -> None:
+    """The pose that was on screen, keyed or not."""
+    by_path = poses.channels_by_path(armature)
+    poses.set_values(armature, unkeyed | {by_path[channel.path]: channel.values[0] for channel in channels})
+
+
+def _driver_warnings(rig: Rig) -> Iterator[str]:
+    skeleton = rig.body.skeleton
+    held = {skeleton.names[bone] for leg in rig.body.legs for bone in leg.bones}
+    held |= {rig.roles["trunk"][0], rig.roles["head"]}
+    driven = dict.fromkeys(each.bone for each in mechanism.driven_channels(rig.armature).values() if each.bone in held)
+    if driven:
+        yield f"The controls override the drivers on {listed(map(repr, driven))}. Drive the controls instead"
+
+
+def _layered(rig: Rig) -> tuple[Array, Array] | None:
+    """Frames through its NLA, and where the feet are then. None if it has no strips."""
+    strips = animation.audible_strips(rig.armature)
+    if not strips:
+        return None
+    ends = [end for strip in strips for end in (strip.frame_start, strip.frame_end)]
+    frames = np.linspace(min(ends), max(ends), _LOOKS).round()
+    return frames, rig.pose_from(sampling.evaluated(rig.armature, None, frames)[0]).contact_points(rig.body)
+
+
+def _layer_warnings(armature: bpy.types.Object, before: tuple[Array, Array] | None) -> Iterator[str]:
+    """Each action plays as it did, but a blend of controls is not the same as a blend of joints."""
+    rig = rig_of(armature)
+    after = _layered(rig)
+    moved = norm(after[1] - before[1]).max() / rig.body.hip_height if before and after else 0.0
+    if moved > _NOTICEABLE:
+        yield f"Where NLA strips blend, the feet have moved by up to {moved:.0%} of hip height. Look those frames over"

@@ -9,12 +9,12 @@ from ...core.algebra import quaternions, rotations
 from ...core.algebra.vectors import Array, norm
 from ...core.motion import Pose
 from ...core.settings import Values
-from ..clips import baking, takes
+from ..clips import baking, playback, takes
 from ..clips.takes import Clip
 from ..rigs.bones import Bones
 from ..rigs.control_rigs import place_poles, solve_controls
 from ..rigs.rig import Rig
-from ..scene import poses, records, sampling
+from ..scene import animation, compat, poses, records, sampling, units
 from ..scene.curves import Channel, bone_channel, rotation_values, set_channel
 
 Keyed = tuple[Array, Array]  # rotation matrices and locations
@@ -23,10 +23,8 @@ Keyed = tuple[Array, Array]  # rotation matrices and locations
 def frames_of_copy(armature: Any, source: Any, last: float | None) -> Array:
     """The source's own. A loop is repeated until `last`, and with no source they start with the scene."""
     if source is None:
-        stage = bpy.context.scene
-        return sampling.whole_frames(
-            "The scene", stage.frame_start, max(last or stage.frame_end, stage.frame_start), None
-        )
+        first, end = units.scene_span()
+        return sampling.whole_frames("The scene", first, max(last or end, first), None)
     frames = (
         sampling.key_frames(source, armature)
         if takes.baked_record(source)
@@ -63,31 +61,47 @@ def changes(armature: Any, bones: Bones, chosen: list[int], old: Keyed, new: Key
     return channels
 
 
+def play_copy(
+    armature: bpy.types.Object, source: bpy.types.Action | None, name: str
+) -> tuple[bpy.types.Action, list[str]]:
+    """A copy of `source`, or else a new action, takes the current one's place. Returns it, and any warnings."""
+    slot = source and compat.slot_for(source, armature)
+    warnings = playback.clear_the_way(armature)
+    takes_its_place = source is not None and source == animation.current_action(armature)
+    playback.set_aside(armature)
+    action = source.copy() if source else bpy.data.actions.new(name)
+    action.name = name
+    action.use_fake_user = True
+    playback.play(armature, action, compat.same_slot(slot, action))
+    if not takes_its_place:
+        warnings += playback.unblend(armature)
+    return action, warnings
+
+
 def write_copy(
     armature: Any, source: Any, frames: Array, channels: list[Channel], record: Values, warnings: list[str]
 ) -> Clip:
-    name = record["settings"]["name"] or f"{(source or armature).name} {record['kind'].replace('_', ' ')}"
-    action = source.copy() if source else bpy.data.actions.new(name)
-    action.name, action.use_fake_user = name, True
+    settings = record["settings"] | {"action": source}
+    name = settings["name"] or f"{(source or armature).name} {record['kind'].replace('_', ' ')}"
+    action, notes = play_copy(armature, source, name)
     for channel in channels:
         set_channel(action, armature, frames, channel)
     closes = all(np.allclose(channel.values[0], channel.values[-1], atol=1e-4) for channel in channels)
-    action.use_frame_range, action.frame_range = True, (frames[0], frames[-1])
+    action.use_frame_range = True
+    action.frame_range = frames[0], frames[-1]
     action.use_cyclic = action.use_cyclic and closes
 
-    settings = {key: value for key, value in record["settings"].items() if key != "replace_edited"}
     base = _extended(takes.baked_record(source), source, frames, closes)
     record = {"contacts": base.get("contacts", {}), "loops": base.get("loops", False), "base": base} | record
-    record |= {
-        "name": action.name,
-        "armature": armature.name,
-        "settings": settings | {"action": source and source.name},
-    }
+    record |= {"name": action.name, "armature": armature.name, **takes.stored_settings(settings)}
     records.store(action, "clip", record)
-    warnings += takes.make_current(armature, action, clear=False)
+    compat.assign(armature, action)  # a new action has had no slot until now
+    playback.show(armature)
+    if animation.is_blended(armature):
+        notes.append("The action is blended with the NLA, so the result shows only in part. Set it to Replace at 100%")
     if settings["fit_timeline"]:
-        takes.fit_timeline(action)
-    return Clip(action, record["summary"], record["contacts"], tuple(warnings))
+        playback.fit_timeline(action)
+    return Clip(action, record["summary"], record["contacts"], (*warnings, *notes))
 
 
 def _extended(base: Values, source: Any, frames: Array, closes: bool) -> Values:
@@ -100,7 +114,7 @@ def _extended(base: Values, source: Any, frames: Array, closes: bool) -> Values:
             [np.reshape(spans, (-1, 2)) + length * repeat for repeat in range(round(np.ptp(frames) / length))]
         )
         contacts[foot] = np.unique(rows.round(4), axis=0).tolist()
-    return {key: base[key] for key in ("kind", "settings", "travel", "cycle")} | {
+    return {key: base[key] for key in ("kind", "settings", "references", "travel", "cycle") if key in base} | {
         "contacts": contacts,
         "loops": base["loops"] and closes,
     }

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
+import bpy
 import numpy as np
 from mathutils import Matrix
 
@@ -12,10 +13,11 @@ from ...core.algebra.vectors import Array, Y
 from ...core.errors import GaitwrightError
 from ...core.joints.estimate import estimate
 from ...core.joints.joint import Joint
-from ..rigs import limits
-from ..scene import arrays, compat, modes, poses, sampling
-from ..scene.curves import Channel, rotation_values, set_channel
-from ..scene.ownership import rewritable
+from ..rigs import limits, mechanism
+from ..scene import arrays, compat, lookup, modes, ownership, poses, sampling
+from ..scene.curves import Channel, rotation_values
+from . import conversion
+from .conversion import Rekeying
 
 _LEAST_ROLL = np.radians(0.5)
 _MOST_LENGTHWISE = 0.7  # a hinge along the bone is a twist, which no roll changes
@@ -29,58 +31,61 @@ def roll_for(joint: Joint | None) -> float:
     return roll if min(abs(roll), np.pi / 2 - abs(roll)) > _LEAST_ROLL else 0.0
 
 
-def align(armature: Any, names: list[str] | None) -> list[str]:
-    """Returns the bones that were rolled."""
-    joints, actions = limits.joints_of(armature), rewritable(armature).own
+def align(armature: bpy.types.Object, names: list[str] | None) -> tuple[list[str], list[str]]:
+    """Returns the bones that were rolled, and warnings."""
+    joints = limits.joints_of(armature)
     rolls = {
         name: roll for name, joint in joints.items() if (roll := roll_for(joint)) and (names is None or name in names)
     }
     if not rolls:
         raise GaitwrightError(f"{armature.name!r} has no oblique hinge to align. Run Estimate Joints first")
-    _refuse_if_unsafe(armature, set(rolls), actions)
-
+    lookup.require_own_data(armature)
+    _refuse_if_depended_on(armature, set(rolls))
+    holdings = ownership.rewritable(armature)
     turns = {name: about(Y, roll) for name, roll in rolls.items()}
-    converted = [
-        (action, [c for name in rolls for c in _converted(armature, action, name, turns[name])]) for action in actions
+    rekeyings = [
+        rekeying
+        for action in holdings.own
+        for name in rolls
+        for rekeying in _converted(armature, action, name, turns[name])
     ]
-    poses = {name: armature.pose.bones[name].matrix_basis.copy() for name in rolls}
-    with modes.mode_of(armature, "EDIT"):
-        mirror, armature.data.use_mirror_x = armature.data.use_mirror_x, False
-        for name, roll in rolls.items():
-            armature.data.edit_bones[name].roll += roll
-        armature.data.use_mirror_x = mirror
-    for action, channels in converted:
-        for frames, channel in channels:
-            set_channel(action, armature, frames, channel)
+    conversion.refuse_to_spoil(armature, rekeyings)
+
+    ownership.claim(armature)
     for name, turn in turns.items():
-        change, bone = Matrix(turn.tolist()).to_4x4(), armature.pose.bones[name]
-        bone.matrix_basis = change.transposed() @ poses[name] @ change
+        change = Matrix(turn.tolist()).to_4x4()
+        bone = armature.pose.bones[name]
+        bone.matrix_basis = change.transposed() @ bone.matrix_basis @ change
         for child in armature.children:
             if child.parent_type == "BONE" and child.parent_bone == name:
                 child.matrix_parent_inverse = change.transposed() @ child.matrix_parent_inverse
-        limits.apply(armature, {name: _rolled(joints[name], turn)}, limits.has_ik_limits(bone))
-    return list(rolls)
+    unkeyed = poses.values_of(armature)
+    with modes.editing_bones(armature) as bones:
+        for name, roll in rolls.items():
+            bones[name].roll += roll
+    with conversion.still_bakes(holdings.own):
+        conversion.rekey(armature, rekeyings)
+    for name, turn in turns.items():
+        limits.apply(armature, {name: _rolled(joints[name], turn)}, limits.has_ik_limits(armature.pose.bones[name]))
+    poses.set_values(armature, unkeyed)
+    return list(rolls), holdings.warnings
 
 
-def _refuse_if_unsafe(armature: Any, names: set[str], actions: list[Any]) -> None:
-    if (
-        armature.data.library
-        or armature.data.users > 1 + armature.data.use_fake_user
-        or any(a.library for a in actions)
-    ):
-        raise GaitwrightError(
-            f"The bones or actions of {armature.name!r} are shared or linked. Make them single-user first"
-        )
-    for bone in armature.pose.bones:
-        for constraint in bone.constraints:
-            aimed = getattr(constraint, "target", None) == armature and getattr(constraint, "subtarget", "") in names
-            if constraint != limits.constraint_of(bone) and (aimed or bone.name in names):
-                raise GaitwrightError(
-                    f"Constraint {constraint.name!r} on {bone.name!r} depends on a roll that would change"
-                )
+def _refuse_if_depended_on(armature: bpy.types.Object, names: set[str]) -> None:
+    ours = {limits.constraint_of(bone) for bone in armature.pose.bones}
+    for thing in bpy.data.objects:
+        for holder in (thing, *getattr(thing.pose, "bones", ())):
+            is_rolled = thing == armature and holder != thing and holder.name in names
+            for constraint in holder.constraints:
+                if constraint not in ours and (is_rolled or names & set(mechanism.targets_of(constraint, armature))):
+                    raise GaitwrightError(
+                        f"Constraint {constraint.name!r} on {holder.name!r} depends on a roll that would change"
+                    )
+    for name in names & mechanism.bones_in_drivers(armature):
+        raise GaitwrightError(f"A driver sets or reads {name!r}, and depends on a roll that would change")
 
 
-def _converted(armature: Any, action: Any, name: str, turn: Array) -> list[tuple[Array, Channel]]:
+def _converted(armature: Any, action: Any, name: str, turn: Array) -> list[Rekeying]:
     """The bone's keys in its new axes. Sparse keys are filled in, since their curves would bend differently."""
     bone, curves, result = armature.pose.bones[name], list(compat.curves_of(action, armature)), []
     for field in (poses.rotation_path(bone), "location"):
@@ -98,7 +103,7 @@ def _converted(armature: Any, action: Any, name: str, turn: Array) -> list[tuple
                     quaternions.continuous(_in_axes(sampling.as_quaternions(values, bone.rotation_mode), turn)),
                     bone.rotation_mode,
                 )
-            result.append((frames, Channel(bone.path_from_id(field), name, values)))
+            result.append(Rekeying(action, frames, Channel(bone.path_from_id(field), name, values)))
     return result
 
 

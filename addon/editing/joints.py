@@ -19,14 +19,14 @@ from ...core.joints.study import Recording, Study, study
 from ...core.settings import Values
 from ..rigs import limits
 from ..rigs.bones import Bones
-from ..scene import compat, lookup, sampling
+from ..scene import animation, compat, lookup, sampling
 
 Span = tuple[float, float] | None
 
 
 def recordings_of(armature: Any, actions: list[Any] | None, span: Span) -> list[Recording]:
     """Of these actions, or with None of whatever the armature plays now."""
-    strips = _audible_strips(armature)
+    strips = animation.audible_strips(armature)
     if actions is None and strips:
         action = armature.animation_data.action
         ends = [*(action.frame_range if action else ()), *(end for s in strips for end in (s.frame_start, s.frame_end))]
@@ -126,22 +126,15 @@ def _stored(armature: Any) -> dict[str, Joint]:
     return joints
 
 
-def _audible_strips(armature: Any) -> list[Any]:
-    data = armature.animation_data
-    tracks = [track for track in data.nla_tracks if not track.mute] if data and data.use_nla else []
-    return [strip for track in tracks for strip in track.strips if not strip.mute]
-
-
 def _recording(armature: Any, action: Any, frames: Array) -> Recording:
-    bones, data = armature.pose.bones, armature.animation_data
+    bones = armature.pose.bones
     paths = {bone.path_from_id() for bone in bones}
     if not any(curve.data_path.rpartition(".")[0] in paths for curve in compat.curves_of(action, armature)):
         raise GaitwrightError(f"Action {action.name!r} moves no bone of {armature.name!r}. Choose one of its own")
     constrained = any(
         limits.is_active(c) and c != limits.constraint_of(bone) for bone in bones for c in bone.constraints
     )
-    blended = data and data.action == action and (data.action_influence < 1 or _audible_strips(armature))
-    if constrained or blended or (data and len(data.drivers)):
+    if constrained or animation.drivers_of(armature):
         return _evaluated(armature, action, action.name, frames)
     return Recording(action.name, Bones.of(armature).rest_pose, frames, *sampling.keyed(armature, action, frames))
 

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from typing import Any
 
+import bpy
 import numpy as np
 
 from ...core.algebra.vectors import Array, norm
@@ -13,27 +14,28 @@ from ...core.settings import Values, read_all
 from ..clips import analysis, takes
 from ..rigs.detection import rig_of
 from ..rigs.rig import Rig
-from ..scene import compat, poses, records, sampling
+from ..scene import compat, overrides, ownership, poses, records, sampling
+from ..scene.curves import is_altered
+from .copies import play_copy
 
 _ALIGNED, _EXTREME = 3, 1  # Blender's numbers for a handle type and a key type
 
 
 def reduce_keys(armature: Any, action: Any, percent: float) -> Values:
-    """An untouched bake is reduced in place; anything else is copied first."""
+    """An untouched bake is reduced in place; anything else is copied first. Muted and modified curves stay whole."""
     rig, frames = rig_of(armature), sampling.key_frames(action, armature)
     if len(frames) < 3:
         raise GaitwrightError(f"{action.name!r} has too few keys to reduce")
     contacts = [np.reshape(spans, (-1, 2)) for spans in records.peek(action, "clip").get("contacts", {}).values()]
     contacts = contacts or analysis.studied(armature, action, None, read_all(ANALYZE, {}))[1].clip_contacts
-    if action.library or not records.has(action, "clip") or takes.was_edited(action):
-        name, action = action.name, action.copy()
-        action.name, action.use_fake_user = f"{name} reduced", True
-        takes.make_current(armature, action, clear=False)
+    if not _is_untouched_bake(armature, action):
+        action = play_copy(armature, action, f"{action.name} reduced")[0]
 
     channels = defaultdict(list)
     for curve in compat.curves_of(action, armature):
-        channels[curve.data_path].append(curve)
-    before = sum(len(curve.keyframe_points) for curves in channels.values() for curve in curves)
+        if not is_altered(curve) and len(curve.keyframe_points) > 2:
+            channels[curve.data_path].append(curve)
+    before = _count_keys(armature, action)
     samples = {
         path: np.stack([sampling.curve_values(curve, frames, 0.0) for curve in curves], 1)
         for path, curves in channels.items()
@@ -60,11 +62,10 @@ def reduce_keys(armature: Any, action: Any, percent: float) -> Values:
         if error <= limit:
             break
         share *= min(0.8 * limit / error, 0.8)
-    after = sum(len(curve.keyframe_points) for curves in channels.values() for curve in curves)
     return {
         "action": action.name,
         "keys_before": before,
-        "keys_after": after,
+        "keys_after": _count_keys(armature, action),
         "error": float(error / rig.body.hip_height * 100),
     }
 
@@ -74,12 +75,33 @@ def push_to_nla(armature: Any, action: Any) -> Any:
     data = armature.animation_data or armature.animation_data_create()
     if data.use_tweak_mode:
         raise GaitwrightError(f"{armature.name!r} is in NLA tweak mode. Press Tab in the NLA editor to leave it")
+    overrides.make_editable(armature)
+    slot = compat.slot_for(action, armature)
     track = data.nla_tracks.new()
     track.name = action.name
-    track.strips.new(action.name, int(action.frame_range[0]), action).name = action.name
+    strip = track.strips.new(action.name, int(action.frame_range[0]), action)
+    strip.name = action.name
+    strip.frame_start_ui = strip.action_frame_start  # which may lie between frames
+    compat.set_slot(strip, slot)
     if data.action == action:
+        strip.blend_type = data.action_blend_type
+        strip.extrapolation = data.action_extrapolation
+        if data.action_influence < 1:
+            strip.influence = data.action_influence
+            strip.use_animated_influence = True
         compat.assign(armature, None)
     return track
+
+
+def _is_untouched_bake(armature: bpy.types.Object, action: bpy.types.Action) -> bool:
+    """And this creature's alone."""
+    if action.library or not records.has(action, "clip") or takes.was_edited(action):
+        return False
+    return action in ownership.holdings_of(armature).own and not ownership.sharer_of(action, armature)
+
+
+def _count_keys(armature: bpy.types.Object, action: bpy.types.Action) -> int:
+    return sum(len(curve.keyframe_points) for curve in compat.curves_of(action, armature))
 
 
 def _contact_frames(rig: Rig, bone: int, contacts: list[Array], frames: Array) -> Array:

@@ -14,12 +14,12 @@ from ...core.ik.gaze import look_at
 from ...core.ik.limited import reach, within_ranges
 from ...core.motion import Pose
 from ...core.settings import Values, read_all
-from ..clips import analysis, baking, takes
+from ..clips import analysis, baking, paths, takes
 from ..clips.takes import Clip
 from ..rigs import limits
 from ..rigs.bones import Bones
 from ..rigs.detection import rig_of
-from ..scene import lookup, sampling, state, units
+from ..scene import animation, lookup, sampling, state, units
 from .copies import changes, frames_of_copy, rig_changes, write_copy
 
 _FAR_MOVED = 30.0  # percent of hip height
@@ -128,15 +128,10 @@ def _with_target(armature: Any, source: Any, values: Values) -> tuple[Array, Arr
     target = lookup.named(bpy.data.objects, values["target"], "target")
     if target == armature:
         raise GaitwrightError("The armature cannot be its own 'target'. Choose another object")
-    action = target.animation_data and target.animation_data.action
-    last = action.frame_range[1] if action else bpy.context.scene.frame_end if lookup.may_move(target) else None
-    frames = frames_of_copy(armature, source, last)
-    matrices, places = sampling.evaluated(armature, source, frames)
-    return frames, matrices, np.linalg.inv(places) @ _target_places(armature, source, target, frames)
-
-
-def _target_places(
-    armature: bpy.types.Object, source: bpy.types.Action | None, target: bpy.types.Object, frames: Array
-) -> Array:
-    with state.playing(armature, source):  # the target may hang from the armature
-        return sampling.places_of(target, frames)
+    frames = frames_of_copy(armature, source, paths.last_moving_frame(target))
+    # The copy will lie over the same strips as its source does, so those count.
+    is_on_top = source == animation.current_action(armature) and animation.plays_on_top(armature)
+    shown = None if is_on_top else source
+    with state.playing(armature, shown, target):  # the target may hang from the armature
+        matrices, places = sampling.evaluated(armature, None, frames)
+        return frames, matrices, np.linalg.inv(places) @ sampling.places_of(target, frames)

@@ -12,7 +12,7 @@ from ...core.job import ClipTask, CreatureTask
 from ...core.joints.joint import Joint
 from ...core.settings import Values
 from .. import api
-from ..clips import takes
+from ..clips import playback, takes
 from ..editing import joints
 from ..exchange import exporting, files
 from ..rigs import limits
@@ -41,7 +41,7 @@ def bake_creature(task: CreatureTask, folder: Path) -> list[Values]:
                     api.push_to_nla(armature, baked.action).mute = True
     if actions:
         compat.assign(armature, actions[0])
-        takes.fit_timeline(actions[0])
+        playback.fit_timeline(actions[0])
         isolation.go_to(actions[0].frame_range[0])
     _export(task, armature, actions, folder)
     return reports
@@ -61,7 +61,7 @@ def _set_up(task: CreatureTask) -> Any:
     if task.scene["fps"]:
         units.set_fps(task.scene["fps"])
     if task.scene["gravity"]:
-        bpy.context.scene.use_gravity, bpy.context.scene.gravity = True, (0.0, 0.0, -task.scene["gravity"])
+        units.set_gravity(task.scene["gravity"])
     if task.body:
         api.detect_body(armature, task.body)
     if source and "hip_height" in task.creature:

@@ -7,7 +7,7 @@ from typing import Any
 import bpy
 import numpy as np
 
-from ...core.algebra.vectors import FORWARD, LEFT, UP, Array, cross, norm, unit
+from ...core.algebra.vectors import norm
 from ...core.anatomy.blueprint import Blueprint
 from ...core.anatomy.catalogue import load_species, species_from_table, species_table
 from ...core.anatomy.creature import CREATURE, SHAPE, blueprint_of, shaped, with_joints_of
@@ -16,53 +16,70 @@ from ...core.anatomy.reference import habits_table, nearest_species
 from ...core.datafiles import toml_text, write_text
 from ...core.errors import GaitwrightError
 from ...core.mesh.skin import Skin, skin
+from ...core.mesh.stretching import Stretch, stretch_between
 from ...core.settings import Values, read_all, read_given
-from ..scene import modes, records, units
-from . import meshes
+from ..scene import lookup, modes, ownership, poses, records, units
+from . import armatures, mesh_edits, meshes
 from .bones import Bones
 
-_PALETTES = {"Root": "THEME06", "Spine": "THEME09", "Head": "THEME03", "Tail": "THEME02", "Detail": "THEME13"}
-_PALETTES |= {"Legs.L": "THEME04", "Legs.R": "THEME01"}
+_FINENESS = {"body": 2.0, "skeleton": 1.25}
 _MESHES = {"body": ["body"], "skeleton": ["skeleton"], "both": ["body", "skeleton"], "none": []}
 
 
-def add(given: Values, name: str | None) -> Any:
+def add(given: Values, name: str | None) -> bpy.types.Object:
     values = read_all(CREATURE, given)
     base = load_species(values["species"])
     species = shaped(base, values)
     blueprint = blueprint_of(species)
-    skins = _skins(blueprint, _MESHES[values["mesh"]])
-    if bpy.context.collection.library:
-        raise GaitwrightError(f"Collection {bpy.context.collection.name!r} is linked. Make a local one active")
+    skins = {kind: _skin_of(blueprint, kind) for kind in _MESHES[values["mesh"]]}
+    collection = bpy.context.collection
+    if collection.library or collection.override_library:
+        raise GaitwrightError(f"Collection {collection.name!r} comes from a library. Make a local one active")
 
     name = name or base.name.replace("_", " ").title()
     armature = bpy.data.objects.new(name, bpy.data.armatures.new(name))
-    bpy.context.collection.objects.link(armature)
-    armature.data.use_mirror_x, armature.data.display_type = True, "STICK" if skins else "OCTAHEDRAL"
+    collection.objects.link(armature)
+    armature.data.use_mirror_x = True
+    armature.data.display_type = "STICK" if skins else "OCTAHEDRAL"
     armature.show_in_front = True
-    for kind in skins:
-        records.store(meshes.new_skinned_object(f"{armature.name} {kind}", armature), "mesh", {"kind": kind})
-    _build(armature, base, {setting.name: values[setting.name] for setting in SHAPE}, species, blueprint, skins)
+    armatures.lay_bones(armature, blueprint, units.metres_per_unit(), {})
+    for kind, built in skins.items():
+        thing = meshes.new_skinned_object(f"{armature.name} {kind}", armature, built)
+        meshes.fill(thing, kind, built, list(blueprint.bones), units.metres_per_unit())
+    _remember(armature, base, {setting.name: values[setting.name] for setting in SHAPE}, species, blueprint)
     return armature
 
 
-def update(armature: Any, given: Values) -> None:
-    """Rebuild with these SHAPE settings changed, and with any joints that were moved in Edit Mode."""
-    record, changes = creature_record(armature), read_given(SHAPE, given)
+def update(armature: bpy.types.Object, given: Values) -> list[str]:
+    """Rebuild with these SHAPE settings changed, and with any joints that were moved in Edit Mode. Returns warnings."""
+    record = creature_record(armature)
+    for thing in (armature, *_own_meshes(armature)):
+        lookup.require_own_data(thing)
     if records.peek(armature, "body").get("followers"):
         raise GaitwrightError(f"{armature.name!r} has controls, which would be left behind. Remove them first")
-    base, values = species_from_table(record["base"], record["species"]), record["shape"]
-    changes = {name: value for name, value in changes.items() if not _same(value, values[name])}
-    if _joints_moved(armature, shaped(base, values)):
-        # The moved joints become the new base, and the sliders count from there.
-        changes = {name: _since(name, value, values[name]) for name, value in changes.items()}
-        base, values = _as_edited(armature, shaped(base, values)), read_all(SHAPE, {})
-    if {"hip_height", "snout_vent"} & set(changes):
-        values = values | {"hip_height": None, "snout_vent": None}
-    values = values | changes | {name: None for name, value in given.items() if value is None and name == "morph_to"}
-    species = shaped(base, values)
+    base = species_from_table(record["base"], record["species"])
+    old = blueprint_of(shaped(base, record["shape"]))
+    base, shape = _new_shape(armature, base, record["shape"], given)
+    species = shaped(base, shape)
     blueprint = blueprint_of(species)
-    _build(armature, base, values, species, blueprint, _skins(blueprint, _mesh_kinds(armature)))
+    for name in blueprint.bones:
+        if (name in old.bones) != (name in armature.data.bones):
+            remedy = "Restore it or its name" if name in old.bones else "Rename your own"
+            raise GaitwrightError(f"{armature.name!r} needs a bone of its own named {name!r}. {remedy}")
+
+    unkeyed = poses.values_of(armature)
+    with modes.mode_of(armature, "OBJECT"):  # a mesh in Edit Mode would be written back over the new one
+        plans = {thing: _planned_mesh(thing, old, blueprint) for thing in _own_meshes(armature)}
+        armatures.lay_bones(armature, blueprint, units.metres_per_unit(), old.bones)
+        for thing, plan in plans.items():
+            if isinstance(plan, Stretch):
+                mesh_edits.reshape(thing, plan, units.metres_per_unit())
+            else:
+                meshes.fill(thing, _kind_of(thing), plan, list(blueprint.bones), units.metres_per_unit())
+    poses.set_values(armature, unkeyed)
+    _remember(armature, base, shape, species, blueprint)
+    stretched = [thing for thing, plan in plans.items() if isinstance(plan, Stretch)]
+    return [f"{thing.name!r} was stretched to fit, not made again, to keep any work on it" for thing in stretched]
 
 
 def save_species(armature: Any, path: Path) -> None:
@@ -89,8 +106,61 @@ def mesh_choice(armature: Any) -> str:
     return next(choice for choice, kinds in _MESHES.items() if kinds == _mesh_kinds(armature))
 
 
-def _mesh_kinds(armature: Any) -> list[str]:
-    return sorted({kind for child in armature.children if (kind := records.peek(child, "mesh").get("kind"))})
+def _own_meshes(armature: bpy.types.Object) -> list[bpy.types.Object]:
+    return [child for child in armature.children if child.type == "MESH" and records.peek(child, "mesh")]
+
+
+def _kind_of(thing: bpy.types.Object) -> str:
+    return str(records.peek(thing, "mesh")["kind"])
+
+
+def _mesh_kinds(armature: bpy.types.Object) -> list[str]:
+    return sorted(set(map(_kind_of, _own_meshes(armature))))
+
+
+def _new_shape(armature: bpy.types.Object, base: Species, shape: Values, given: Values) -> tuple[Species, Values]:
+    changes = {name: value for name, value in read_given(SHAPE, given).items() if not _same(value, shape[name])}
+    if _joints_moved(armature, shaped(base, shape)):
+        # The moved joints become the new base, and the sliders count from there.
+        changes = {name: _since(name, value, shape[name]) for name, value in changes.items()}
+        base = _as_edited(armature, shaped(base, shape))
+        shape = read_all(SHAPE, {})
+    if {"hip_height", "snout_vent"} & set(changes):
+        shape = shape | {"hip_height": None, "snout_vent": None}
+    if "morph_to" in given and given["morph_to"] is None:
+        changes["morph_to"] = None
+    return base, shape | changes
+
+
+def _planned_mesh(thing: bpy.types.Object, old: Blueprint, new: Blueprint) -> Skin | Stretch:
+    """A new mesh; or, where that would lose any of the animator's work, the way to stretch the one that it has."""
+    additions = mesh_edits.additions_to(thing, list(old.bones))
+    has_same_bones = list(old.bones) == list(new.bones)
+    if additions and not has_same_bones:
+        raise GaitwrightError(
+            f"That changes the number of bones, so {thing.name!r} would be made again and lose its "
+            f"{', '.join(additions)}. Add a new creature of that shape"
+        )
+    built = _skin_of(new, _kind_of(thing))
+    if not additions and not (has_same_bones and mesh_edits.may_be_edited(thing)):
+        return built
+    return stretch_between(old.skeleton(), new.skeleton(), (_skin_of(old, _kind_of(thing)), built))
+
+
+def _skin_of(blueprint: Blueprint, kind: str) -> Skin:
+    shapes = blueprint.flesh if kind == "body" else blueprint.bone_shapes
+    return skin(shapes, blueprint.skeleton(), _FINENESS[kind])
+
+
+def _remember(armature: bpy.types.Object, base: Species, shape: Values, species: Species, blueprint: Blueprint) -> None:
+    reshaped = any(shape[setting.name] != setting.default for setting in SHAPE if setting.group == "Proportions")
+    # A reshaped animal takes its walk from whichever species it now resembles most.
+    habits = habits_table(nearest_species(blueprint.body()) if reshaped and species.plan == "quadruped" else species)
+    record = {"species": base.name, "base": species_table(base), "shape": shape, "bones": list(blueprint.bones)}
+    records.store(armature, "creature", record | {"habits": habits})
+    records.store(armature, "body", blueprint.roles)
+    ownership.claim(armature)
+    bpy.context.view_layer.update()
 
 
 def _joints_moved(armature: Any, built: Species) -> bool:
@@ -111,66 +181,3 @@ def _same(value: Any, old: Any) -> bool:
 def _since(name: str, value: Any, old: Any) -> Any:
     default = next(setting.default for setting in SHAPE if setting.name == name)
     return value / old if default == 1.0 else value - old if default == 0.0 else value
-
-
-def _skins(blueprint: Blueprint, kinds: list[str]) -> dict[str, Skin]:
-    skeleton = blueprint.skeleton()
-    return {
-        kind: skin(blueprint.flesh, skeleton, 2.0) if kind == "body" else skin(blueprint.bone_shapes, skeleton, 1.25)
-        for kind in kinds
-    }
-
-
-def _build(
-    armature: Any, base: Species, shape: Values, species: Species, blueprint: Blueprint, skins: dict[str, Skin]
-) -> None:
-    metres, old = units.metres_per_unit(), records.peek(armature, "creature").get("bones", [])
-    with modes.mode_of(armature, "EDIT"):
-        _lay_bones(armature.data, blueprint, metres, old)
-    for bone in blueprint.bones.values():
-        collections = armature.data.collections
-        (collections.get(bone.group) or collections.new(bone.group)).assign(armature.data.bones[bone.name])
-        if bone.name not in old:
-            armature.data.bones[bone.name].color.palette = _PALETTES[bone.group]
-    for child in armature.children:
-        kind = records.peek(child, "mesh").get("kind")
-        if kind in skins:
-            meshes.fill(child, skins[kind], tuple(blueprint.bones), metres)
-    reshaped = any(shape[setting.name] != setting.default for setting in SHAPE if setting.group == "Proportions")
-    # A reshaped animal takes its walk from whichever species it now resembles most.
-    habits = habits_table(nearest_species(blueprint.body()) if reshaped and species.plan == "quadruped" else species)
-    record = {"species": base.name, "base": species_table(base), "shape": shape, "bones": list(blueprint.bones)}
-    records.store(armature, "creature", record | {"habits": habits})
-    records.store(armature, "body", blueprint.roles)
-    bpy.context.view_layer.update()
-
-
-def _lay_bones(data: Any, blueprint: Blueprint, metres: float, old: list[str]) -> None:
-    """Bones that exist are moved, not remade, so that weights, keys and constraints keep their hold."""
-    bones, mirror, data.use_mirror_x = data.edit_bones, data.use_mirror_x, False
-    for name in old:
-        if name not in blueprint.bones and name in bones:
-            bones.remove(bones[name])
-    for bone in blueprint.bones.values():
-        (bones.get(bone.name) or bones.new(bone.name)).use_connect = False
-    for bone in blueprint.bones.values():
-        edit = bones[bone.name]
-        edit.head, edit.tail, edit.parent = bone.head / metres, bone.tail / metres, bones.get(bone.parent or "")
-        edit.align_roll(_z_axis(blueprint, bone.name))
-    for bone in blueprint.bones.values():
-        parent = blueprint.bones.get(bone.parent or "")
-        bones[bone.name].use_connect = bool(parent and parent.parent and np.array_equal(parent.tail, bone.head))
-    data.use_mirror_x = mirror
-
-
-def _z_axis(blueprint: Blueprint, name: str) -> Array:
-    """Every joint hinges about its bone's X."""
-    bone = blueprint.bones[name]
-    along, hinge = unit(bone.tail - bone.head), LEFT
-    for leg in blueprint.roles["legs"]:
-        if leg["sprawled"] and name in leg["bones"]:
-            place = max(leg["bones"].index(name), 1)
-            above, below = (blueprint.bones[leg["bones"][index]] for index in (place - 1, place))
-            hinge = unit(cross(unit(above.tail - above.head), unit(below.tail - below.head)) + 1e-3 * cross(UP, along))
-    axis = cross(hinge, along)
-    return axis if norm(axis) > 1e-3 else FORWARD

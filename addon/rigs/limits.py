@@ -13,7 +13,7 @@ from ...core.algebra.vectors import Array
 from ...core.joints.ik_limits import ik_limits
 from ...core.joints.intervals import is_unlimited
 from ...core.joints.joint import Joint, box_poses, joint_from_table
-from ..scene import records
+from ..scene import overrides, records
 
 _NAME = "Gaitwright Limits"
 _IK_FIELDS = [f"{field}_{axis}" for field in ("lock_ik", "use_ik_limit", "ik_min", "ik_max") for axis in "xyz"]
@@ -21,12 +21,13 @@ _IK_FIELDS = [f"{field}_{axis}" for field in ("lock_ik", "use_ik_limit", "ik_min
 
 def apply(armature: Any, joints: dict[str, Joint], with_ik: bool, margin: float = 0.0) -> None:
     """Ours are updated in place; the animator's constraints are not touched."""
+    overrides.make_editable(armature)
     for name, joint in joints.items():
         bone = armature.pose.bones[name]
         constraint = constraint_of(bone)
         _restore_ik(bone)
         if joint.free and constraint is not None:
-            bone.constraints.remove(constraint)
+            _take_off(bone, constraint)
         elif not joint.free:
             constraint = constraint or bone.constraints.new("LIMIT_ROTATION")
             _set_constraint(constraint, joint, rename=constraint_of(bone) is None)
@@ -44,9 +45,10 @@ def apply(armature: Any, joints: dict[str, Joint], with_ik: bool, margin: float 
 def remove(armature: Any) -> int:
     """Returns how many joints there were."""
     bones = [bone for bone in armature.pose.bones if records.peek(bone, "joint")]
+    overrides.make_editable(armature)
     for bone in bones:
         if (constraint := constraint_of(bone)) is not None:
-            bone.constraints.remove(constraint)
+            _take_off(bone, constraint)
         _restore_ik(bone)
         records.forget(bone, "joint")
     bpy.context.view_layer.update()
@@ -54,8 +56,16 @@ def remove(armature: Any) -> int:
 
 
 def constraint_of(bone: Any) -> Any:
-    constraint = bone.constraints.get(records.peek(bone, "joint").get("constraint") or "")
-    return constraint if constraint is not None and constraint.type == "LIMIT_ROTATION" else None
+    """Ours: the one with the name that it was given, or, if it has been renamed, with the limits."""
+    record = records.peek(bone, "joint")
+    if not record.get("constraint"):
+        return None
+    candidates = [constraint for constraint in bone.constraints if constraint.type == "LIMIT_ROTATION"]
+    for constraint in candidates:
+        if constraint.name == record["constraint"]:
+            return constraint
+    joint = joint_from_table(record["joint"])
+    return next((each for each in candidates if _has_limits_of(joint, bone, each)), None)
 
 
 def joint_of(bone: Any) -> Joint | None:
@@ -66,9 +76,9 @@ def joint_of(bone: Any) -> Joint | None:
     joint, constraint = joint_from_table(record["joint"]), constraint_of(bone)
     if constraint is None:
         return joint
-    order, limits = _read_constraint(bone, constraint)
-    if order == joint.order and np.allclose(limits, joint.limits, atol=1e-4):
+    if _has_limits_of(joint, bone, constraint):
         return joint
+    order, limits = _read_constraint(bone, constraint)
     return replace(joint, order=order, limits=limits, poses=box_poses(limits, order))
 
 
@@ -132,6 +142,18 @@ def lifted(armature: Any) -> Iterator[None]:
             constraint.mute = False
 
 
+def _take_off(bone: bpy.types.PoseBone, constraint: bpy.types.Constraint) -> None:
+    if overrides.is_from_library(constraint):
+        constraint.mute = True
+    else:
+        bone.constraints.remove(constraint)
+
+
+def _has_limits_of(joint: Joint, bone: bpy.types.PoseBone, constraint: bpy.types.Constraint) -> bool:
+    order, limits = _read_constraint(bone, constraint)
+    return order == joint.order and np.allclose(limits, joint.limits, atol=1e-4)
+
+
 def _read_constraint(bone: Any, constraint: Any) -> tuple[str, Array]:
     order = constraint.euler_order if constraint.euler_order != "AUTO" else bone.rotation_mode
     rows = [
@@ -163,9 +185,14 @@ def _set_ik(bone: Any, joint: Joint, margin: float) -> None:
             ("ik_min", low),
             ("ik_max", high),
         ):
-            setattr(bone, f"{field}_{axis}", value)
+            _set_ik_field(bone, f"{field}_{axis}", value)
 
 
 def _restore_ik(bone: Any) -> None:
     for field, value in (records.peek(bone, "joint").get("ik") or {}).items():
-        setattr(bone, field, value)
+        _set_ik_field(bone, field, value)
+
+
+def _set_ik_field(bone: bpy.types.PoseBone, field: str, value: float) -> None:
+    setattr(bone, field, value)
+    overrides.keep(bone, field)

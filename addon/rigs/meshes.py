@@ -5,23 +5,27 @@ from typing import Any
 import bpy
 import numpy as np
 
+from ...core.algebra.vectors import Array
 from ...core.mesh.skin import Skin
+from ..scene import records
+from . import mesh_edits
 
 _WEIGHT_STEPS = 64  # weights are rounded to these, so that a few calls assign them all
 _COLOUR = "Color"
 
 
-def new_skinned_object(name: str, armature: Any) -> Any:
+def new_skinned_object(name: str, armature: Any, skin: Skin) -> Any:
     thing = bpy.data.objects.new(name, bpy.data.meshes.new(name))
     for collection in armature.users_collection:
         collection.objects.link(thing)
     thing.parent = armature
     thing.modifiers.new("Armature", "ARMATURE").object = armature
     thing.data.materials.append(_material(name))
+    thing.data.materials[0].diffuse_color = (*np.median(skin.colours, axis=0), 1.0)  # lighter, as Solid shading is dim
     return thing
 
 
-def fill(thing: Any, skin: Skin, bone_names: tuple[str, ...], metres_per_unit: float) -> None:
+def fill(thing: Any, kind: str, skin: Skin, bone_names: list[str], metres_per_unit: float) -> None:
     """Replace the object's geometry and weights. Its materials and modifiers stay."""
     mesh = thing.data
     mesh.clear_geometry()
@@ -37,12 +41,12 @@ def fill(thing: Any, skin: Skin, bone_names: tuple[str, ...], metres_per_unit: f
     colours = mesh.color_attributes.new(_COLOUR, "BYTE_COLOR", "POINT")
     colours.data.foreach_set("color", np.column_stack([linear, np.ones(len(linear))]).astype(np.float32).ravel())
     mesh.color_attributes.active_color_name = mesh.color_attributes.default_color_name = _COLOUR
-    if mesh.materials and mesh.materials[0] and mesh.materials[0].name.startswith(thing.name):
-        mesh.materials[0].diffuse_color = (*np.median(skin.colours, axis=0), 1.0)  # lighter, as Solid shading is dim
-    _assign_weights(thing, skin, bone_names)
+    weights = _assign_weights(thing, skin, bone_names)
+    records.store(thing, "mesh", {"kind": kind, "checksum": mesh_edits.checksum(thing, weights)})
 
 
-def _assign_weights(thing: Any, skin: Skin, bone_names: tuple[str, ...]) -> None:
+def _assign_weights(thing: Any, skin: Skin, bone_names: list[str]) -> Array:
+    """Returns them as they were rounded, (vertices, bones)."""
     steps = np.floor(skin.weights * _WEIGHT_STEPS + 0.5).astype(int)
     steps[:, 0] += _WEIGHT_STEPS - steps.sum(1)
     vertices, influences = np.nonzero(steps > 0)
@@ -54,6 +58,9 @@ def _assign_weights(thing: Any, skin: Skin, bone_names: tuple[str, ...]) -> None
         bone, step = divmod(kind, _WEIGHT_STEPS + 1)
         group = thing.vertex_groups.get(bone_names[bone]) or thing.vertex_groups.new(name=bone_names[bone])
         group.add(members.tolist(), step / _WEIGHT_STEPS, "ADD")
+    weights = np.zeros((len(steps), len(bone_names)), dtype=np.float32)
+    np.add.at(weights, (vertices, skin.bones[vertices, influences]), steps[vertices, influences] / _WEIGHT_STEPS)
+    return weights
 
 
 def _material(name: str) -> Any:

@@ -15,7 +15,7 @@ from ...core.errors import GaitwrightError
 from ...core.gait.walker import Habits
 from ...core.motion import Pose
 from ...core.settings import Values
-from ..scene import arrays, records, units
+from ..scene import arrays, records, state, units
 from .bones import Bones
 
 
@@ -67,7 +67,9 @@ class Rig:
         return self.turn @ stance @ self.bones.axes, self.turn @ above @ self.bones.axes
 
     def current_pose(self) -> Pose:
-        return self.pose_from(arrays.matrices(self.armature.pose.bones, "matrix")[None])
+        """As it is posed now, unkeyed changes included."""
+        with state.unanimated(self.armature):
+            return self.pose_from(arrays.matrices(self.armature.pose.bones, "matrix")[None])
 
 
 def transformed(matrix: Array, points: Array) -> Array:

@@ -45,7 +45,11 @@ def uses_of(block: bpy.types.ID) -> list[Playing]:
 def strip_curves(block: bpy.types.ID) -> Iterator[bpy.types.FCurve]:
     """The curves that its NLA plays."""
     for strip in audible_strips(block):
-        yield from filter(is_audible, compat.curves_in(strip.action, compat.slot_of(strip)))
+        yield from curves_of_strip(strip)
+
+
+def curves_of_strip(strip: bpy.types.NlaStrip) -> Iterator[bpy.types.FCurve]:
+    return filter(is_audible, compat.curves_in(strip.action, compat.slot_of(strip)))
 
 
 def playing_curves(block: bpy.types.ID) -> Iterator[bpy.types.FCurve]:
@@ -73,6 +77,14 @@ def is_blended(block: bpy.types.ID) -> bool:
     """Whether its current action is mixed with what lies under it, instead of replacing that."""
     data = _data_of(block)
     return bool(data and data.action and (data.action_blend_type != "REPLACE" or data.action_influence < 1))
+
+
+def plays_on_top(block: bpy.types.ID) -> bool:
+    """Whether its current action plays in full, at its own frames, over any strips."""
+    data = _data_of(block)
+    if data is None:
+        return True
+    return not (is_blended(block) or data.use_tweak_mode or any(track.is_solo for track in data.nla_tracks))
 
 
 def last_keyed_frame(block: bpy.types.ID) -> float | None:

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import bpy
 import numpy as np
 
 from ...core.algebra.vectors import Array
@@ -18,3 +19,9 @@ def vectors(collection: Any, name: str, size: int = 3) -> Array:
     flat = np.empty(len(collection) * size, dtype=np.float32)
     collection.foreach_get(name, flat)
     return flat.reshape(-1, size).astype(float)
+
+
+def indices(collection: bpy.types.bpy_prop_collection, name: str, size: int) -> Array:
+    flat = np.empty(len(collection) * size, dtype=np.int32)
+    collection.foreach_get(name, flat)
+    return flat.reshape(-1, size)

@@ -4,11 +4,12 @@ import zlib
 from dataclasses import dataclass
 from typing import Any
 
+import bpy
 import numpy as np
 
 from ...core.algebra import euler, quaternions
 from ...core.algebra.vectors import Array, norm, unit
-from . import compat
+from . import animation, compat
 from .arrays import vectors
 
 _BEZIER, _AUTO_CLAMPED = 2, 4  # Blender's numbers for a new key's interpolation and handles
@@ -53,10 +54,14 @@ def write_channels(action: Any, owner: Any, frames: Array, channels: list[Channe
 
 
 def set_channel(action: Any, owner: Any, frames: Array, channel: Channel) -> None:
-    """Replace one channel's keys. Its modifiers and the action's other curves stay."""
+    """Make one channel play these values. The action's other curves stay.
+
+    The values are what is to be seen, so a muted curve is unmuted, and modifiers that would add to them are muted.
+    """
     writer = compat.CurveWriter(action, owner)
     for index, values in enumerate(channel.values.T):
         curve = writer.curves.find(channel.path, index=index) or _new_curve(writer, channel, index, action.use_cyclic)
+        _expose(curve)
         if len(curve.keyframe_points) == len(frames) and np.allclose(
             vectors(curve.keyframe_points, "co", 2)[:, 0], frames
         ):
@@ -64,6 +69,21 @@ def set_channel(action: Any, owner: Any, frames: Array, channel: Channel) -> Non
         else:
             curve.keyframe_points.clear()
             _add_keys(curve, frames, values)
+
+
+def is_altered(curve: bpy.types.FCurve) -> bool:
+    """Whether the animator has made it play something other than its keys."""
+    return bool(curve.mute or (curve.group and curve.group.mute) or animation.shaping_modifiers(curve))
+
+
+def _expose(curve: bpy.types.FCurve) -> None:
+    if curve.group and curve.group.mute:
+        curve.group.mute = False
+        for sibling in curve.group.channels:
+            sibling.mute = True
+    curve.mute = False
+    for modifier in animation.shaping_modifiers(curve):
+        modifier.mute = True
 
 
 def _new_curve(writer: compat.CurveWriter, channel: Channel, index: int, cyclic: bool) -> Any:
@@ -95,7 +115,7 @@ def _move_keys(curve: Any, values: Array) -> None:
 
 
 def fingerprint(action: Any) -> int | None:
-    """A checksum of the keys, or None if any has a handle or interpolation that an animator chose."""
+    """A checksum of the keys, or None if an animator has changed a handle, an interpolation or how a curve plays."""
     checksum = 0
     for curve in compat.all_curves(action):
         keys = curve.keyframe_points
@@ -108,7 +128,9 @@ def fingerprint(action: Any) -> int | None:
             keys.foreach_get(name, kinds)
             if (kinds != usual).any():
                 return None
-        if any(modifier.type != "CYCLES" for modifier in curve.modifiers):
+        if is_altered(curve) or curve.extrapolation != "CONSTANT":
+            return None
+        if any(modifier.type != "CYCLES" or modifier.mute for modifier in curve.modifiers):
             return None
         keys.foreach_get("co", points)
         checksum += zlib.crc32(points.data)

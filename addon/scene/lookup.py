@@ -1,29 +1,34 @@
 """Finding things in the open file."""
 
-from typing import Any
+from typing import TypeVar
 
 import bpy
 
 from ...core.errors import GaitwrightError, unknown
+from . import animation, isolation
 from .modes import mode_of
 
 MAX_BONES = 5000
+Block = TypeVar("Block", bound=bpy.types.ID)
 
 
-def named(collection: Any, name: Any, kind: str) -> Any:
+def named(collection: "bpy.types.bpy_prop_collection[Block]", given: Block | str, kind: str) -> Block:
     """A data-block, given itself or its name."""
-    if not isinstance(name, str):
-        return name
-    if collection.get(name) is None:
-        raise unknown(kind, name, collection.keys())
-    return collection[name]
+    found = (
+        collection.get(given) if isinstance(given, str) else next((each for each in collection if each == given), None)
+    )
+    if found is None and isinstance(given, str):
+        raise unknown(kind, given, collection.keys())
+    if found is None:
+        raise GaitwrightError(f"{given!r:.80} cannot be the {kind}. Give one that is in this file, or its name")
+    return found
 
 
-def armature_of(subject: Any = None, editable: bool = True) -> Any:
+def armature_of(subject: bpy.types.Object | str | None = None, editable: bool = True) -> bpy.types.Object:
     """The armature that is meant: `subject`, its name, a mesh bound to it, or with None the active object."""
     bpy.context.view_layer.update()  # or objects that a script has just moved are still where they were
     thing = bpy.context.view_layer.objects.active if subject is None else named(bpy.data.objects, subject, "object")
-    if not isinstance(thing, bpy.types.Object):
+    if thing is None:
         raise GaitwrightError("Nothing is selected. Select an armature, or add a creature")
     armature = thing if thing.type == "ARMATURE" else thing.find_armature()
     if armature is None:
@@ -35,15 +40,36 @@ def armature_of(subject: Any = None, editable: bool = True) -> Any:
             pass  # bones and pose catch up with what was edited
     if not 0 < len(armature.data.bones) <= MAX_BONES:
         raise GaitwrightError(f"{armature.name!r} has {len(armature.data.bones)} bones; it needs 1 to {MAX_BONES}")
+    isolation.refresh(armature, *skins_of(armature))
     return armature
 
 
-def may_move(thing: Any) -> bool:
-    """Whether anything but its own keys might move the object."""
-    parent = thing.parent
-    return bool(len(thing.constraints) or (parent and (parent.animation_data or may_move(parent))))
+def require_own_data(thing: bpy.types.Object) -> None:
+    """For what needs Edit Mode: its bones or its mesh must be local, and its alone."""
+    part = "bones" if thing.type == "ARMATURE" else "mesh"
+    if any(block.library or block.override_library for block in (thing, thing.data)):
+        raise GaitwrightError(
+            f"This changes the {part} of {thing.name!r}, which comes from a library. Do it in the library's own file"
+        )
+    twin = next((other for other in bpy.data.objects if other.data == thing.data and other != thing), None)
+    if twin is not None:
+        raise GaitwrightError(f"{thing.name!r} shares its {part} with {twin.name!r}. Make it single-user first")
 
 
-def skins_of(armature: Any) -> list[Any]:
-    meshes = [thing for thing in bpy.context.view_layer.objects if thing.type == "MESH"]
-    return [mesh for mesh in meshes if armature in (mesh.find_armature(), mesh.parent)]
+def may_move(thing: bpy.types.Object) -> bool:
+    """Whether anything might move the object itself: keys, strips, drivers, constraints, physics or its parents."""
+    curves = (*animation.playing_curves(thing), *animation.drivers_of(thing))
+    if thing.constraints or thing.rigid_body or any(not curve.data_path.startswith("pose.") for curve in curves):
+        return True
+    return thing.parent is not None and (thing.parent_type != "OBJECT" or may_move(thing.parent))
+
+
+def skins_of(armature: bpy.types.Object) -> list[bpy.types.Object]:
+    """The meshes that are bound to it or are its children, hidden and excluded ones too."""
+    meshes = [thing for thing in bpy.data.objects if thing.type == "MESH"]
+    return [mesh for mesh in meshes if armature in (mesh.find_armature(), mesh.parent) and mesh.users_scene]
+
+
+def parents_of(thing: bpy.types.Object) -> list[bpy.types.Object]:
+    """Its parent, that one's parent, and so on."""
+    return [thing.parent, *parents_of(thing.parent)] if thing.parent else []

@@ -1,7 +1,8 @@
 """Which actions are a creature's own.
 
-One that it plays, as its action or in a strip, is. One that nothing plays belongs to the creature whose identifier it
-carries. With no identifier, it belongs to the armature whose bones it fits, unless that could as well be another.
+One that it plays, as its action or in a strip, is, though it may be shared. One that nothing plays belongs to the
+creature whose identifier it carries. With no identifier, it belongs to the armature whose bones it fits, unless that
+could as well be another.
 """
 
 from dataclasses import dataclass
@@ -38,7 +39,7 @@ def holdings_of(armature: bpy.types.Object) -> Holdings:
     for action in bpy.data.actions:
         if action in played:
             own.append(action)
-        elif action in taken:
+        elif action in taken and _maker_of(action) != armature:
             continue
         elif identifier := identity.identifier_of(action):
             if (identifier, action.library) in identifiers:
@@ -74,12 +75,16 @@ def rewritable(armature: bpy.types.Object) -> Holdings:
         if action.library or action.override_library:
             raise GaitwrightError(f"Action {action.name!r} is linked, so it cannot be changed. Make it local first")
         if other := sharer_of(action, armature):
-            raise GaitwrightError(f"Action {action.name!r} is also played by {other.name!r}. Make it single-user first")
+            raise GaitwrightError(
+                f"Action {action.name!r} is also that of {other.name!r}. Give each its own copy first"
+            )
     return Holdings(own, [action for action in holdings.doubtful if not action.library])
 
 
 def sharer_of(action: bpy.types.Action, armature: bpy.types.Object) -> bpy.types.Object | None:
-    """Another object that plays the same curves."""
+    """Another object that plays the same curves, or whose clip it is."""
+    if _maker_of(action) not in (None, armature):
+        return _maker_of(action)
     use = animation.Playing(action, compat.slot_for(action, armature))
     return next((thing for thing in _others(armature) if use in animation.uses_of(thing)), None)
 
@@ -94,7 +99,8 @@ def claim(armature: bpy.types.Object, *new: bpy.types.Action) -> None:
     identifier = identity.establish(armature)
     shared = _used_elsewhere(armature)
     for action in (*clips, *new):
-        if not action.library and action not in shared and identity.identifier_of(action) != identifier:
+        is_free = not action.library and action not in shared and _maker_of(action) is None
+        if is_free and identity.identifier_of(action) != identifier:
             records.store(action, "owner", {"id": identifier})
 
 
@@ -110,6 +116,14 @@ def claim_all() -> None:
         is_untouched = armature.override_library and not overrides.annex_of(armature) and not _was_keyed(armature)
         if not is_untouched and (has_strays or not identity.holds_its_identifier(armature)):
             claim(armature)
+
+
+def _maker_of(action: bpy.types.Action) -> bpy.types.Object | None:
+    """The creature that a clip was baked on. A copy of the clip has another name, and goes to whoever plays it."""
+    identifier = identity.identifier_of(action)
+    if identifier is None or records.peek(action, "clip").get("action") != action.name:
+        return None
+    return next((each for each in identity.armatures() if (identifier, action.library) in _identifiers_of(each)), None)
 
 
 def _was_keyed(armature: bpy.types.Object) -> bool:

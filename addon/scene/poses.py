@@ -7,6 +7,7 @@ from typing import NamedTuple
 import bpy
 import numpy as np
 
+from ...core.algebra.vectors import Array
 from . import animation
 from .arrays import vectors
 
@@ -46,6 +47,22 @@ class Snapshot:
             if value is not None and _read(block, path) != value:
                 _write(block, path, value)
                 block.update_tag()
+
+
+def values_of(armature: bpy.types.Object) -> dict[BoneChannel, Array]:
+    """Its pose by name, which outlasts adding and removing bones."""
+    bones = armature.pose.bones
+    columns = {field: vectors(bones, field, len(rest)) for field, rest in REST.items()}
+    return {BoneChannel(name, field): columns[field][row] for row, name in enumerate(bones.keys()) for field in REST}
+
+
+def set_values(armature: bpy.types.Object, values: dict[BoneChannel, Array]) -> None:
+    """Over whatever its keys say, until the frame changes."""
+    bpy.context.view_layer.update()
+    for (name, field), value in values.items():
+        if name in armature.pose.bones:
+            setattr(armature.pose.bones[name], field, value)
+    bpy.context.view_layer.update()
 
 
 def clear(armature: bpy.types.Object) -> None:

@@ -14,8 +14,10 @@ from ...core.errors import GaitwrightError
 from ...core.job import JOB_VERSION
 from ...core.settings import Values, read_all
 from ..clips.baking import SETTINGS
+from ..clips.scenery import namesake_warnings
+from ..clips.takes import settings_of
 from ..rigs import creatures
-from ..scene import ownership, records, units
+from ..scene import ownership, records, references, units
 from .sidebar import SECTIONS, show, values_for
 
 PRESET_VERSION = 1
@@ -49,9 +51,10 @@ def load_preset(armature: Any, kind: str, path: Path | None) -> None:
 def write_job(armature: Any, path: Path) -> list[str]:
     """A job that bakes this creature's clips again. Returns anything that the animator must still do."""
     creature = {"name": re.sub(r'[<>:"/\\|?*]', "_", armature.name), "export": ["blend", "glb"]}
-    baked = [(records.peek(action, "clip"), action.name) for action in ownership.actions_of(armature)]
-    baked = [(record, name) for record, name in baked if record.get("armature") == armature.name]
-    clips = [_clip_table(record["kind"], record["settings"] | {"name": name}) for record, name in baked]
+    baked = {action.name: records.peek(action, "clip") for action in ownership.holdings_of(armature).own}
+    clips = [
+        _clip_table(record["kind"], settings_of(record) | {"name": name}) for name, record in baked.items() if record
+    ]
     clips = clips or [_clip_table("gait", values_for(armature, "gait"))]
     record = records.peek(armature, "creature")
     shipped = record and record["species"] in species_names() and not creatures.was_edited(armature)
@@ -73,7 +76,11 @@ def write_job(armature: Any, path: Path) -> list[str]:
     world = units.world()
     job = {"version": JOB_VERSION, "fps": world.fps, "gravity": world.gravity, "creature": [creature | {"clip": clips}]}
     write_text(path, toml_text(job))
-    return ["Save the .blend before running the job"] if "source" in creature and bpy.data.is_dirty else []
+    grounds = {clip.get("jump", clip).get("ground") for clip in clips}
+    warnings = [warning for ground in grounds for warning in namesake_warnings(ground)]
+    if "source" in creature and bpy.data.is_dirty:
+        warnings.append("Save the .blend before running the job")
+    return warnings
 
 
 def _changed(kind: str, values: Values) -> Values:
@@ -82,7 +89,7 @@ def _changed(kind: str, values: Values) -> Values:
 
 
 def _clip_table(kind: str, values: Values) -> Values:
-    changed = _changed(kind, values)
+    changed = references.as_names(_changed(kind, values))
     return changed if kind == "gait" else {"name": changed.pop("name", None), kind: changed}
 
 

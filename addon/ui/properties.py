@@ -17,6 +17,11 @@ _FILE = "FILE"
 _SUBTYPES = {"°": {"subtype": "ANGLE"}, "m": {"unit": "LENGTH"}}
 
 
+def stored() -> dict[str, set[str]]:
+    """The flags of whatever the sidebar keeps on an armature: it takes no keys, and a library override may set it."""
+    return {"options": set(), "override": {"LIBRARY_OVERRIDABLE"}}
+
+
 def is_optional(setting: Setting) -> bool:
     """Such a setting has a tick box in the sidebar, and is worked out from the animal while that is off."""
     return setting.default is None and setting.kind in ("number", "whole", "choice")
@@ -26,14 +31,14 @@ def sidebar_properties(settings: Sequence[Setting], updater: Callable[[str], Upd
     """`updater` gives the callback for a property's name. Lengths are in the scene's units and angles in radians."""
     made = {}
     for setting in settings:
-        common: Values = {"name": setting.label, "description": _description(setting), "options": set()}
+        common: Values = {"name": setting.label, "description": _description(setting), **stored()}
         if update := updater(setting.name):
             common["update"] = update
         made[key_of(setting)] = _sidebar_property(setting, common)
         if is_optional(setting):
             text = f"Set {setting.label} yourself"
             extra = {"update": update} if (update := updater(f"use_{setting.name}")) else {}
-            made[f"use_{setting.name}"] = props.BoolProperty(name=text, description=text, options=set(), **extra)
+            made[f"use_{setting.name}"] = props.BoolProperty(name=text, description=text, **stored(), **extra)
         if setting.accepts_file:
             made[f"{setting.name}_file"] = props.StringProperty(**common | {"name": "File"}, subtype="FILE_PATH")
     return made
@@ -63,7 +68,7 @@ def sidebar_values(group: Any, settings: Sequence[Setting]) -> Values:
         elif setting.kind == "number":
             value = float(f"{value / _factor(setting):.6g}")  # single precision, so 0.1 reads as 0.1
         elif setting.kind == "object":
-            value = getattr(value or getattr(group, f"{setting.name}_collection", None), "name", None)
+            value = value or getattr(group, f"{setting.name}_collection", None)
         given = value != "" and (not is_optional(setting) or getattr(group, f"use_{setting.name}"))
         values[setting.name] = value if given else None
     return values
@@ -76,12 +81,7 @@ def show_values(group: Any, settings: Sequence[Setting], values: Values, tick: b
         if tick and is_optional(setting):
             setattr(group, f"use_{setting.name}", value is not None)
         if setting.kind == "object":
-            holder = bpy.data.actions if _holds_action(setting) else bpy.data.objects
-            setattr(group, key, holder.get(value or ""))
-            if hasattr(group, f"{key}_collection"):
-                setattr(
-                    group, f"{key}_collection", None if getattr(group, key) else bpy.data.collections.get(value or "")
-                )
+            _show_block(group, setting, value)
         elif setting.kind in ("text", "numbers", "files"):
             listed = (
                 ("; ".join(value) if setting.kind == "files" else ", ".join(f"{x:g}" for x in value))
@@ -98,6 +98,18 @@ def show_values(group: Any, settings: Sequence[Setting], values: Values, tick: b
 
 def key_of(setting: Setting) -> str:
     return "action_name" if setting.name == "name" else setting.name  # every property group has a `name` already
+
+
+def _show_block(group: bpy.types.PropertyGroup, setting: Setting, value: bpy.types.ID | str | None) -> None:
+    key = key_of(setting)
+    has_collection = hasattr(group, f"{key}_collection")
+    if isinstance(value, str):
+        holder = bpy.data.actions if _holds_action(setting) else bpy.data.objects
+        value = holder.get(value) or (bpy.data.collections.get(value) if has_collection else None)
+    is_collection = isinstance(value, bpy.types.Collection)
+    setattr(group, key, None if is_collection else value)
+    if has_collection:
+        setattr(group, f"{key}_collection", value if is_collection else None)
 
 
 def _sidebar_property(setting: Setting, common: dict[str, Any]) -> Any:

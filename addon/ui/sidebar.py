@@ -15,7 +15,7 @@ from ...core.joints.estimate import ESTIMATE
 from ...core.settings import Setting, Values
 from ..clips import baking, takes
 from ..scene import compat, records
-from .properties import Update, is_optional, show_values, sidebar_properties, sidebar_values
+from .properties import Update, is_optional, show_values, sidebar_properties, sidebar_values, stored
 
 SECTIONS: dict[str, Sequence[Setting]] = {
     **{kind: [s for s in settings if s.name != "replace_edited"] for kind, settings in baking.SETTINGS.items()},
@@ -32,6 +32,7 @@ _RIVALS: dict[str, list[tuple[str, ...]]] = {
     "shape": [("hip_height", "snout_vent")],
 }
 _PARTS = ("root", "trunk", "neck", "head", "tail")
+_ROWS = {"LIBRARY_OVERRIDABLE", "USE_INSERTION"}  # an override may add its own
 _syncing = False
 
 
@@ -65,11 +66,18 @@ def show_result(armature: Any, clip: takes.Clip) -> None:
 
 def show_mapping(armature: Any, mapping: Values) -> None:
     rows = armature.gaitwright.body
-    rows.clear()
+    clear_rows(rows, "bone")
     for part, bones in ({key: mapping[key] for key in _PARTS} | mapping["legs"]).items():
         for bone in bones if isinstance(bones, list) and bones else [bones or ""]:
             row = rows.add()
             row.name, row.bone = part, bone
+
+
+def clear_rows(rows: bpy.types.bpy_prop_collection, field: str) -> None:
+    """An override cannot remove the rows that its library has, so those are left blank."""
+    rows.clear()
+    for row in rows:
+        setattr(row, field, "")
 
 
 def shown_mapping(armature: Any) -> Values:
@@ -89,6 +97,15 @@ def current_armature(context: Any) -> Any:
 
 def current_clip(armature: Any) -> Values:
     return records.peek(armature.animation_data and armature.animation_data.action, "clip")
+
+
+def prepare_overrides() -> None:
+    """Blender 5 saves an override's settings only if what it overrides has the same groups. Reading one makes it."""
+    for thing in bpy.data.objects:
+        if thing.type == "ARMATURE" and thing.override_library:
+            for holder in (thing, thing.override_library.reference):
+                for section in SECTIONS:
+                    getattr(holder.gaitwright, section)
 
 
 def _rivals(section: str, name: str) -> list[str]:
@@ -148,7 +165,10 @@ def _group(section: str, settings: Sequence[Setting], **more: Any) -> Any:
     annotations = sidebar_properties(settings, lambda key: _updater(section, settings, key)) | more
     if "ground" in annotations:
         annotations["ground_collection"] = props.PointerProperty(
-            name="Or Collection", description="A collection of meshes as the ground", type=bpy.types.Collection
+            name="Or Collection",
+            description="A collection of meshes as the ground",
+            type=bpy.types.Collection,
+            **stored(),
         )
     return type(
         f"Gaitwright{section.title().replace('_', '')}", (bpy.types.PropertyGroup,), {"__annotations__": annotations}
@@ -156,7 +176,7 @@ def _group(section: str, settings: Sequence[Setting], **more: Any) -> Any:
 
 
 def _switch(name: str, text: str) -> Any:
-    return props.BoolProperty(name=name, description=text, options=set())
+    return props.BoolProperty(name=name, description=text, **stored())
 
 
 _EXTRAS = {
@@ -174,22 +194,24 @@ _NewCreature = _group("new", NEW_CREATURE)
 
 class GaitwrightBonePair(bpy.types.PropertyGroup):
     __annotations__ = {
-        "target": props.StringProperty(name="Target Bone", description="The bone that takes this one's limits")
+        "target": props.StringProperty(
+            name="Target Bone", description="The bone that takes this one's limits", **stored()
+        )
     }
 
 
 class GaitwrightBodyBone(bpy.types.PropertyGroup):
     __annotations__ = {
-        "bone": props.StringProperty(name="Bone", description="Clear it to take the bone out of this part")
+        "bone": props.StringProperty(name="Bone", description="Clear it to take the bone out of this part", **stored())
     }
 
 
 class GaitwrightArmature(bpy.types.PropertyGroup):
     __annotations__ = {
-        **{section: props.PointerProperty(type=group) for section, group in _GROUPS.items()},
+        **{section: props.PointerProperty(type=group, **stored()) for section, group in _GROUPS.items()},
         "live_update": _switch("Live Update", "Bake again whenever a setting changes"),
-        "message": props.StringProperty(options=set()),
-        "joint_index": props.IntProperty(name="Joint", options=set()),
+        "message": props.StringProperty(**stored()),
+        "joint_index": props.IntProperty(name="Joint", **stored()),
         "show_limits": _switch("Show Limits", "Draw each joint's range in the viewport"),
         "show_footprints": _switch("Show Footprints", "Draw where each foot lands"),
         "transfer_to": props.PointerProperty(
@@ -197,17 +219,18 @@ class GaitwrightArmature(bpy.types.PropertyGroup):
             description="The armature that takes these limits",
             type=bpy.types.Object,
             poll=lambda _, thing: thing.type == "ARMATURE",
+            **stored(),
         ),
-        "bone_map": props.CollectionProperty(type=GaitwrightBonePair),
-        "body": props.CollectionProperty(type=GaitwrightBodyBone),  # each is named after its part
-        "body_index": props.IntProperty(name="Bone", options=set()),
+        "bone_map": props.CollectionProperty(type=GaitwrightBonePair, override=_ROWS),
+        "body": props.CollectionProperty(type=GaitwrightBodyBone, override=_ROWS),  # each is named after its part
+        "body_index": props.IntProperty(name="Bone", **stored()),
         "facing": props.EnumProperty(
             name="Facing",
             description="The world axis that it faces",
             items=[(key, key.upper() if key != "auto" else "Auto", "") for key in ("auto", "-y", "+y", "-x", "+x")],
-            options=set(),
+            **stored(),
         ),
-        "bone_map_index": props.IntProperty(name="Bone", options=set()),
+        "bone_map_index": props.IntProperty(name="Bone", **stored()),
     }
 
 

@@ -78,7 +78,7 @@ def session():
     settings.gait.speed, settings.joint_index = 2.5, bpy.data.objects["Wolf"].pose.bones.find("tibia.L")
     yield from draw_every_panel()
 
-    next(sys.modules[EXTENSION + ".addon.compat"].all_curves(action())).keyframe_points[0].co.y += 0.1
+    next(sys.modules[EXTENSION + ".addon.scene.compat"].all_curves(action())).keyframe_points[0].co.y += 0.1
     call(ops.bake_gait, "INVOKE_DEFAULT", True)  # it asks before replacing edited keys
     yield
     window().event_simulate("ESC", "PRESS")

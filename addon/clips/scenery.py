@@ -1,0 +1,124 @@
+"""The path, the ground and the target of a bake, read from the scene at the clip's first frame."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import bpy
+import numpy as np
+
+from ...core.algebra.vectors import Array
+from ...core.errors import unknown
+from ...core.gait.course import Guide
+from ...core.settings import Values
+from ..rigs.rig import Rig, transformed
+from ..scene import isolation, lookup, sampling
+from . import paths
+from .terrain import MeshGround, ground_members, ground_triangles
+
+_LOOKS = 9  # frames, spread over a clip, at which scenery is compared with what was read
+_STILL = 1e-3  # hip heights
+
+
+@dataclass(frozen=True, eq=False)
+class Scenery:
+    rig: Rig
+    first_frame: int
+    path: bpy.types.Object | None
+    ground: bpy.types.Object | bpy.types.Collection | None
+    target: bpy.types.Object | None
+
+    @classmethod
+    def of(cls, rig: Rig, settings: Values) -> "Scenery":
+        path = settings["path"] and lookup.named(bpy.data.objects, settings["path"], "path")
+        ground = settings["ground"] and _ground_named(settings["ground"])
+        target = settings.get("target") and lookup.named(bpy.data.objects, settings["target"], "target")
+        return cls(rig, settings["start_frame"], path, ground, target)
+
+    @property
+    def settings(self) -> Values:
+        """What the names were found to mean."""
+        found = {"path": self.path, "ground": self.ground, "target": self.target}
+        return {key: block for key, block in found.items() if block is not None}
+
+    def read_guide(self, frames: int | None = None) -> Guide | None:
+        return self.path and paths.guide_of(self.rig, self.path, self.first_frame, frames)
+
+    def read_ground(self) -> MeshGround | None:
+        if self.ground is None:
+            return None
+        members = ground_members(self.ground, self.rig.armature)
+        to_body = self.rig.world_to_body
+        with isolation.isolated(*members) as needed:
+            if isolation.may_change(needed):
+                isolation.go_to(self.first_frame)
+            vertices, triangles = ground_triangles(self.ground.name, members)
+        return MeshGround(transformed(to_body, vertices), triangles)
+
+    def read_target(self) -> Array | None:
+        """In body space."""
+        if self.target is None:
+            return None
+        place = sampling.places_of(self.target, np.array([self.first_frame]))[0]
+        return transformed(self.rig.world_to_body, place[:3, 3])
+
+    def warnings(self, last_frame: float) -> Iterator[str]:
+        """For whatever does not stay as it was read."""
+        ground, path, target = self.ground, self.path, self.target
+        frames = np.linspace(self.first_frame, last_frame, _LOOKS)
+        since = f"but was read at frame {self.first_frame}"
+        if ground is not None:
+            members = ground_members(ground, self.rig.armature)
+            if self._moves(members, frames, lambda: ground_triangles(ground.name, members)[0]):
+                yield (
+                    f"The ground {ground.name!r} moves, {since}, so feet will miss it. "
+                    "Keep it still, or parent the armature to it"
+                )
+        if path is not None and path.type == "CURVE" and self._moves([path], frames, lambda: paths.drawn_points(path)):
+            yield f"The path {path.name!r} moves, {since}. Keep it still, or follow an animated object"
+        if target is not None and self._moves([target], frames, lambda: np.array([target.matrix_world.translation])):
+            yield f"The target {target.name!r} moves, {since}. Keep it still where the jump should land"
+
+    def _moves(self, objects: list[bpy.types.Object], frames: Array, points: Callable[[], Array]) -> bool:
+        """Against the armature, which may be riding on it."""
+        if not any(lookup.may_move(thing) or _may_deform(thing) for thing in objects):
+            return False
+        armature = self.rig.armature
+        rides = any(thing in objects for thing in lookup.parents_of(armature))
+        to_body = self.rig.world_to_body @ np.array(armature.matrix_world)
+        from_world = np.linalg.inv(np.array(armature.matrix_world))
+        with isolation.isolated(*objects, *([armature] if rides else [])) as needed:
+            first = None
+            for frame in frames if isolation.may_change(needed) else ():
+                isolation.go_to(frame)
+                if rides:
+                    from_world = np.linalg.inv(np.array(isolation.evaluated(armature).matrix_world))
+                seen = transformed(to_body @ from_world, points())
+                first = seen if first is None else first
+                if seen.shape != first.shape or np.abs(seen - first).max() > _STILL * self.rig.body.hip_height:
+                    return True
+        return False
+
+
+def namesake_warnings(ground: object) -> Iterator[str]:
+    if isinstance(ground, str) and ground in bpy.data.objects and ground in bpy.data.collections:
+        used = "collection" if isinstance(_ground_named(ground), bpy.types.Collection) else "object"
+        yield f"An object and a collection are both named {ground!r}, and that means the {used}. Rename one of them"
+
+
+def _ground_named(given: bpy.types.Object | bpy.types.Collection | str) -> bpy.types.Object | bpy.types.Collection:
+    if isinstance(given, bpy.types.Collection):
+        return given
+    if not isinstance(given, str):
+        return lookup.named(bpy.data.objects, given, "ground")
+    thing = bpy.data.objects.get(given)
+    collection = bpy.data.collections.get(given)
+    if thing is None and collection is None:
+        raise unknown("ground", given, [*bpy.data.objects.keys(), *bpy.data.collections.keys()])
+    has_faces = thing is not None and (thing.type == "MESH" or thing.instance_collection is not None)
+    return thing if has_faces or collection is None else collection
+
+
+def _may_deform(thing: bpy.types.Object) -> bool:
+    data = thing.data
+    is_keyed = getattr(data, "animation_data", None) or getattr(data, "shape_keys", None)
+    return bool(thing.modifiers or thing.instance_type != "NONE" or is_keyed)
