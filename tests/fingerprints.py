@@ -122,6 +122,7 @@ def of_view():
 
 def of_file(objects=None, actions=None):
     """Of these objects and actions, or else of all."""
+    bpy.context.view_layer.update()
     objects = bpy.data.objects if objects is None else objects
     actions = bpy.data.actions if actions is None else actions
     found = {("object", thing.name_full): of_object(thing) for thing in objects}

@@ -108,11 +108,11 @@ def _extended(base: Values, source: Any, frames: Array, closes: bool) -> Values:
     """What the first bake knew of its footfalls, carried on through any repeats."""
     if not base:
         return {}
-    length, contacts = float(np.ptp(source.frame_range)), {}
+    length = float(np.ptp(source.frame_range))
+    repeats = max(round(np.ptp(frames) / length), 1) if length else 1
+    contacts = {}
     for foot, spans in base["contacts"].items():
-        rows = np.concatenate(
-            [np.reshape(spans, (-1, 2)) + length * repeat for repeat in range(round(np.ptp(frames) / length))]
-        )
+        rows = np.concatenate([np.reshape(spans, (-1, 2)) + length * repeat for repeat in range(repeats)])
         contacts[foot] = np.unique(rows.round(4), axis=0).tolist()
     return {key: base[key] for key in ("kind", "settings", "references", "travel", "cycle") if key in base} | {
         "contacts": contacts,

@@ -150,18 +150,22 @@ def _used_elsewhere(armature: bpy.types.Object) -> set[bpy.types.Action]:
     return played | {each.action for bone in bones for each in bone.constraints if each.type == "ACTION"}
 
 
+
+
 def _claimants(action: bpy.types.Action) -> list[bpy.types.Object]:
     """The armatures that an action with no identifier might belong to."""
     fits = {armature: _fit(action, armature) for armature in identity.armatures()}
-    best = max(_LEAST_FIT, *fits.values()) if fits else _LEAST_FIT
-    fitting = [armature for armature, fit in fits.items() if fit >= best]
-    if len(fitting) < 2:
-        return fitting
     baked_on = records.peek(action, "clip").get("armature")
     names = {baked_on} if baked_on else compat.slot_names(action)
-    named = [armature for armature in fitting if names & (identity.names_of(armature) | _former_names(armature))]
-    named = named or fitting
-    return [armature for armature in named if _is_sized_for(armature, action)] or named
+
+    def evidence(armature: bpy.types.Object) -> tuple[float, ...]:
+        is_named = bool(names & (identity.names_of(armature) | _former_names(armature)))
+        if baked_on:  # 0.1 also keyed one creature's controls in the clips of others, so the bones say least
+            return is_named, _is_sized_for(armature, action), fits[armature]
+        return fits[armature], is_named
+
+    weighed = {armature: evidence(armature) for armature, fit in fits.items() if fit >= _LEAST_FIT}
+    return [armature for armature, weight in weighed.items() if weight == max(weighed.values())]
 
 
 def _former_names(armature: bpy.types.Object) -> set[str]:

@@ -32,7 +32,8 @@ _RIVALS: dict[str, list[tuple[str, ...]]] = {
     "shape": [("hip_height", "snout_vent")],
 }
 _PARTS = ("root", "trunk", "neck", "head", "tail")
-_ROWS = {"LIBRARY_OVERRIDABLE", "USE_INSERTION"}  # an override may add its own
+# An override may add rows of its own, which are told apart by their place, since names repeat.
+_ROWS = {"LIBRARY_OVERRIDABLE", "USE_INSERTION", "NO_PROPERTY_NAME"}
 _syncing = False
 
 

@@ -231,7 +231,7 @@ def pairs():
             yield pytest.param(name, state, marks=marks, id=f"{name}-{state.__name__}")
 
 
-@pytest.mark.parametrize(("name", "state"), pairs())
+@pytest.mark.parametrize(("name", "state"), list(pairs()))
 def test_the_result_is_the_clean_scenes_and_nothing_else_changes(name, state, tmp_path):
     work = WORK[name]
     expected_facts, expected_motions = clean_result(name, tmp_path)
