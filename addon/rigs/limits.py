@@ -143,7 +143,7 @@ def lifted(armature: Any) -> Iterator[None]:
 
 
 def _take_off(bone: bpy.types.PoseBone, constraint: bpy.types.Constraint) -> None:
-    if overrides.is_from_library(constraint):
+    if overrides.is_from_library(bone, constraint):
         constraint.mute = True
     else:
         bone.constraints.remove(constraint)

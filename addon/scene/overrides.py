@@ -33,9 +33,12 @@ def keep(holder: bpy.types.bpy_struct, name: str) -> None:
             saved.operations.add("REPLACE")
 
 
-def is_from_library(constraint: bpy.types.Constraint) -> bool:
+def is_from_library(bone: bpy.types.PoseBone, constraint: bpy.types.Constraint) -> bool:
     """Such a constraint can be changed in an override, but comes back if it is removed."""
-    return bool(constraint.id_data.override_library and constraint.is_override_data)
+    override = bone.id_data.override_library
+    # Blender 4.2 sets `is_override_data` only once the file has been reopened.
+    original = override.reference.pose.bones.get(bone.name) if override else None
+    return original is not None and constraint.name in original.constraints
 
 
 def references() -> set[bpy.types.Object]:

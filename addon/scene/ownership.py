@@ -150,8 +150,6 @@ def _used_elsewhere(armature: bpy.types.Object) -> set[bpy.types.Action]:
     return played | {each.action for bone in bones for each in bone.constraints if each.type == "ACTION"}
 
 
-
-
 def _claimants(action: bpy.types.Action) -> list[bpy.types.Object]:
     """The armatures that an action with no identifier might belong to."""
     fits = {armature: _fit(action, armature) for armature in identity.armatures()}

@@ -128,7 +128,7 @@ def test_clips_that_0_1_saved_get_their_owners(has_add_on, tmp_path):
     assert gaitwright.bake_gait("Tom", "walk").action.name == "Cat walk"
     assert gaitwright.bake_gait("Alpha", "walk").action.name == "Wolf walk"
     for number, name in enumerate(owners):
-        bpy.data.objects[name].name = bpy.data.objects[name].data.name = f"Animal {number}"
+        bpy.data.objects[name].data.name = bpy.data.objects[name].name = f"Animal {number}"
     assert [own_names(bpy.data.objects[f"Animal {number}"]) for number in range(3)] == list(owners.values())
 
 
@@ -179,10 +179,12 @@ def test_an_overrides_settings_and_limits_outlast_reopening(tmp_path):
         wolf = bpy.data.objects["Wolf"]
         assert (wolf.gaitwright.gait.speed, wolf.gaitwright.gait.ground_collection.name) == (2.5, "Land")
         assert [(row.name, row.bone) for row in wolf.gaitwright.body] == rows
-        assert fingerprints.of_bones(wolf)["tibia.L"]["ik"] == limited["ik"] and wolf.pose.bones["tibia.L"].lock_ik_y
+        assert (
+            fingerprints.of_bones(wolf)["tibia.L"]["ik"] == limited["ik"] and wolf.pose.bones["tibia.L"].use_ik_limit_x
+        )
     assert gaitwright.remove_limits(wolf) > 20
     reopen(tmp_path)
-    assert not any(bone.constraints or bone.lock_ik_y for bone in bpy.data.objects["Wolf"].pose.bones)
+    assert not any(bone.constraints or bone.use_ik_limit_x for bone in bpy.data.objects["Wolf"].pose.bones)
 
 
 def test_limits_from_the_library_are_switched_off_in_its_override(tmp_path):
