@@ -8,7 +8,7 @@ import numpy as np
 
 from ..algebra.rotations import about, apply
 from ..algebra.signals import mix
-from ..algebra.vectors import LEFT, UP, Array, norm, unit
+from ..algebra.vectors import LEFT, UP, Array, cross, norm, unit
 from ..mesh.shapes import Shape
 from ..settings import Setting, Values
 from .blueprint import SIDES, Blueprint, on_side
@@ -29,6 +29,7 @@ BUILD = (
     Setting("body_width", "Width of the body over its depth", 1.3, low=0.5, high=3),
     Setting("toe_pads", "Radius of the toes' tips over that of the toes", 1.2, low=0.5, high=3),
 )
+_ARCH = 0.15  # how steeply a hind foot's inner toes rise from its longest: it lands rolled towards them
 
 
 def snout_vent_length(species: Species) -> float:
@@ -80,11 +81,12 @@ def _limbs(at: dict[str, Array], sizes: dict[str, float], species: Species) -> I
                 yield Shape(start, muscle, (first, belly), (bone,), species.colours["legs"], bone, blend=0.2)
                 yield Shape(muscle, end, (belly, last), (bone,), species.colours["legs"], bone, blend=0.2)
             radii = sizes[joints[-2]], sizes[joints[-1]]
-            yield from _digits(bones[-1] + suffix, points[-2], points[-1], radii, digits, side, species)
+            arch = _ARCH if joints is HIND else 0.0
+            yield from _digits(bones[-1] + suffix, points[-2], points[-1], radii, digits, arch, side, species)
 
 
 def _digits(
-    bone: str, heel: Array, tip: Array, radii: tuple[float, float], count: int, side: int, species: Species
+    bone: str, heel: Array, tip: Array, radii: tuple[float, float], count: int, arch: float, side: int, species: Species
 ) -> Iterator[Shape]:
     colour, thin = species.colours["feet"], radii[1]
     palm = mix(heel, tip, 0.3)
@@ -92,7 +94,11 @@ def _digits(
     for digit in range(count):
         from_longest = digit - (count - 2)
         reach = apply(about(UP, side * from_longest * 1.5 / count), tip - palm) * (1 - 0.17 * abs(from_longest))
-        end, pad = (palm + reach) * [1, 1, 0] + thin * UP, thin * species.build["toe_pads"]
+        pad = thin * species.build["toe_pads"]
+        # The foot rolls over its tip, so no pad reaches past that.
+        end = (palm + reach - pad * unit(reach)) * [1, 1, 0] + pad * UP
+        if digit < count - 2:
+            end += arch * norm(cross(reach, unit(tip - palm))) * UP
         yield Shape(palm, end, (1.4 * thin, thin), (bone,), colour, bone, blend=0.8)
         yield Shape(end, end, (pad, pad), (bone,), colour, bone)
 

@@ -112,4 +112,6 @@ def _legs(blueprint: Blueprint, at: dict[str, Array], sizes: dict[str, float], s
     for side, suffix in SIDES:
         for bone, start, end, first, last, colour, width, blend in parts:
             ends = on_side(start, side), on_side(end, side)
-            yield Shape(*ends, (first, last), (bone + suffix,), colour, squash=(width, 1.0, 1.0), blend=blend)
+            squash = (width, 1.0, 1.0)
+            is_foot = bone in ("toe", "finger")
+            yield Shape(*ends, (first, last), (bone + suffix,), colour, squash=squash, blend=blend, foot=is_foot)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..algebra.rotations import about
-from ..algebra.signals import ease, hermite, hump, mix, soft_floor
+from ..algebra.signals import ease, hermite, hump, mix, soft_ceiling, soft_floor
 from ..algebra.vectors import FORWARD, LEFT, UP, Array, cross, dot, norm, unit
 from ..body import Body
 from ..ik.limb import Limb, limbs_of
@@ -17,6 +17,8 @@ SLACK_SHARE = 0.65  # of a hind leg's shortening, that its hock takes
 _LIFTED = 1 / 3  # of the swing: where the toe is tipped furthest
 _ROLL_OFF_FROM = 0.45  # of the stance
 _FULL_SWING = 0.42  # of the stride: a briefer swing has no time for its whole flourish
+_REACHING = 0.5, 0.85  # of the swing: where the toe turns up for the landing
+_LEAST_SOLE = 0.2  # hip heights: how far behind its tip a foot's flesh may reach, however short its bones
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,10 +52,12 @@ def move_foot(body: Body, number: int, footfalls: Footfalls, schedule: Schedule)
         lift = mix(
             lift, ((np.maximum(learnt, 0.0) * limb.folding_length / body.hip_height) ** 4 + least**4) ** 0.25, fidelity
         )
-    tip[:, 2] += lift * body.hip_height * (footfalls.vigour * np.minimum(swing_share / _FULL_SWING, 1.0))[index]
+    lift = lift * body.hip_height * (footfalls.vigour * np.minimum(swing_share / _FULL_SWING, 1.0))[index]
+    tip[:, 2] += lift
     tip[:, 2] += _climbing(steps, footfalls)
 
-    pitch = _toe_pitch(limb, footfalls, schedule, flourish, norm(steps) / body.leg_length(leg))
+    slope = schedule.style["contact_slope"] * norm(steps)[index] / body.leg_length(leg)
+    pitch = _toe_pitch(limb, footfalls, schedule, flourish) - _toe_up(limb, slope, swing, lift, body.hip_height)
     if (learnt := schedule.learnt(f"toe_{number + 1}", phase, 4)) is not None:
         pitch = mix(pitch, soft_floor(learnt, 0.1 - _heel_room(limb), -_heel_room(limb)) * flourish[index], fidelity)
     flat, sole = footfalls.orientation(progress), limb.segments[limb.free_bones :].sum(0)
@@ -92,11 +96,17 @@ def _heel_room(limb: Limb) -> float:
     return 0.0 if limb.leg.foot_bones > 1 else 0.6 * float(np.arctan2(-sole[2], np.hypot(sole[0], sole[1])))
 
 
-def _toe_pitch(limb: Limb, footfalls: Footfalls, schedule: Schedule, flourish: Array, strides: Array) -> Array:
-    """Heel up is positive: Houska's contact, release and lifted keys, joined smoothly."""
+def _toe_up(limb: Limb, slope: Array, swing: Array, lift: Array, hip_height: float) -> Array:
+    """Houska's contact key. The foot turns about its tip, so it flattens as it comes down, or its heel would dig in."""
+    sole = max(float(norm(limb.segments[limb.free_bones :].sum(0))), _LEAST_SOLE * hip_height)
+    wanted = np.minimum(slope, _heel_room(limb))
+    return soft_ceiling(lift / sole, 0.0, wanted) * ease(swing, *_REACHING)
+
+
+def _toe_pitch(limb: Limb, footfalls: Footfalls, schedule: Schedule, flourish: Array) -> Array:
+    """Heel up is positive: Houska's release and lifted keys, joined smoothly."""
     style, index, end = schedule.style, footfalls.index, "fore" if limb.leg.fore else "hind"
     sole = limb.segments[limb.free_bones :].sum(0)
-    landed, landing = (-np.minimum(style["contact_slope"] * strides[i], _heel_room(limb)) for i in (index - 1, index))
     # A foot that is much of the leg's length would only trip it up by tipping as far as a toe does.
     lifted = style[f"{end}_toe_angle"] * flourish[index] * min(0.3 * limb.full_length / (norm(sole) + 1e-12), 1.0)
     release = style[f"{end}_roll_off"] * lifted
@@ -105,8 +115,7 @@ def _toe_pitch(limb: Limb, footfalls: Footfalls, schedule: Schedule, flourish: A
     rate = np.minimum(2 * release / rolling, 2.5 * (lifted - release) / tipping)
     stance = hermite((footfalls.stance - _ROLL_OFF_FROM) / (1 - _ROLL_OFF_FROM), 0.0, release, 0.0, rate * rolling)
     swing = hermite(footfalls.swing / _LIFTED, 0.0, lifted - release, rate * tipping, 0.0)
-    recovery = (landing - lifted) * ease(footfalls.swing, _LIFTED, 0.97)
-    return landed * (1 - ease(footfalls.stance, 0.0, 0.3)) + stance + swing + recovery
+    return stance + swing - lifted * ease(footfalls.swing, _LIFTED, 0.97)
 
 
 def _hock(

@@ -44,7 +44,7 @@ STYLE = (
     _control("Forelegs", "carpus_yield", 18.0, 0, 45, "°", "How far the wrist gives under load"),
     _control("Forelegs", "scapula_swing", 0.4, 0, 1, "", "How far the shoulder blade turns with the leg"),
     _control("Forelegs", "scapula_travel", 0.03, 0, 0.15, "h", "How far the shoulder blade rises under load"),
-    _control("Forelegs", "contact_slope", 0.0, 0, 20, "°", "C: toe-up tilt at touch-down per leg length of stride"),
+    _control("Forelegs", "contact_slope", 0.0, 0, 20, "°", "C: toe-up tilt before touch-down per leg length of stride"),
     _control("Trunk", "pelvis_offset", 0.0, -0.5, 0.5, "h", "Height of the pelvis over its rest height"),
     _control("Trunk", "pelvis_bounce", 0.03, 0, 0.15, "h", "Rise and fall of the pelvis in a walk, each way"),
     _control("Trunk", "neck_offset", 0.0, -0.5, 0.5, "h", "Height of the neck's base over its rest height"),

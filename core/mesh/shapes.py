@@ -22,6 +22,7 @@ class Shape:
     squash: tuple[float, float, float] = (1.0, 1.0, 1.0)  # of the cross-section, along x, y and z
     blend: float = 0.5  # the width of the fillet where it meets the others, as a share of its radius
     paint: bool = False  # colours the surface inside it and adds no volume
+    foot: bool = False  # its one bone stands on the ground, and rolls forward over its tail
 
     @property
     def fillet(self) -> float:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..algebra.signals import ease
-from ..algebra.vectors import Array
+from ..algebra.vectors import FORWARD, Array
 from ..body import Skeleton
 from .shapes import Shape, distance_to_segment
 from .surface import surface
@@ -14,6 +14,8 @@ from .surface import surface
 INFLUENCES = 4  # what game engines take
 _WEIGHT_SMOOTHING = 36
 _USUAL_SHELLS = 120  # with more, such as a millipede's legs, each is made coarser
+_SOLE_DEPTH = 0.8  # of a foot's thickness: the skin below this is drawn to the foot's bone
+_TOE_SPRING = 1.2  # how steeply the underside of a foot rises, ahead of the point that it rolls over
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +57,31 @@ def _shell(shapes: list[Shape], skeleton: Skeleton, fineness: float) -> Skin:
         if shape.paint:
             cover = ease(-shape.distance(vertices), -shape.fillet, shape.fillet)[:, None]
             colours += (np.array(shape.colour) - colours) * cover
-    return Skin(vertices, quads, colours, *_weights(_nearest_bones(solids, owners, vertices, skeleton), neighbours))
+    soles = _soles(solids, vertices, skeleton)
+    bones, weights = _weights(_nearest_bones(solids, owners, vertices, skeleton), neighbours, soles)
+    return Skin(_with_toes_sprung(vertices, soles, skeleton), quads, colours, bones, weights)
+
+
+def _soles(solids: list[Shape], vertices: Array, skeleton: Skeleton) -> dict[int, Array]:
+    """For each foot's bone, how far each vertex is part of its sole, from 0 to 1."""
+    soles: dict[int, Array] = {}
+    for shape in solids:
+        if shape.foot:
+            bone = skeleton.index(shape.bones[0])
+            near = 1 - ease(shape.distance(vertices), 0.0, shape.thickness)
+            low = 1 - ease(vertices[:, 2], 0.0, _SOLE_DEPTH * shape.thickness)
+            soles[bone] = np.maximum(soles.get(bone, 0.0), near * low)
+    return soles
+
+
+def _with_toes_sprung(vertices: Array, soles: dict[int, Array], skeleton: Skeleton) -> Array:
+    """Undercut ahead of each foot's tip, so that rolling over it drives no skin into the ground."""
+    vertices = vertices.copy()
+    for bone, share in soles.items():
+        sole = share > 0
+        ahead = (vertices[sole] - skeleton.tails[bone]) @ FORWARD
+        vertices[sole, 2] = np.maximum(vertices[sole, 2], _TOE_SPRING * ahead)
+    return vertices
 
 
 def _nearest_bones(solids: list[Shape], owners: Array, vertices: Array, skeleton: Skeleton) -> Array:
@@ -67,12 +93,19 @@ def _nearest_bones(solids: list[Shape], owners: Array, vertices: Array, skeleton
     return nearest
 
 
-def _weights(nearest: Array, neighbours: Array) -> tuple[Array, Array]:
-    """Weights spread along the surface, so that one leg never pulls at its neighbour."""
-    used, columns = np.unique(nearest, return_inverse=True)
+def _weights(nearest: Array, neighbours: Array, soles: dict[int, Array]) -> tuple[Array, Array]:
+    """Weights spread along the surface, so that one leg never pulls at its neighbour. A sole stays flat."""
+    used = np.unique([*nearest, *soles])
+    columns = np.searchsorted(used, nearest)
     weights = np.eye(len(used), len(used) + INFLUENCES, dtype=np.float32)[columns]
     if len(used) > 1:
         weights = _smoothed(weights, neighbours, _WEIGHT_SMOOTHING)
+    for bone, share in soles.items():
+        # Where feet stand close together, each draws only skin that it already holds a little of.
+        column = np.searchsorted(used, bone)
+        drawn = share * (weights[:, column] > 0)
+        weights *= 1 - drawn[:, None]
+        weights[:, column] += drawn
     strongest = np.argsort(-weights, axis=1)[:, :INFLUENCES]
     kept = np.take_along_axis(weights, strongest, axis=1)
     return used[np.minimum(strongest, len(used) - 1)], kept / kept.sum(1, keepdims=True)
