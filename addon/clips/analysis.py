@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Any
 
+import bpy
 import numpy as np
 
 from ...core.algebra import quaternions
@@ -38,7 +39,15 @@ def studied(armature: Any, action: Any, span: Span, values: Values) -> tuple[Rig
     # What we baked is true to the scene's units, however odd its pace.
     is_ours = records.peek(action, "clip").get("kind") in ("gait", "jump")
     unit = values["unit"] or (units.metres_per_unit() if is_ours else None)
-    return rig, study_gait(rig.body, frames[skip:], pose[skip:], units.world(), units.metres_per_unit(), unit)
+    is_declared = _has_declared_unit(armature)
+    return rig, study_gait(
+        rig.body, frames[skip:], pose[skip:], units.world(), units.metres_per_unit(), unit, is_declared
+    )
+
+
+def _has_declared_unit(armature: bpy.types.Object) -> bool:
+    """BVH is the one format with no unit. Whoever imports it, its bones keep their Euler angles, as no other's do."""
+    return any(bone.rotation_mode == "QUATERNION" for bone in armature.pose.bones)
 
 
 def analyze(armature: Any, action: Any, span: Span, values: Values) -> Values:

@@ -9,20 +9,53 @@ from ..algebra.vectors import Array, norm
 
 _SLOW = 0.38  # a planted foot moves at less than this share of the body's speed
 _LOW = 0.13  # and lies within this many hip heights of its lowest nearby
+_FLOOR_BAND = 0.008  # hip heights above and below the floor, within which a foot is on it
+_HIGHEST_FLOOR = 0.7  # of the way from a foot's lowest to its highest
+_IN_STEP = 0.1  # a foot that rides the belt is within this share of its velocity
+_CLEARLY_MORE = 1.25  # times as many samples
 
 
 def treadmill_velocity(tips: Array, centre: Array, height: float) -> Array:
     """The travel, for each sample, that a clip in place leaves out; zero for one that travels."""
     steps = np.diff(tips, axis=0) * [1.0, 1.0, 0.0]
-    above = tips[..., 2] - np.percentile(tips[..., 2], 8, axis=0)
-    low = np.maximum(above[1:], above[:-1]) <= np.maximum(np.percentile(above, 25, axis=0), 0.004 * height)
-    exact = np.maximum(above[1:], above[:-1]) <= 2e-5 * height
-    low = exact if exact.mean() > 0.04 else low
-    if not low.any():
+    lowest = _at_lowest(tips[..., 2], height)
+    if not lowest.any():
         return np.zeros(3)
-    belt = np.median(steps[low], axis=0)
+    belt = np.median(steps[lowest], axis=0)
+    # Toes often dip through the floor as they leave it, and are then lowest when they are not planted.
+    level = np.stack([_on_floor(tips[:, leg], height) for leg in range(tips.shape[1])], axis=1)
+    if level.any():
+        other = np.median(steps[level], axis=0)
+        if _riders(steps, other) > _CLEARLY_MORE * _riders(steps, belt):
+            belt = other
     drift = norm((centre[-1] - centre[0])[:2]) / len(steps)
     return -belt if norm(belt) > 0.3 * norm(steps).mean() and drift < 0.2 * norm(belt) else np.zeros(3)
+
+
+def _at_lowest(heights: Array, hip_height: float) -> Array:
+    """(steps, legs) flags: the foot is about as low as it gets."""
+    above = heights - np.percentile(heights, 8, axis=0)
+    higher_end = np.maximum(above[1:], above[:-1])
+    exact = higher_end <= 2e-5 * hip_height
+    if exact.mean() > 0.04:
+        return np.asarray(exact)
+    return np.asarray(higher_end <= np.maximum(np.percentile(above, 25, axis=0), 0.004 * hip_height))
+
+
+def _on_floor(tip: Array, hip_height: float) -> Array:
+    """Flags for one foot's steps: it is at the height that it keeps to for longest."""
+    heights = tip[:, 2]
+    levels = np.percentile(heights, np.arange(0, 100, 2))
+    levels = levels[levels <= heights.min() + _HIGHEST_FLOOR * np.ptp(heights)]
+    if not len(levels):
+        return np.zeros(len(tip) - 1, dtype=bool)
+    near = np.abs(heights - levels[:, None]) < _FLOOR_BAND * hip_height
+    held = near[:, 1:] & near[:, :-1]
+    return np.asarray(held[held.sum(1).argmax()])
+
+
+def _riders(steps: Array, belt: Array) -> int:
+    return int((norm(steps - belt) < _IN_STEP * norm(belt)).sum())
 
 
 def find_contacts(tips: Array, centre: Array, frames: Array, height: float) -> list[Array]:

@@ -13,6 +13,7 @@ from ..settings import Setting, Values
 from .contacts import find_contacts
 from .loops import as_travelled, hips_of
 from .naming import apart, name_gait
+from .size import UNITS, unit_shown
 
 ANALYSIS_VERSION = 1
 ANALYZE = (
@@ -31,7 +32,6 @@ ANALYZE = (
         choices=lambda: ("z", "y", "x", "-z", "-y", "-x"),
     ),
 )
-_UNITS = {1.0: "metres", 0.0564: "CMU units", 0.0254: "inches", 0.01: "centimetres", 0.001: "millimetres"}
 _SWING_TIME = 1.45  # in units of sqrt(h / g)
 
 
@@ -107,16 +107,21 @@ class Study:
 
 
 def study_gait(
-    body: Body, frames: Array, pose: Pose, world: World, metres_per_unit: float, unit: float | None
+    body: Body, frames: Array, pose: Pose, world: World, metres_per_unit: float, unit: float | None, is_declared: bool
 ) -> Study:
-    """`frames` are evenly spaced. The body is sized by `metres_per_unit`, which `unit` or the motion may correct."""
+    """`frames` are evenly spaced. The body is sized by `metres_per_unit`, which `unit` or the motion may correct.
+
+    `is_declared` says that the clip came in a format that fixes its unit.
+    """
     frames, pose, clip, belt = as_travelled(body, frames, pose)
     hips = hips_of(body, pose)
     contacts = find_contacts(pose.contact_points(body), hips, frames, body.hip_height)
     # A short clip may hold a whole stride of the right foot alone.
     strides = _strides(body, frames, pose, contacts, 0) or _strides(body, frames, pose, contacts, 1)
     found = Study(body, frames, pose, clip, belt, contacts, strides, 1.0, world, "")
-    scale, assumed = (unit / metres_per_unit, f"One unit is {unit:g} m") if unit else _scale(found, metres_per_unit)
+    scale, assumed = (
+        (unit / metres_per_unit, f"One unit is {unit:g} m") if unit else _scale(found, metres_per_unit, is_declared)
+    )
     found = replace(found, scale=scale, assumed=assumed)
     first, last = frames[clip][[0, -1]]
     slack = 0.03 * (last - first) * found.loops
@@ -191,7 +196,7 @@ def _is_locomotion(found: Study, stride: Stride) -> bool:
     return stride.rise < 0.3 and np.ptp(stride.duty) < 0.35 or any(map(is_twin, found.strides))
 
 
-def _scale(found: Study, metres_per_unit: float) -> tuple[float, str]:
+def _scale(found: Study, metres_per_unit: float, is_declared: bool) -> tuple[float, str]:
     """From how its legs swing, or else from how fast it falls."""
     body, world = found.body, found.world
     heights, falls = centre_of_mass(body, found.pose)[:, 2], []
@@ -208,9 +213,7 @@ def _scale(found: Study, metres_per_unit: float) -> tuple[float, str]:
         scale, evidence = world.gravity / float(np.median(falls)), "from how fast the body falls"
     else:
         return 1.0, kept + "; the motion shows nothing else"
-    if 1 / 5 < scale < 5:
+    unit = unit_shown(scale, metres_per_unit, body.hip_height, is_declared, len(body.legs) == 2)
+    if unit == metres_per_unit:
         return 1.0, kept
-    unit = min(
-        _UNITS, key=lambda unit: abs(np.log(unit / (scale * metres_per_unit))) * (0.35 if unit in (0.01, 0.0564) else 1)
-    )
-    return unit / metres_per_unit, f"One unit is {unit:g} m ({_UNITS[unit]}), inferred {evidence}"
+    return unit / metres_per_unit, f"One unit is {unit:g} m ({UNITS[unit]}), inferred {evidence}"
