@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..algebra import rotations
+from ..algebra import quaternions
 from ..algebra.rotations import apply, inverse
 from ..algebra.signals import runs
 from ..algebra.vectors import Array, norm, signed_angle
@@ -16,12 +16,15 @@ from ..gait.footholds import HEADROOM
 from ..gait.ground import Ground
 from ..ik.limb import limbs_of
 from ..motion import Pose, World, planted
+from .pops import Reader, sizes_at, watched_turns
 
 SAMPLES_PER_CYCLE = 200
 # The limit and unit of each measure.
 LIMITS = {
     "slip": (0.1, "% of hip height"),
     "below_ground": (0.1, "% of hip height"),
+    "above_ground": (0.1, "% of hip height"),
+    "skin_below_ground": (2.0, "% of the back's height"),
     "stretch": (0.1, "% of hip height"),
     "overextension": (0.0, "° past a 2° bend"),
     "turn": (8.0, "° a sample"),
@@ -32,6 +35,8 @@ LIMITS = {
     "scale_keys": (0.0, "curves"),
 }
 _LEAST_BEND = np.radians(2.0)
+_FORESIGHT_ERROR = 0.1  # degrees: far more than the rounding between a foreseen turn and a read one
+_SPOT_CHECKS = 20  # probes that are read, spread through the clip, however harmless they look
 
 
 @dataclass
@@ -87,6 +92,18 @@ def measure_keyed(
     quality.record("gravity_error", frames, error)
 
 
+def measure_footing(
+    quality: Quality, body: Body, frames: Array, tips: Array, contacts: list[Array], ground: Ground
+) -> None:
+    """How far any planted foot is above the ground. Over no ground at all, it counts as one hip height."""
+    down = planted(contacts, frames)
+    gaps = np.zeros(down.shape)
+    if down.any():
+        heights = ground.below(tips[down], HEADROOM * body.hip_height / 2)[0]
+        gaps[down] = np.nan_to_num((tips[down][:, 2] - heights) / body.hip_height, nan=1.0)
+    quality.record("above_ground", frames, gaps * 100)
+
+
 def slip(tips: Array, contacts: list[Array], frames: Array) -> Array:
     """(frames, legs): how far each planted foot is from where it was first seen in this stance."""
     distances = np.zeros(tips.shape[:2])
@@ -96,22 +113,34 @@ def slip(tips: Array, contacts: list[Array], frames: Array) -> Array:
     return distances
 
 
-def measure_pops(quality: Quality, frames: Array, pose: Pose, bones: list[int] | None = None) -> None:
-    """From SAMPLES_PER_CYCLE samples to each cycle. Each bone counts both in the world and against its parent."""
-    chosen = np.arange(len(pose.skeleton)) if bones is None else np.array(bones)
-    parents = np.array(pose.skeleton.parents)[chosen]
-    local = inverse(pose.rotations[:, parents[parents >= 0]]) @ pose.rotations[:, chosen[parents >= 0]]
-    turns = np.concatenate([pose.rotations[:, chosen], local], axis=1)
-    steps = turns[1:] @ inverse(turns[:-1])
-    quality.record("turn", frames[1:], np.degrees(rotations.angle_between(turns[1:], turns[:-1])))
-    quality.record("pop", frames[1:-1], np.degrees(rotations.angle_between(steps[1:], steps[:-1])))
+def measure_pops(quality: Quality, probes: Array, read: Reader, foresee: Reader | None) -> None:
+    """`foresee` is a quicker way to what `read` gives. It only chooses what to read."""
+    sizes = _where_foreseen(probes, read, foresee) if foresee and len(probes) else None
+    if sizes is None:
+        sizes = sizes_at(probes, read)
+    quality.record("turn", probes[:, 1], sizes[:, 0])
+    quality.record("pop", probes[:, 1], sizes[:, 1])
+
+
+def _where_foreseen(probes: Array, read: Reader, foresee: Reader) -> Array | None:
+    """The sizes at the worst probes and at all that near a limit, and 0 elsewhere. None if `foresee` proves wrong."""
+    foreseen = sizes_at(probes, foresee)
+    limits = np.array([LIMITS["turn"][0], LIMITS["pop"][0]])
+    chosen = (~(foreseen < limits - _FORESIGHT_ERROR)).any(1)
+    chosen[foreseen.argmax(0)] = True
+    chosen[:: len(probes) // _SPOT_CHECKS + 1] = True
+    sizes = np.zeros_like(foreseen)
+    sizes[chosen] = sizes_at(probes[chosen], read)
+    return sizes if np.allclose(sizes[chosen], foreseen[chosen], rtol=0.01, atol=_FORESIGHT_ERROR) else None
 
 
 def abruptness(cycle: Pose) -> float:
     """How near the quickest bone of an evenly sampled cycle comes to the limits on pops; over 1 is past them."""
-    quality = Quality()
-    measure_pops(quality, np.arange(len(cycle)), cycle)
-    nearest = max(quality.values["turn"] / LIMITS["turn"][0], (quality.values["pop"] / LIMITS["pop"][0]) ** 0.5)
+    turns = watched_turns(quaternions.from_matrix(cycle.rotations), cycle.skeleton, list(range(len(cycle.skeleton))))
+    probes = np.arange(1.0, len(cycle) - 1)[:, None] + [-1, 0, 1]
+    sizes = sizes_at(probes, lambda samples: turns[samples.astype(int)])
+    turn, pop = np.nan_to_num(sizes, nan=1e9).max(0, initial=0.0)
+    nearest = max(turn / LIMITS["turn"][0], (pop / LIMITS["pop"][0]) ** 0.5)
     return float(nearest * (len(cycle) - 1) / SAMPLES_PER_CYCLE)
 
 

@@ -1,0 +1,91 @@
+"""The measures that are taken on a creature's deformed skin."""
+
+from functools import cached_property
+
+import numpy as np
+
+from ..algebra.vectors import Array, dot
+from ..body import Body
+from ..gait.ground import Ground
+from .floors import Level
+from .quality import LIMITS
+
+# In hip heights.
+_PATCH = 0.1  # the width of the patches of skin under which the ground is first looked up
+_NEAR_GROUND = 0.01  # a vertex that is this close to the plane under its patch is looked up itself
+_HEADROOM = 0.15  # ground that is further above a vertex is a roof over it, if there is ground beneath too
+_GIRDLE_REACH = 0.25  # before and behind a leg: the skin there is the back
+_SOLE_GAP = 0.05  # skin that stops no further above the bones' ground than this is standing
+_BACK_PERCENTILE = 70  # of the skin above the hip or shoulder joints: it leaves out a mane or a raised tail
+_COMPASS = np.array([[1.0, 0.0, 0.0], [-1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, -1.0, 0.0]])
+
+
+class RestSkin:
+    """A creature's vertices at rest, in body space. Its measures take the same vertices in any pose."""
+
+    def __init__(self, body: Body, points: Array) -> None:
+        self._body = body
+        self._points = points
+
+    @cached_property
+    def back_height(self) -> float:
+        """Over the hind legs or the forelegs, whichever is lower. Where there is no skin, the joints stand in."""
+        body = self._body
+        heights = []
+        for pair in (body.pairs[0], body.pairs[-1]):
+            leg = body.legs[pair[0]]
+            hip = body.skeleton.heads[leg.bones[0]]
+            rear, front = sorted([hip[1], leg.contact[1]], reverse=True)
+            margin = _GIRDLE_REACH * body.hip_height
+            over = (self._points[:, 1] < rear + margin) & (self._points[:, 1] > front - margin)
+            back = self._points[over & (self._points[:, 2] > hip[2]), 2]
+            heights.append(np.percentile(back, _BACK_PERCENTILE) if len(back) else body.hip_height)
+        return float(min(heights))
+
+    @cached_property
+    def sole_height(self) -> float:
+        """Where bones poke out of the soles, the creature's floor is that much above theirs."""
+        lowest = float(self._points[:, 2].min())
+        return lowest if 0 < lowest < _SOLE_GAP * self._body.hip_height else 0.0
+
+    def sink(self, points: Array, ground: Ground) -> float:
+        """How deep the deepest of `points` is under the ground, as a percentage of the back's height."""
+        if isinstance(ground, Level):
+            depth = ground.height + self.sole_height - points[:, 2].min(initial=np.inf)
+        else:
+            depth = self._depth_in(ground, points) if np.isfinite(points).all() else np.nan
+        return float(depth * 100 / self.back_height)
+
+    def _depth_in(self, ground: Ground, points: Array) -> float:
+        near = points[self._may_touch(ground, points)]
+        depths = self._depths(ground, near)
+        # A toe that brushes the face of a step is not as deep as the step is tall.
+        aside = LIMITS["skin_below_ground"][0] / 100 * self.back_height / 2
+        deep = np.flatnonzero(depths > aside)
+        beside = self._depths(ground, (near[deep, None] + aside * _COMPASS).reshape(-1, 3)).reshape(-1, len(_COMPASS))
+        depths[deep[(beside < 0).any(1)]] = aside
+        return float(depths.max(initial=0.0))
+
+    def _may_touch(self, ground: Ground, points: Array) -> Array:
+        """Flags. Looking up the ground under every vertex would take most of a second for each frame."""
+        if len(points) != len(self._points):  # a modifier remakes the mesh in each pose
+            return np.ones(len(points), dtype=bool)
+        leaders, patches = self._patches
+        heights, normals = ground.below(points[leaders], _HEADROOM * self._body.hip_height)
+        planes = dot(np.column_stack([points[leaders, :2], heights]), normals)
+        clearances = dot(points, normals[patches]) - planes[patches]
+        return np.asarray(clearances < _NEAR_GROUND * self._body.hip_height)
+
+    def _depths(self, ground: Ground, points: Array) -> Array:
+        """Square to the surface. Negative above it, and where there is none."""
+        if not len(points):
+            return np.zeros(0)
+        heights, normals = ground.below(points, _HEADROOM * self._body.hip_height)
+        return np.asarray(np.nan_to_num((heights - points[:, 2]) * normals[:, 2], nan=-np.inf))
+
+    @cached_property
+    def _patches(self) -> tuple[Array, Array]:
+        """One vertex of each patch, and each vertex's patch."""
+        cells = np.floor(self._points / (_PATCH * self._body.hip_height)).astype(int)
+        _, leaders, patches = np.unique(cells, axis=0, return_index=True, return_inverse=True)
+        return leaders, patches.ravel()
