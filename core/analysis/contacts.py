@@ -5,14 +5,15 @@ from itertools import pairwise
 import numpy as np
 
 from ..algebra.signals import envelope, runs, smoothed
-from ..algebra.vectors import Array, norm
+from ..algebra.vectors import FORWARD, Array, norm
 
 _SLOW = 0.38  # a planted foot moves at less than this share of the body's speed
 _LOW = 0.13  # and lies within this many hip heights of its lowest nearby
 _FLOOR_BAND = 0.008  # hip heights above and below the floor, within which a foot is on it
 _HIGHEST_FLOOR = 0.7  # of the way from a foot's lowest to its highest
-_IN_STEP = 0.1  # a foot that rides the belt is within this share of its velocity
-_CLEARLY_MORE = 1.25  # times as many samples
+_IN_STEP = 0.2  # a foot that rides the belt is within this share of its velocity
+_MANY_RIDERS = 0.25  # of all the feet's samples
+_CLEARLY_MORE = 3.0  # times as many samples
 
 
 def treadmill_velocity(tips: Array, centre: Array, height: float) -> Array:
@@ -25,9 +26,7 @@ def treadmill_velocity(tips: Array, centre: Array, height: float) -> Array:
     # Toes often dip through the floor as they leave it, and are then lowest when they are not planted.
     level = np.stack([_on_floor(tips[:, leg], height) for leg in range(tips.shape[1])], axis=1)
     if level.any():
-        other = np.median(steps[level], axis=0)
-        if _riders(steps, other) > _CLEARLY_MORE * _riders(steps, belt):
-            belt = other
+        belt = _likelier(steps, belt, np.median(steps[level], axis=0))
     drift = norm((centre[-1] - centre[0])[:2]) / len(steps)
     return -belt if norm(belt) > 0.3 * norm(steps).mean() and drift < 0.2 * norm(belt) else np.zeros(3)
 
@@ -54,8 +53,13 @@ def _on_floor(tip: Array, hip_height: float) -> Array:
     return np.asarray(held[held.sum(1).argmax()])
 
 
-def _riders(steps: Array, belt: Array) -> int:
-    return int((norm(steps - belt) < _IN_STEP * norm(belt)).sum())
+def _likelier(steps: Array, usual: Array, other: Array) -> Array:
+    """Of two velocities for the belt. Hand-keyed feet agree poorly with either, so `other` must win clearly."""
+    with_usual, with_other = (np.mean(norm(steps - belt) < _IN_STEP * norm(belt)) for belt in (usual, other))
+    if with_other > _MANY_RIDERS:
+        return other if with_other > with_usual else usual
+    goes_forward = other @ FORWARD < 0
+    return other if goes_forward and with_other > _CLEARLY_MORE * with_usual else usual
 
 
 def find_contacts(tips: Array, centre: Array, frames: Array, height: float) -> list[Array]:

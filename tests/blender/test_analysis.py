@@ -137,3 +137,19 @@ def test_plant_feet_pins_a_copy(data, file, action):
     print(before, after, clip.summary)
     assert before["slip"] > 1 and after["slip"] < 0.1 and keys_of(source) == keys
     assert after["overextension"] <= before["overextension"] + 1
+
+
+@pytest.mark.parametrize(("hip_height", "speed", "frames"), [(0.3, 0.1, 80), (0.8, 0.3, 90)])
+def test_a_slow_walk_in_gltf_stays_in_metres(tmp_path, hip_height, speed, frames):
+    animal = f"[[creature]]\nspecies = 'dog'\nhip_height = {hip_height}\nmesh = 'none'\nexport = 'glb'"
+    bake_job(tmp_path, f"{animal}\n[[creature.clip]]\ngait = 'walk'\nspeed = {speed}\ncycle_frames = {frames}")
+    table = gaitwright.analyze_gait(files.open_armature(tmp_path / "out/dog.glb"))
+    assert table["unit"] == 1
+    assert table["strides"][0]["speed"] == pytest.approx(speed, rel=0.05)
+
+
+def test_a_gltf_that_is_a_hundred_times_too_large_is_read_in_centimetres(data):
+    fox = files.open_armature(data / "rigs/khronos_Fox.glb")
+    for name in ("Walk", "Run"):
+        action = next(each for each in bpy.data.actions if each.name.startswith(name))
+        assert gaitwright.analyze_gait(fox, action)["unit"] == 0.01
