@@ -13,6 +13,7 @@ from ...core.algebra.vectors import UP, Array, unit
 from ...core.body import Skeleton
 from ...core.detect.body import detect
 from ...core.detect.corrections import read_axis
+from ...core.detect.coverage import covers
 from ...core.detect.stance import departs_from_rest, mean_stance, up_axis
 from ...core.detect.survey import Survey
 from ...core.detect.symmetry import midplane
@@ -24,6 +25,7 @@ from .bones import Bones
 from .rig import Rig, object_scale, read_rig, transformed
 
 _STANCE_SAMPLES = 100
+_FEWEST_BONES = 5
 _MOST_VERTICES = 20_000  # read from each mesh, beyond those near its lowest point
 
 
@@ -135,10 +137,29 @@ def _rest_checksum(armature: Any) -> int:
 
 
 def _survey(armature: Any, bones: Bones, full: Skeleton, to_world: Array, corrections: Any) -> Survey:
+    """With its skin, unless that covers only part of it."""
+    skin = _skin(armature, {name: index for index, name in enumerate(full.names)} | rigify.skin_aliases(bones))
+    no_skin = np.zeros((0, 3)), np.zeros(0, dtype=int), np.zeros(len(full))
+    bare = _survey_with(no_skin, armature, bones, full, to_world, corrections)
+    skinned = _survey_with(skin, armature, bones, full, to_world, corrections) if len(skin[0]) else bare
+    usable = [survey for survey in (skinned, bare) if len(survey.skeleton) >= _FEWEST_BONES and survey.size > 0]
+    if not usable:
+        raise GaitwrightError("there are too few bones for an animal")
+    if len(usable) == 2 and skinned is not bare and not covers(skinned, bare, corrections):
+        return bare
+    return usable[0]
+
+
+def _survey_with(
+    skin: tuple[Array, Array, Array],
+    armature: bpy.types.Object,
+    bones: Bones,
+    full: Skeleton,
+    to_world: Array,
+    corrections: object,
+) -> Survey:
+    vertices, owners, weights = skin
     anatomy = rigify.anatomy_of(bones)
-    vertices, owners, weights = _skin(
-        armature, {name: index for index, name in enumerate(full.names)} | rigify.skin_aliases(bones)
-    )
     if anatomy is None:
         holding = (
             weights > 0 if len(vertices) else np.array([armature.data.bones[name].use_deform for name in full.names])
@@ -156,8 +177,6 @@ def _survey(armature: Any, bones: Bones, full: Skeleton, to_world: Array, correc
     skeleton = Skeleton(
         tuple(full.names[bone] for bone in order), tuple(place[[anatomy[b] for b in order]].tolist()), heads, tails
     )
-    if len(order) < 5 or not np.ptp(heads, axis=0).max() > 0:
-        raise GaitwrightError("there are too few bones for an animal")
     return Survey(skeleton, vertices, place[owners], weights[order])
 
 
