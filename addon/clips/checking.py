@@ -54,8 +54,8 @@ def _measure_pops(quality: Quality, rig: Rig, action: bpy.types.Action, clip: Re
 
     with state.playing(armature, action):
         foresight = Foresight.of(rig, action)
-        foresee = (lambda frames: watched_turns(foresight.turns(frames), skeleton, bones)) if foresight else None
-        measure_pops(quality, probes, read, foresee)
+    foresee = (lambda frames: watched_turns(foresight.turns(frames), skeleton, bones)) if foresight else None
+    measure_pops(quality, probes, read, foresee)
 
 
 def _measure_skin(quality: Quality, rig: Rig, action: bpy.types.Action, clip: Reading) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 from ...core.algebra import quaternions
 from ...core.algebra.vectors import Array
 from ..rigs.rig import Rig
-from ..scene import arrays, compat, lookup, sampling
+from ..scene import animation, arrays, compat, lookup, poses, sampling
 
 _CONSTANT, _LINEAR, _BEZIER = 0, 1, 2  # Blender's numbers for a key's interpolation
 _EVEN_HANDLES = 0.01  # of the time between two keys: how far a handle may be from a third of the way
@@ -61,6 +61,9 @@ class Foresight:
     def __init__(self, rig: Rig, curves: dict[tuple[str, int], Curve]) -> None:
         self._rig = rig
         self._curves = curves
+        self._unkeyed = {
+            bone.name: np.array(getattr(bone, poses.rotation_path(bone))) for bone in rig.armature.pose.bones
+        }
 
     @classmethod
     def of(cls, rig: Rig, action: bpy.types.Action) -> "Foresight | None":
@@ -68,12 +71,10 @@ class Foresight:
         armature = rig.armature
         if lookup.may_move(armature) or any(len(bone.constraints) for bone in armature.pose.bones):
             return None
-        if any(len(data.drivers) for data in (armature.animation_data, armature.data.animation_data) if data):
-            return None
-        if armature.data.animation_data and armature.data.animation_data.action:
+        if animation.drivers_of(armature) or armature.data.animation_data:
             return None
         curves = {(curve.data_path, curve.array_index): Curve(curve) for curve in _playing_curves(action, armature)}
-        rotations = {bone.path_from_id(sampling.rotation_path(bone)) for bone in armature.pose.bones}
+        rotations = {bone.path_from_id(poses.rotation_path(bone)) for bone in armature.pose.bones}
         if not all(curve.is_still for (path, _), curve in curves.items() if path not in rotations):
             return None
         return cls(rig, curves)
@@ -92,8 +93,8 @@ class Foresight:
         return turns.swapaxes(0, 1)
 
     def _keyed(self, bone: bpy.types.PoseBone, frames: Array) -> Array:
-        name = sampling.rotation_path(bone)
-        values = np.tile(np.array(getattr(bone, name)), (len(frames), 1))
+        name = poses.rotation_path(bone)
+        values = np.tile(self._unkeyed[bone.name], (len(frames), 1))
         for index in range(values.shape[1]):
             if curve := self._curves.get((bone.path_from_id(name), index)):
                 values[:, index] = curve.at(frames)
@@ -103,8 +104,7 @@ class Foresight:
 def _playing_curves(action: bpy.types.Action, armature: bpy.types.Object) -> Iterator[bpy.types.FCurve]:
     """But for locations, which turn nothing."""
     for curve in compat.curves_of(action, armature):
-        is_muted = curve.mute or (curve.group and curve.group.mute)
-        if not (is_muted or curve.is_empty or curve.data_path.endswith("location")):
+        if animation.is_audible(curve) and not curve.data_path.endswith("location"):
             yield curve
 
 

@@ -1,14 +1,15 @@
 """A creature's skin as Blender deforms it, in body space."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 
 import bpy
 import numpy as np
 
 from ...core.algebra.vectors import Array
 from ..rigs.rig import Rig
-from ..scene import arrays, state
+from ..scene import arrays, isolation, state
+from ..scene.modes import changed
 
 
 class SkinReader:
@@ -21,24 +22,18 @@ class SkinReader:
 
     def at(self, frame: float, move: Array) -> Array:
         """(vertices, 3), after the (4, 4) `move`."""
-        state.go_to(frame)
+        isolation.go_to(frame)
         return self._points(move @ self._to_body)
 
     def at_rest(self) -> Array:
-        data = self._rig.armature.data
-        position = data.pose_position
-        try:
-            data.pose_position = "REST"
+        with changed(self._rig.armature.data, "pose_position", "REST"):
             bpy.context.view_layer.update()
             return self._points(self._rig.world_to_body)
-        finally:
-            data.pose_position = position
 
     def _points(self, to_body: Array) -> Array:
-        graph = bpy.context.evaluated_depsgraph_get()
         parts = [np.zeros((0, 3))]
         for mesh in self._meshes:
-            shown = mesh.evaluated_get(graph)
+            shown = isolation.evaluated(mesh)
             matrix = to_body @ np.array(shown.matrix_world)
             # Through the attribute, positions are copied in one piece.
             positions = shown.data.attributes.get("position")
@@ -56,7 +51,12 @@ def meshes_of(armature: bpy.types.Object) -> list[bpy.types.Object]:
 @contextmanager
 def reading(rig: Rig, action: bpy.types.Action, meshes: list[bpy.types.Object]) -> Iterator[SkinReader]:
     to_body = rig.world_to_body  # before the action can move the object
-    with state.playing(rig.armature, action):
+    with ExitStack() as undo:
+        # Animators switch deformation off to work faster, and the skin still moves in a render or an export.
+        for modifier in (modifier for mesh in meshes for modifier in mesh.modifiers):
+            if modifier.type == "ARMATURE" and modifier.show_render:
+                undo.enter_context(changed(modifier, "show_viewport", True))
+        undo.enter_context(state.playing(rig.armature, action, *meshes))
         yield SkinReader(rig, meshes, to_body)
 
 
