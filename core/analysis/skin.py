@@ -29,17 +29,16 @@ class RestSkin:
 
     @cached_property
     def back_height(self) -> float:
-        """Over the hind legs or the forelegs, whichever is lower. Where there is no skin, the joints stand in."""
+        """Over the hind legs or the forelegs, whichever is lower. With no skin there, the hip height."""
         body = self._body
         heights = []
-        for pair in (body.pairs[0], body.pairs[-1]):
-            leg = body.legs[pair[0]]
+        for leg in (body.legs[0], body.legs[-1]):
             hip = body.skeleton.heads[leg.bones[0]]
-            rear, front = sorted([hip[1], leg.contact[1]], reverse=True)
-            margin = _GIRDLE_REACH * body.hip_height
-            over = (self._points[:, 1] < rear + margin) & (self._points[:, 1] > front - margin)
-            back = self._points[over & (self._points[:, 2] > hip[2]), 2]
-            heights.append(np.percentile(back, _BACK_PERCENTILE) if len(back) else body.hip_height)
+            upper = self._points[self._points[:, 2] > hip[2]]
+            # A sprawled leg stands far ahead of its hip, or far behind.
+            slabs = [upper[np.abs(upper[:, 1] - y) < _GIRDLE_REACH * body.hip_height] for y in (hip[1], leg.contact[1])]
+            backs = [np.percentile(slab[:, 2], _BACK_PERCENTILE) for slab in slabs if len(slab)]
+            heights.append(min(backs, default=body.hip_height))
         return float(min(heights))
 
     @cached_property

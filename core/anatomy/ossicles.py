@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from ..algebra.signals import mix
-from ..algebra.vectors import Array, norm, unit
+from ..algebra.vectors import UP, Array, norm, unit
 from ..mesh.shapes import Shape
 from .blueprint import Blueprint
 
@@ -38,5 +38,11 @@ def vertebrae(blueprint: Blueprint, names: list[str], first: float, last: float,
 
 def plain_skeleton(blueprint: Blueprint, radius: float) -> list[Shape]:
     """Every bone as a long bone."""
-    bones = [bone for bone in blueprint.bones.values() if bone.parent]
-    return [shape for bone in bones for shape in long_bone(bone.name, bone.head, bone.tail, radius, radius)]
+    feet = {leg["bones"][-1] for leg in blueprint.roles["legs"]}
+    shapes: list[Shape] = []
+    for bone in blueprint.bones.values():
+        if bone.parent:
+            # A foot rolls over its tip, so its last knob sits on the ground and behind that.
+            inset = radius * (UP - unit(bone.tail - bone.head) / 2) if bone.name in feet else 0.0
+            shapes += long_bone(bone.name, bone.head, bone.tail + inset, radius, radius)
+    return shapes

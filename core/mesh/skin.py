@@ -15,7 +15,7 @@ INFLUENCES = 4  # what game engines take
 _WEIGHT_SMOOTHING = 36
 _USUAL_SHELLS = 120  # with more, such as a millipede's legs, each is made coarser
 _SOLE_DEPTH = 0.8  # of a foot's thickness: the skin below this is drawn to the foot's bone
-_TOE_SPRING = 1.2  # how steeply the underside of a foot rises, ahead of the point that it rolls over
+_TOE_SPRING = 0.55  # how steeply the underside of a foot rises, ahead of the point that it rolls over
 
 
 @dataclass(frozen=True, eq=False)
