@@ -17,6 +17,7 @@ from .schedule import Schedule
 _MOST_BLADE_SWING = np.radians(32.0)
 _RUNNING_BEND = np.radians(6.5)  # for each hip height of stride
 _LANDING_BEND, _MOST_EASY_BEND = np.radians([18.0, 62.0])
+_TUCKED = 0.8  # of a sprawled leg's reach from its hip at rest: any nearer, and its knee turns outward
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,11 +37,20 @@ class SteppingLeg:
         """Pose the leg. A swinging foot is carried up with its girdle's `rise`, unless its path was learnt."""
         carried = 0.0 if self.schedule.curves else self._carried(rise)[:, None] * UP
         chord = self._ankle + carried - self._hang(pose, self.foot.tip)
-        reference = apply(trunk_turn(pose, self.limb.leg), UP if self.limb.leg.sprawled else LEFT)
+        reference = self._reference(trunk_turn(pose, self.limb.leg), chord)
         turns = self._shaped(norm(chord)).solve(chord, reference, self._easy_bend)
         if self.limb.leg.sprawled and self.limb.free_bones > 2:
             turns = self._with_heel_clear(turns, chord)
         place_leg(pose, self.limb, turns + self.foot.turns)
+
+    def _reference(self, trunk: Array, chord: Array) -> Array:
+        """What fixes the leg's spin about its chord. A sprawled knee points up, or out if the foot is beneath it."""
+        if not self.limb.leg.sprawled:
+            return apply(trunk, LEFT)
+        rest = unit(self.limb.rest_chord) * [1.0, 1.0, 0.0]
+        outward = apply(trunk, unit(rest))
+        tucked = 1 - ease(dot(unit(chord), outward), 0.0, _TUCKED * norm(rest) + 1e-9)
+        return np.asarray(apply(trunk, UP) + tucked[:, None] * outward)
 
     def _with_heel_clear(self, turns: list[Array], chord: Array) -> list[Array]:
         """A frog's heel lies far off the line from hip to foot, so the leg rolls about that line to keep it up."""
