@@ -127,7 +127,7 @@ def _spike_between_samples(wolf, frame):
 
 def _add_noise(wolf, frame):
     noise = curve_of(wolf, "head", "rotation_quaternion", 3).modifiers.new("NOISE")
-    noise.scale = 0.1
+    noise.scale = 0.37  # at whole multiples of its scale, noise is zero in some versions
     noise.use_restricted_range = True
     noise.frame_end = frame + 0.9
     noise.frame_start = frame + 0.1
