@@ -2,6 +2,7 @@
 
 import argparse
 import contextlib
+import errno
 import io
 import os
 import re
@@ -15,6 +16,7 @@ from ..core.anatomy.catalogue import load_species, species_names
 from ..core.errors import GaitwrightError
 from ..core.gait.catalogue import gait_names, load_gait
 from ..core.joints.estimate import ESTIMATE
+from ..core.platforms import as_text, reachable, say
 from ..core.settings import Setting
 from ..version import VERSION
 
@@ -39,12 +41,15 @@ def main(argv: list[str] | None = None) -> int:
             ) from None
         return int(getattr(commands, arguments.command)(arguments))
     except GaitwrightError as error:
-        print(f"gaitwright: {error}", file=sys.stderr)
+        say(f"gaitwright: {error}", sys.stderr)
         return 2
     except SystemExit as leaving:  # after --help or --version
         return int(leaving.code or 0)
-    except BrokenPipeError:  # the reader of our output has left
-        return 1
+    except OSError as error:
+        # The reader of our output has left. Windows calls that an invalid argument.
+        if error.errno == errno.EPIPE or (error.errno == errno.EINVAL and error.filename is None):
+            return 1
+        raise
     except KeyboardInterrupt:
         print("gaitwright: interrupted", file=sys.stderr)
         return 1
@@ -57,9 +62,9 @@ def console() -> NoReturn:
 
 def leave(status: int) -> NoReturn:
     """End the process at once. Some bpy wheels crash or hang while Python shuts down, which would spoil the status."""
-    with contextlib.suppress(OSError):
-        sys.stdout.flush()
-        sys.stderr.flush()
+    for stream in filter(None, (sys.stdout, sys.stderr)):
+        with contextlib.suppress(OSError):
+            stream.flush()
     os._exit(status)
 
 
@@ -69,8 +74,8 @@ def _parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(dest="command", required=True)
 
     bake = commands.add_parser("bake", help="bake a job file", allow_abbrev=False)
-    bake.add_argument("job", type=Path, metavar="JOB.toml")
-    bake.add_argument("--out", type=Path, metavar="DIR", help="where the files and report.json go")
+    bake.add_argument("job", type=_path, metavar="JOB.toml")
+    bake.add_argument("--out", type=_path, metavar="DIR", help="where the files and report.json go")
     bake.add_argument("--check", action="store_true", help="validate the job and bake nothing")
     bake.add_argument(
         "--jobs",
@@ -83,14 +88,14 @@ def _parser() -> argparse.ArgumentParser:
     bake.add_argument("--resume", action="store_true", help="skip creatures that are finished and unchanged")
 
     limits = commands.add_parser("limits", help="estimate joint types and limits from clips", allow_abbrev=False)
-    limits.add_argument("clips", type=Path, nargs="+", metavar="CLIP")
-    limits.add_argument("--save", type=Path, metavar="FILE.blend", help="save the first clip with the limits applied")
+    limits.add_argument("clips", type=_path, nargs="+", metavar="CLIP")
+    limits.add_argument("--save", type=_path, metavar="FILE.blend", help="save the first clip with the limits applied")
     _add_clip_options(limits, ESTIMATE)
 
     analyze = commands.add_parser("analyze", help="find and measure the strides in a clip", allow_abbrev=False)
-    analyze.add_argument("clip", type=Path, metavar="CLIP")
-    analyze.add_argument("--svg", type=Path, metavar="FILE", help="draw the footfall chart")
-    analyze.add_argument("--learn", type=Path, metavar="FILE.toml", help="write a gait file from the commonest gait")
+    analyze.add_argument("clip", type=_path, metavar="CLIP")
+    analyze.add_argument("--svg", type=_path, metavar="FILE", help="draw the footfall chart")
+    analyze.add_argument("--learn", type=_path, metavar="FILE.toml", help="write a gait file from the commonest gait")
     _add_clip_options(analyze, ANALYZE)
 
     commands.add_parser("list", help="list species and gaits")
@@ -98,9 +103,11 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _add_clip_options(parser: argparse.ArgumentParser, settings: Sequence[Setting]) -> None:
-    parser.add_argument("--json", type=Path, metavar="FILE", help="write the result as JSON")
+    parser.add_argument("--json", type=_path, metavar="FILE", help="write the result as JSON")
     parser.add_argument("--frames", metavar="A:B", help="use only these frames, numbered as Blender shows them")
-    parser.add_argument("--action", metavar="NAME", help="use only this action of a file that has several")
+    parser.add_argument(
+        "--action", type=as_text, metavar="NAME", help="use only this action of a file that has several"
+    )
     for setting in settings:
         flag, text = "--" + setting.name.replace("_", "-"), setting.help[0].lower() + setting.help[1:]
         if setting.kind == "switch":
@@ -108,6 +115,10 @@ def _add_clip_options(parser: argparse.ArgumentParser, settings: Sequence[Settin
         else:
             text += f": {', '.join(setting.choices())}" if setting.choices() else ""
             parser.add_argument(flag, metavar=setting.unit.replace("°", "DEGREES").upper() or "VALUE", help=text)
+
+
+def _path(text: str) -> Path:
+    return reachable(Path(text))
 
 
 def _shard(text: str) -> tuple[int, int]:

@@ -1,5 +1,8 @@
 """The commands that need Blender. Each replaces the open file, and returns the exit status."""
 
+import glob
+import os
+import sys
 from argparse import Namespace
 from collections.abc import Sequence
 from dataclasses import replace
@@ -14,10 +17,11 @@ from ..core.datafiles import naming, refuse_to_replace, write_json, write_text
 from ..core.errors import GaitwrightError
 from ..core.joints.estimate import ESTIMATE
 from ..core.joints.study import Recording
+from ..core.platforms import has_ascii_paths, say
 from ..core.settings import Setting, Values, frame_span, read_all
 from . import api
 from .editing import joints
-from .exchange import exporting, files
+from .exchange import bvh, exporting, files
 from .jobs import batch
 from .scene import lookup, ownership
 
@@ -25,24 +29,26 @@ from .scene import lookup, ownership
 def bake(arguments: Namespace) -> int:
     if arguments.check:
         tasks = batch.checked_job(arguments.job, arguments.out)
-        print(f"{arguments.job.name} is valid: {len(tasks)} creatures, {sum(len(task.clips) for task in tasks)} clips")
+        clips = sum(len(task.clips) for task in tasks)
+        say(f"{arguments.job.name} is valid: {len(tasks)} creatures, {clips} clips", sys.stdout)
         return 0
     if arguments.out is None:
         raise GaitwrightError("Give --out DIR, or --check")
     workers = arguments.jobs if arguments.jobs > 1 else 0
     _, failures = batch.run(arguments.job, arguments.out, workers, arguments.shard, arguments.resume)
-    print(f"Wrote {arguments.out / 'report.json'}" + (f"; {failures} failed" if failures else ""))
+    say(f"Wrote {arguments.out / 'report.json'}" + (f"; {failures} failed" if failures else ""), sys.stdout)
     return 1 if failures else 0
 
 
 def limits(arguments: Namespace) -> int:
     values, span = _settings(arguments, ESTIMATE), arguments.frames and frame_span(arguments.frames)
-    _check_files(arguments.clips, [arguments.json, arguments.save])
+    clips = [path for given in arguments.clips for path in _expanded(given)]
+    _check_files(clips, [arguments.json, arguments.save])
     if arguments.save and arguments.save.suffix.lower() != ".blend":
         raise GaitwrightError(f"--save writes a .blend, not {arguments.save.name!r}")
     recordings: list[Recording] = []
-    for path in reversed(arguments.clips):  # so that the first is the one left open
-        armature = files.open_armature(path)
+    for path in reversed(clips):  # so that the first is the one left open
+        armature = _open(path)
         with naming(path.name):
             found = joints.recordings_of(armature, _actions(armature, arguments.action), span)
         recordings = [
@@ -60,7 +66,7 @@ def limits(arguments: Namespace) -> int:
 def analyze(arguments: Namespace) -> int:
     values = _settings(arguments, ANALYZE)
     _check_files([arguments.clip], [arguments.json, arguments.svg, arguments.learn])
-    armature = files.open_armature(arguments.clip)
+    armature = _open(arguments.clip)
     with naming(arguments.clip.name):
         actions = _actions(armature, arguments.action)
         for action in actions or [None]:
@@ -102,6 +108,22 @@ def _print_strides(table: Values) -> None:
 
 def _settings(arguments: Namespace, settings: Sequence[Setting]) -> Values:
     return read_all(settings, {setting.name: getattr(arguments, setting.name) for setting in settings})
+
+
+def _expanded(path: Path) -> list[Path]:
+    """Windows' shells leave wildcards to the program."""
+    if os.path.exists(path) or not any(wildcard in str(path) for wildcard in "*?"):
+        return [path]
+    return [Path(name) for name in sorted(glob.glob(str(path).replace("[", "[[]")))] or [path]
+
+
+def _open(path: Path) -> bpy.types.Object:
+    if has_ascii_paths() and not str(path).isascii() and path.suffix.lower() not in (".bvh", ".blend"):
+        raise GaitwrightError(f"Blender cannot import {path} in an ASCII locale. Set PYTHONUTF8=1, or rename it")
+    armature = files.open_armature(path)
+    for warning in bvh.warnings_about(path):
+        say(f"gaitwright: warning: {warning}", sys.stderr)
+    return armature
 
 
 def _check_files(inputs: list[Path], outputs: list[Path | None]) -> None:

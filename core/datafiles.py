@@ -4,19 +4,25 @@ import codecs
 import json
 import os
 import re
+import secrets
 import shutil
 import tempfile
 import tomllib
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 from .errors import GaitwrightError
-from .settings import Setting, Values, canonical_keys
+from .platforms import as_text, patiently, reachable
+from .settings import Setting, Values, canonical_keys, is_data_file
 
 MAX_TEXT_BYTES = 16 * 2**20
 _VERSION = Setting("version", "Format version", kind="whole", low=1, high=1_000_000)
+_ODD_SPACE = r"[^\S \t\n]|[\u200b\u2060\ufeff]"  # no-break, thin and zero-width: they come with pasted text
+_TOML_STRING_OR_COMMENT = "|".join(
+    (r'"""(?:\\.|[^\\])*?"{3,5}', r"'''.*?'{3,5}", r'"(?:\\.|[^"\\\n])*"', r"'[^'\n]*'", r"#[^\n]*")
+)
 
 
 @contextmanager
@@ -29,17 +35,22 @@ def naming(place: object) -> Iterator[None]:
 
 
 def require_file(path: Path, max_bytes: int) -> None:
-    if not os.path.isfile(path):
-        raise GaitwrightError(f"There is no file {str(path)!r}. Check the path")
-    if path.stat().st_size > max_bytes:
+    if not os.path.isfile(reachable(path)):
+        raise GaitwrightError(f"There is no file {as_text(str(path))!r}. Check the path")
+    if reachable(path).stat().st_size > max_bytes:
         raise GaitwrightError(f"{path.name} is larger than the limit of {max_bytes // 2**20} MiB")
+
+
+def data_files_in(folder: Path) -> list[Path]:
+    """Without the hidden twin, such as `._walk.toml`, that macOS gives each file on a foreign disk."""
+    return [path for path in reachable(folder).glob("*") if is_data_file(path.name) and not path.name.startswith(".")]
 
 
 def read_text(path: Path, max_bytes: int = MAX_TEXT_BYTES) -> str:
     """The text of a UTF-8 or UTF-16 file, with plain line ends."""
     require_file(path, max_bytes)
     try:
-        raw = path.read_bytes()
+        raw = patiently(reachable(path).read_bytes)
     except OSError as error:
         raise GaitwrightError(f"Cannot read {path.name}: {error.strerror}") from None
     if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
@@ -56,10 +67,27 @@ def read_text(path: Path, max_bytes: int = MAX_TEXT_BYTES) -> str:
 
 
 def read_toml(path: Path) -> Values:
+    text = re.sub(
+        f"({_TOML_STRING_OR_COMMENT})|{_ODD_SPACE}", lambda found: found[1] or " ", read_text(path), flags=re.DOTALL
+    )
     try:
-        return tomllib.loads(read_text(path))
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise GaitwrightError(f"{path.name} is not valid TOML: {error}") from None
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise GaitwrightError(f"{path.name} is not valid TOML: {error}{_toml_advice(text, str(error))}") from None
+
+
+def _toml_advice(text: str, error: str) -> str:
+    """The line at fault, and the remedy for what word processors and Windows paths do to one."""
+    place = re.search(r"at line (\d+)", error)
+    line = text.split("\n")[int(place[1]) - 1] if place else text.rstrip().rpartition("\n")[2]
+    advice = f", in {line.strip()!r:.80}"
+    if re.search("[\u2018-\u201e]", line):
+        return f"{advice}. Use straight quotes"
+    if "\\" in line:
+        return f"{advice}. Write a path with / or in single quotes"
+    if re.search(r"=\s*[-+]?\d+,\d", line):
+        return f"{advice}. Write a number with a decimal point and no commas"
+    return advice
 
 
 def without_version(table: object, newest: int, what: str) -> Values:
@@ -98,19 +126,51 @@ def _toml_value(value: object) -> str:
 @contextmanager
 def whole_file(path: Path) -> Iterator[Path]:
     """A scratch path to write to, which takes the place of `path` only if the block succeeds."""
+    path = reachable(path)
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix="gaitwright-") as folder:
-            scratch, beside = Path(folder, path.name), path.with_name(f".{path.name}.{os.getpid()}.part")
+        with tempfile.TemporaryDirectory(prefix="gaitwright-", ignore_cleanup_errors=True) as folder:
+            # Blender and Python agree on how an ASCII name is spelt, whatever the locale.
+            scratch = Path(folder, path.name.encode("ascii", "replace").decode().replace("?", "_"))
             yield scratch
-            try:
-                # Only a rename within one folder is all or nothing.
-                shutil.move(scratch, beside)
-                beside.replace(path)
-            finally:
-                beside.unlink(missing_ok=True)
+            _put_in_place(scratch, path)
     except OSError as error:
-        raise GaitwrightError(f"Cannot write {str(path)!r}: {error.strerror}") from None
+        raise _cannot_write(path, error) from None
+
+
+def _put_in_place(scratch: Path, path: Path) -> None:
+    """Only a rename within one folder is all or nothing."""
+    # Shards on other machines may have this process's id, so the name is random.
+    beside = path.with_name(f".{path.name}.{secrets.token_hex(4)}.part")
+    try:
+        # On Windows a moved file would keep the temporary folder's permissions, which shut other users out.
+        shutil.copyfile(scratch, beside)
+        patiently(lambda: beside.replace(path))
+    finally:
+        with suppress(OSError):
+            beside.unlink()
+
+
+def remove(path: Path) -> None:
+    try:
+        patiently(lambda: path.unlink(missing_ok=True))
+    except OSError as error:
+        raise _cannot_write(path, error) from None
+
+
+def remove_leftovers(paths: Sequence[Path]) -> None:
+    """Whatever a process that was killed left behind while it put these files in place."""
+    for folder in {path.parent for path in paths}:
+        for leftover in folder.glob(".*.*.part"):
+            if folder / leftover.name[1:].rsplit(".", 2)[0] in paths:
+                with suppress(OSError):
+                    leftover.unlink()
+
+
+def _cannot_write(path: Path, error: OSError) -> GaitwrightError:
+    in_use = isinstance(error, PermissionError)
+    remedy = "Close any program that has it open, or choose another folder" if in_use else "Check the path and the disk"
+    return GaitwrightError(f"Cannot write {as_text(str(path))!r}: {error.strerror}. {remedy}")
 
 
 def read_json(path: Path, max_bytes: int = MAX_TEXT_BYTES) -> object:
@@ -121,15 +181,16 @@ def read_json(path: Path, max_bytes: int = MAX_TEXT_BYTES) -> object:
 
 
 def refuse_to_replace(outputs: Iterable[Path], inputs: Iterable[Path]) -> None:
-    sources = [source for source in set(inputs) if source.exists()]
-    for output in filter(Path.exists, outputs):
+    sources = [source for source in set(inputs) if os.path.exists(source)]
+    for output in filter(os.path.exists, outputs):
         if any(output.samefile(source) for source in sources):
-            raise GaitwrightError(f"Writing {str(output)!r} would replace an input. Choose another name or folder")
+            name = as_text(str(output))
+            raise GaitwrightError(f"Writing {name!r} would replace an input. Choose another name or folder")
 
 
 def write_text(path: Path, text: str) -> None:
     with whole_file(path) as scratch:
-        scratch.write_text(text, encoding="utf-8", newline="")
+        scratch.write_text(as_text(text), encoding="utf-8", newline="")
 
 
 def write_json(path: Path, data: object) -> None:

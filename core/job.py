@@ -1,6 +1,6 @@
 """The job file: what it may say, and reading it into tasks that are known to be sound."""
 
-import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -21,6 +21,7 @@ from .joints.estimate import ESTIMATE
 from .jump.bake import check_jump_values
 from .jump.jumper import Jumper
 from .motion import World
+from .platforms import as_text, portable_name, reachable, without_forbidden_characters
 from .settings import Setting, Values, canonical, canonical_keys, is_data_file, read_all, read_given
 
 JOB_VERSION = 1
@@ -47,7 +48,6 @@ SOURCE = (
     Setting("controls", "Add IK controls to a built creature, and key those", False, "switch"),
 )
 _FILE_KEYS = {"source": READABLE, "limits_from": READABLE, "scene": (".blend",), "limits_file": (".json",)}
-_RESERVED = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.I)
 _LONGEST_NAME = 63  # bytes, in Blender before 5.0
 
 
@@ -89,10 +89,13 @@ class CreatureTask:
     def outputs(self) -> list[str]:
         return [name for suffix in self.formats for name in self.files_of(suffix)]
 
+    def paths_in(self, folder: Path) -> list[Path]:
+        return [reachable(folder / name) for name in self.outputs]
+
     def files_of(self, suffix: str) -> list[str]:
         """Where a format holds one clip, each after the first gets a file of its own."""
         later = [f"{self.name}.{clip.name}" for clip in self.clips[1:]] if suffix in ONE_CLIP_FORMATS else []
-        return [re.sub(r'[<>:"/\\|?*]', "_", f"{stem}.{suffix}") for stem in (self.name, *later)]
+        return [without_forbidden_characters(f"{stem}.{suffix}") for stem in (self.name, *later)]
 
 
 def read_job(path: Path) -> list[CreatureTask]:
@@ -104,7 +107,7 @@ def read_job(path: Path) -> list[CreatureTask]:
         tasks: list[CreatureTask] = []
         for number, creature in enumerate(_tables(creatures, "creature"), start=1):
             with naming(_place("creature", number, creature)):
-                tasks += _creature_tasks(creature, scene, path.resolve().parent)
+                tasks += _creature_tasks(creature, scene, reachable(path).resolve().parent)
             if sum(max(len(task.clips), 1) for task in tasks) > MAX_CLIPS:
                 raise GaitwrightError(f"That is over the limit of {MAX_CLIPS} clips. Split the job")
         if not tasks:
@@ -160,7 +163,7 @@ def _clip_tasks(table: Values, folder: Path, animal: tuple[Body, Habits] | None,
         polish = read_all(POLISH, {setting.name: given.pop(setting.name, None) for setting in POLISH})
         _check_clip(kind, read_all((*CLIP_KINDS[kind], *CLIP), given), animal, has_scene)
         stem = given.pop("name", None) or (
-            "" if suffix and "gait" in table and isinstance(table["gait"], list) else Path(given.get("gait", kind)).stem
+            "" if suffix and "gait" in table and isinstance(table["gait"], list) else _stem(given.get("gait", kind))
         )
         name = (stem + suffix).removeprefix("_") if not stem else stem + suffix
         if len(name.encode()) > _LONGEST_NAME or not name.isprintable():
@@ -207,7 +210,7 @@ def _sweep(declared: Sequence[Setting], table: Values) -> Iterator[tuple[str, Va
     for chosen in product(*swept.values()):
         read = [single[key].read(value) for key, value in zip(swept, chosen, strict=True)]
         words = [
-            Path(value).stem if isinstance(value, str) else f"{key}{value:g}"
+            _stem(value) if isinstance(value, str) else f"{key}{value:g}"
             for key, value in zip(swept, read, strict=True)
         ]
         yield "".join(f"_{word}" for word in words), table | dict(zip(swept, chosen, strict=True))
@@ -216,7 +219,7 @@ def _sweep(declared: Sequence[Setting], table: Values) -> Iterator[tuple[str, Va
 def _with_whole_paths(given: Values, folder: Path) -> Values:
     for key, value in given.items():
         if key in _FILE_KEYS or (key in ("species", "morph_to", "gait") and is_data_file(value)):
-            path = folder / value.replace("\\", "/")
+            path = reachable(folder / value.replace("\\", "/"))
             with naming(f"'{key}'"):
                 require_file(path, MAX_FILE_BYTES)
                 if path.suffix.lower() not in _FILE_KEYS.get(key, (".toml",)):
@@ -243,13 +246,17 @@ def _formats(listed: object, engine: str) -> tuple[str, ...]:
 
 
 def _default_name(source: Values, given: Values, suffix: str) -> str:
-    stem = Path(source["source"] or given["species"]).stem
+    stem = _stem(source["source"] or given["species"])
     return suffix[1:] if suffix.startswith(f"_{stem}") else stem + suffix
 
 
+def _stem(path: str) -> str:
+    """The same on every system and in every locale."""
+    return as_text(Path(path.replace("\\", "/")).stem)
+
+
 def _file_name(name: str) -> str:
-    plain = name.isprintable() and not re.search(r'[<>:"/\\|?*]|^[. ]|[. ]$', name) and not _RESERVED.fullmatch(name)
-    if not plain or len(name.encode()) > _LONGEST_NAME:
+    if not name or not name.isprintable() or portable_name(name) != name or len(name.encode()) > _LONGEST_NAME:
         raise GaitwrightError(f"'name' must be a plain file name of at most {_LONGEST_NAME} bytes, not {name!r:.80}")
     return name
 
@@ -265,6 +272,7 @@ def _place(what: str, number: int, table: Values) -> str:
 
 
 def _refuse_twins(names: list[str], what: str) -> None:
-    for name, count in Counter(name.casefold() for name in names).items():
+    """Windows and macOS ignore letter case in file names, and macOS also how an accent is encoded."""
+    for name, count in Counter(unicodedata.normalize("NFC", name.casefold()) for name in names).items():
         if count > 1:
             raise GaitwrightError(f"More than one {what} is named {name!r}. Give each its own 'name'")

@@ -13,7 +13,7 @@ class _PresetMenu(bpy.types.Menu):
     bl_label, kind = "Presets", ""
 
     def draw(self, context: Any) -> None:
-        paths = sorted(presets.preset_folder(self.kind).glob("*.toml"))
+        paths = presets.saved_presets(self.kind)
         for text, path in (("Defaults", ""), *((path.stem, str(path)) for path in paths)):
             button = self.layout.operator("gaitwright.load_preset", text=text, translate=False)
             button.kind, button.filepath = self.kind, path

@@ -1,97 +1,79 @@
-"""BVH files as people save them, checked and put in the plain form that Blender's importer needs."""
+"""Importing a BVH file, by way of the plain form that Blender's importer needs."""
 
-import math
-import re
 import tempfile
-from dataclasses import dataclass
+from collections.abc import Iterator
+from itertools import count, islice
 from pathlib import Path
 
 import bpy
+import numpy as np
 
-from ...core.datafiles import read_text
+from ...core.algebra.vectors import Array
+from ...core.bvh_reading import POSITIONS, ROTATIONS, Bvh, BvhJoint, read_bvh
 from ...core.errors import GaitwrightError
-from ...core.motion import MAX_FRAMES
+from ...core.platforms import as_text
 from ..scene.lookup import MAX_BONES
 from ..scene.units import set_fps
 
-MAX_BVH_BYTES = 512 * 2**20
-
-
-@dataclass(frozen=True)
-class PlainBvh:
-    text: str
-    names: dict[str, str]  # each joint's stand-in name in `text`, and its own
-    fps: float
-
 
 def import_bvh(path: Path) -> None:
-    plain = plain_bvh(path, MAX_BVH_BYTES, MAX_BONES)
-    with tempfile.TemporaryDirectory() as folder:
+    bvh = read_bvh(path)
+    if len(bvh.joints) > MAX_BONES:
+        raise GaitwrightError(f"{path.name} has {len(bvh.joints)} joints; it needs 1 to {MAX_BONES}")
+    stand_ins = _stand_ins(bvh.joints)
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         copy = Path(folder, "clip.bvh")
-        copy.write_text(plain.text, encoding="utf-8")
+        with copy.open("w", encoding="ascii") as stream:
+            stream.writelines(f"{line}\n" for line in _plain_lines(bvh, stand_ins))
         bpy.ops.import_anim.bvh(filepath=str(copy))
     armature = bpy.context.view_layer.objects.active
-    for stand_in, name in plain.names.items():
-        armature.data.bones[stand_in].name = name
+    for stand_in, joint in zip(stand_ins, bvh.joints, strict=True):
+        armature.data.bones[stand_in].name = joint.name
     action = armature.animation_data.action
-    armature.name = armature.data.name = action.name = path.stem
-    set_fps(round(plain.fps, 2))
+    armature.name = armature.data.name = action.name = as_text(path.stem)
+    set_fps(round(1 / bvh.frame_time, 2))
     bpy.context.scene.frame_start, bpy.context.scene.frame_end = (int(frame) for frame in action.frame_range)
 
 
-def plain_bvh(path: Path, max_bytes: int, max_bones: int) -> PlainBvh:
-    parts = re.split(r"^\s*MOTION\s*$", read_text(path, max_bytes), maxsplit=1, flags=re.M | re.I)
-    if not parts[0].lstrip().upper().startswith("HIERARCHY"):
-        raise GaitwrightError(f"{path.name} is not a BVH file: it does not start with HIERARCHY")
-    timing = re.match(r"\s*Frames\s*:\s*\S+\s+Frame\s+Time\s*:\s*([\d.]+(?:e[-+]?\d+)?)", parts[-1], flags=re.I)
-    if len(parts) < 2 or timing is None or parts[0].count("{") != parts[0].count("}"):
-        raise GaitwrightError(
-            f"{path.name} is cut short: its hierarchy or MOTION header is incomplete. Export it again"
-        )
-    lines, names, channels = _hierarchy(path, parts[0])
-    if not 0 < len(names) <= max_bones:
-        raise GaitwrightError(f"{path.name} has {len(names)} joints; it needs 1 to {max_bones}")
-    rows = [line for line in parts[1][timing.end() :].split("\n") if line.strip()]
-    if not 0 < len(rows) <= MAX_FRAMES:
-        raise GaitwrightError(f"{path.name} has {len(rows)} frames; it needs 1 to {MAX_FRAMES}")
-    for number, row in enumerate(rows, start=1):
-        _check_row(path, number, row.split(), channels)
-    seconds = _number(timing[1])
-    if not 1e-4 <= seconds <= 10:
-        raise GaitwrightError(f"{path.name} has a frame time of {timing[1]} s. Correct it")
-    header = ["MOTION", f"Frames: {len(rows)}", f"Frame Time: {timing[1]}"]
-    return PlainBvh("\n".join([*lines, *header, *rows, ""]), names, 1 / seconds)
+def warnings_about(path: Path) -> list[str]:
+    """What is odd about a file that can be read all the same, if it is a BVH file."""
+    return read_bvh(path).warnings if path.suffix.lower() == ".bvh" else []
 
 
-def _hierarchy(path: Path, text: str) -> tuple[list[str], dict[str, str], int]:
-    names: dict[str, str] = {}
-    lines, channels = [], 0
-    for line in filter(None, map(str.strip, re.sub(r"\{\s*$", "\n{", text, flags=re.M).split("\n"))):
-        keyword, *rest = line.split()
-        if keyword.upper() in ("ROOT", "JOINT"):
-            names[f"joint{len(names)}"] = line[len(keyword) :].strip() or "Joint"
-            line = f"{keyword.upper()} joint{len(names) - 1}"
-        elif keyword.upper() == "CHANNELS":
-            channels += len(rest) - 1
-        elif keyword.upper() == "OFFSET" and (len(rest) != 3 or not all(math.isfinite(_number(x)) for x in rest)):
-            raise GaitwrightError(f"{path.name} has an OFFSET that is not three numbers: {line!r:.60}")
-        lines.append(line)
-    return lines, names, channels
+def _stand_ins(joints: list[BvhJoint]) -> list[str]:
+    """Names that the importer cannot mangle. None is a joint's own, or renaming would find it taken."""
+    taken = {joint.name for joint in joints}
+    free = (name for number in count() if (name := f"joint{number}") not in taken)
+    return list(islice(free, len(joints)))
 
 
-def _check_row(path: Path, number: int, cells: list[str], channels: int) -> None:
-    if len(cells) < channels:
-        raise GaitwrightError(f"{path.name} is cut short: frame {number} has {len(cells)} of its {channels} values")
-    try:
-        finite = math.isfinite(sum(map(float, cells[:channels])))
-    except ValueError:
-        finite = False
-    if not finite:
-        raise GaitwrightError(f"{path.name}: frame {number} has a value that is NaN or not a number")
+def _plain_lines(bvh: Bvh, names: list[str]) -> Iterator[str]:
+    yield "HIERARCHY"
+    given = iter(bvh.values.T)
+    columns: list[Array] = []
+    next_depths = [*(joint.depth for joint in bvh.joints[1:]), 0]
+    for joint, name, next_depth in zip(bvh.joints, names, next_depths, strict=True):
+        channels = _in_threes(joint, {channel: next(given) for channel in joint.channels}, len(bvh.values))
+        columns += channels.values()
+        yield f"{'JOINT' if joint.depth else 'ROOT'} {name}\n{{\nOFFSET {_numbers(joint.offset)}"
+        yield f"CHANNELS {len(channels)} {' '.join(channels)}"
+        if joint.tip:
+            yield f"End Site\n{{\nOFFSET {_numbers(joint.tip)}\n}}"
+        yield from ["}"] * (joint.depth + 1 - next_depth)
+    yield f"MOTION\nFrames: {len(bvh.values)}\nFrame Time: {bvh.frame_time}"
+    for row in np.column_stack(columns):
+        yield _numbers(row.tolist())
 
 
-def _number(text: str) -> float:
-    try:
-        return float(text)
-    except ValueError:
-        return math.nan
+def _in_threes(joint: BvhJoint, given: dict[str, Array], frames: int) -> dict[str, Array]:
+    """The importer needs all of a joint's positions or none, and so for rotations. Those added stay at rest."""
+    channels = {name: column for name, column in given.items() if name in POSITIONS + ROTATIONS}
+    for kind, rest in ((POSITIONS, joint.offset), (ROTATIONS, [0.0, 0.0, 0.0])):
+        if any(name in given for name in kind):
+            for name, value in zip(kind, rest, strict=True):
+                channels.setdefault(name, np.full(frames, value))
+    return channels
+
+
+def _numbers(values: list[float]) -> str:
+    return " ".join(map(repr, values))

@@ -1,5 +1,9 @@
-"""Checking the objects that a job names against its files, before any work."""
+"""Checking the objects that a job names against its files, before any work and without opening them."""
 
+import os
+import shutil
+import tempfile
+from functools import cache
 from pathlib import Path
 
 import bpy
@@ -7,20 +11,58 @@ import bpy
 from ...core.datafiles import naming
 from ...core.errors import unknown
 from ...core.job import CreatureTask
+from ...core.platforms import reachable
 from ..exchange import files
 
 
-def check_names(task: CreatureTask) -> None:
-    """That the objects which its clips name are in its files, without opening them."""
-    blends = [task.source[key] for key in ("scene", "source") if task.source[key]]
-    if not all(name.lower().endswith(".blend") for name in blends):
-        blends = blends[:1] if task.source["scene"] else []
-    known: list[str] = []
-    for blend in blends:
-        with files.quietly(f"Cannot read {Path(blend).name}"), bpy.data.libraries.load(blend) as (held, _):
-            known += [*held.objects, *held.collections]
-    for clip in task.clips if blends else ():
-        for key in ("path", "ground", "target"):
-            if clip.settings.get(key) and clip.settings[key] not in known:
-                with naming(f"creature {task.name!r}: clip {clip.name!r}"):
-                    raise unknown(f"'{key}'", clip.settings[key], known)
+def check_names(tasks: list[CreatureTask]) -> None:
+    own_names = cache(_own_names)
+    linked_names = cache(_linked_names)
+    for task in tasks:
+        blends = _blends(task)
+        known = [name for blend in blends for name in own_names(blend)]
+        for clip in task.clips if blends else ():
+            for key in ("path", "ground", "target"):
+                name = clip.settings.get(key)
+                if not name or name in known:
+                    continue
+                linked = [other for blend in blends for other in linked_names(blend)]
+                if name not in linked:
+                    with naming(f"creature {task.name!r}: clip {clip.name!r}"):
+                        raise unknown(f"'{key}'", name, dict.fromkeys(known + linked))
+
+
+def is_open(path: Path) -> bool:
+    try:
+        return os.path.samefile(path, reachable(Path(bpy.data.filepath)))
+    except OSError:
+        return False
+
+
+def _blends(task: CreatureTask) -> list[Path]:
+    given = [Path(task.source[key]) for key in ("scene", "source") if task.source[key]]
+    return [path for path in given if path.suffix.lower() == ".blend"]
+
+
+def _own_names(blend: Path) -> list[str]:
+    with files.quietly(f"Cannot read {blend.name}"):
+        if not is_open(blend):
+            return _listed(blend)
+        # Blender will not list the file that it has open, and what is on screen may differ from what is saved.
+        with tempfile.TemporaryDirectory(prefix="gaitwright-", ignore_cleanup_errors=True) as folder:
+            return _listed(shutil.copyfile(blend, Path(folder, "copy.blend")))
+
+
+def _listed(blend: Path) -> list[str]:
+    with bpy.data.temp_data() as scratch, scratch.libraries.load(str(blend)) as (held, _):
+        return [*held.objects, *held.collections]
+
+
+def _linked_names(blend: Path) -> list[str]:
+    """What the file takes from libraries, which its own list leaves out."""
+    if is_open(blend):
+        return [thing.name for thing in (*bpy.data.objects, *bpy.data.collections) if thing.library]
+    with files.quietly(f"Cannot read {blend.name}"), bpy.data.temp_data() as scratch:
+        with scratch.libraries.load(str(blend), link=True) as (held, wanted):
+            wanted.scenes = held.scenes
+        return [thing.name for thing in (*scratch.objects, *scratch.collections)]

@@ -5,43 +5,63 @@ Workers and shards never write to the same receipt, so they can share one folder
 
 import hashlib
 import json
-from dataclasses import asdict
+import os
+from dataclasses import asdict, dataclass, field
 from functools import cache
 from pathlib import Path
 
-from ...core.datafiles import read_json, write_json
+from ...core.datafiles import read_json, remove, remove_leftovers, write_json
 from ...core.errors import GaitwrightError
 from ...core.job import CreatureTask
+from ...core.platforms import as_bytes, patiently, reachable
 from ...core.settings import Values
 from ...version import VERSION
 
 REPORT_VERSION = 1
+_MAX_RECEIPT_BYTES = 2**30
 
 
-def write(task: CreatureTask, folder: Path, clips: list[Values], error: str | None) -> None:
+@dataclass(frozen=True)
+class Result:
+    error: str | None = None
+    clips: list[Values] = field(default_factory=list)  # each one's report
+    warnings: list[str] = field(default_factory=list)  # about the creature's files
+    side_files: list[Path] = field(default_factory=list)  # what its inputs read in their turn
+
+
+def write(task: CreatureTask, folder: Path, result: Result) -> None:
     entry = {
         "name": task.name,
-        "status": "failed" if error else "done",
-        "error": error,
-        "files": [] if error else task.outputs,
+        "status": "failed" if result.error else "done",
+        "error": result.error,
+        "files": [] if result.error else task.outputs,
+        "warnings": result.warnings,
+        "clips": result.clips,
     }
-    stamps = None if error else _stamps(task, folder)
-    write_json(_path(task, folder), {"digest": _digest(task), "stamps": stamps, "entry": entry | {"clips": clips}})
+    receipt = {
+        "digest": _digest(task),
+        "stamps": None if result.error else _stamps(task, folder),
+        "side_files": {str(path): _input_digest(path) for path in result.side_files},
+        "entry": entry,
+    }
+    write_json(_path(task, folder), receipt)
 
 
 def discard(task: CreatureTask, folder: Path) -> None:
     """Its receipt, and any half-moved file that a killed run left."""
-    _path(task, folder).unlink(missing_ok=True)
-    starts = tuple(f".{name}." for name in (*task.outputs, f"{task.name}.json"))
-    for leftover in (*folder.glob(".*.part"), *_path(task, folder).parent.glob(".*.part")):
-        if leftover.name.startswith(starts):
-            leftover.unlink(missing_ok=True)
+    remove(_path(task, folder))
+    remove_leftovers([_path(task, folder), *task.paths_in(folder)])
 
 
 def is_finished(task: CreatureTask, folder: Path) -> bool:
-    """Baked from these settings and inputs, with its files as they were written."""
+    """Baked from these settings, inputs and side files, with its files as they were written."""
     receipt = _read(task, folder)
-    return bool(receipt and receipt["entry"]["status"] == "done" and receipt["stamps"] == _stamps(task, folder))
+    if receipt is None or receipt["entry"].get("status") != "done" or receipt.get("stamps") != _stamps(task, folder):
+        return False
+    side_files = receipt.get("side_files")
+    if not isinstance(side_files, dict):
+        return False  # release 0.1 did not record them
+    return all(_input_digest(reachable(Path(name))) == digest for name, digest in side_files.items())
 
 
 def entry(task: CreatureTask, folder: Path) -> Values | None:
@@ -51,38 +71,65 @@ def entry(task: CreatureTask, folder: Path) -> Values | None:
 
 def write_report(tasks: list[CreatureTask], folder: Path) -> Values:
     """Of every creature of the job that has been baked into this folder."""
-    entries = [found for task in tasks if (found := entry(task, folder))]
-    report = {"version": REPORT_VERSION, "gaitwright": VERSION, "creatures": entries}
-    write_json(folder / "report.json", report)
-    return report
+    entries = _entries(tasks, folder)
+    while True:
+        report = {"version": REPORT_VERSION, "gaitwright": VERSION, "creatures": entries}
+        write_json(folder / "report.json", report)
+        # Another shard may have finished meanwhile, and this report may have replaced its fuller one.
+        entries = _entries(tasks, folder)
+        if entries == report["creatures"]:
+            return report
+
+
+def _entries(tasks: list[CreatureTask], folder: Path) -> list[Values]:
+    return [found for task in tasks if (found := entry(task, folder))]
 
 
 def _path(task: CreatureTask, folder: Path) -> Path:
-    return folder / ".gaitwright" / f"{task.name}.json"
+    return reachable(folder / ".gaitwright" / f"{task.name}.json")
 
 
 def _read(task: CreatureTask, folder: Path) -> Values | None:
     try:
-        receipt = read_json(_path(task, folder), max_bytes=2**30)
+        receipt = read_json(_path(task, folder), _MAX_RECEIPT_BYTES)
     except GaitwrightError:
         return None
-    return receipt if isinstance(receipt, dict) and receipt.get("digest") == _digest(task) else None
+    if not isinstance(receipt, dict) or not isinstance(receipt.get("entry"), dict):
+        return None
+    return receipt if receipt.get("digest") == _digest(task) else None
 
 
 def _stamps(task: CreatureTask, folder: Path) -> list[str | None]:
-    return [_file_digest(folder / name) if (folder / name).is_file() else None for name in task.outputs]
+    return [_file_digest(path) for path in task.paths_in(folder)]
 
 
 def _digest(task: CreatureTask) -> str:
-    inputs = [_input_digest(path, path.stat().st_mtime_ns) for path in task.inputs]
-    return hashlib.sha256(json.dumps([VERSION, asdict(task), inputs], sort_keys=True, default=str).encode()).hexdigest()
+    """The same in every locale, since a worker's may differ from its starter's."""
+    inputs = [_input_digest(path) for path in task.inputs]
+    text = json.dumps([VERSION, asdict(task), inputs], sort_keys=True, default=str, ensure_ascii=False)
+    return hashlib.sha256(as_bytes(text)).hexdigest()
+
+
+def _input_digest(path: Path) -> str | None:
+    """Many creatures may share a large file, which is read again only if it has been touched."""
+    try:
+        status = path.stat()
+    except (OSError, ValueError):
+        return None
+    return _remembered_digest(path, (status.st_mtime_ns, status.st_ctime_ns, status.st_size, status.st_ino))
 
 
 @cache
-def _input_digest(path: Path, modified: int) -> str:
+def _remembered_digest(path: Path, version: tuple[int, ...]) -> str | None:
     return _file_digest(path)
 
 
-def _file_digest(path: Path) -> str:
-    with path.open("rb") as stream:
-        return hashlib.file_digest(stream, "sha256").hexdigest()
+def _file_digest(path: Path) -> str | None:
+    """None for a file that is missing or cannot be read."""
+    if not os.path.isfile(path):
+        return None
+    try:
+        with patiently(lambda: path.open("rb")) as stream:
+            return hashlib.file_digest(stream, "sha256").hexdigest()
+    except OSError:
+        return None

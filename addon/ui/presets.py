@@ -9,9 +9,10 @@ import bpy
 
 from ...core.anatomy.catalogue import species_names
 from ...core.anatomy.creature import SHAPE
-from ...core.datafiles import naming, read_toml, toml_text, without_version, write_text
+from ...core.datafiles import data_files_in, naming, read_toml, toml_text, without_version, write_text
 from ...core.errors import GaitwrightError
 from ...core.job import JOB_VERSION
+from ...core.platforms import portable_name
 from ...core.settings import Values, read_all
 from ..clips.baking import SETTINGS
 from ..clips.scenery import namesake_warnings
@@ -21,15 +22,31 @@ from ..scene import ownership, records, references, units
 from .sidebar import SECTIONS, show, values_for
 
 PRESET_VERSION = 1
+_PACKAGE = __name__.removesuffix(".addon.ui.presets")
 _NOT_IN_PRESETS = ("name", "path", "ground", "target", "take_off_pose", "start_frame")
 
 
 def preset_folder(kind: str) -> Path:
+    """Where presets are saved: the extension's own user folder, which a pip install does not have."""
+    try:
+        return Path(bpy.utils.extension_path_user(_PACKAGE, path="presets"), kind)
+    except ValueError:
+        return _config_folder(kind)
+
+
+def saved_presets(kind: str) -> list[Path]:
+    """In order of name. One in the user folder hides its namesake in the config folder, where 0.1 saved them."""
+    folders = (_config_folder(kind), preset_folder(kind))
+    by_name = {path.stem: path for folder in folders for path in data_files_in(folder)}
+    return [by_name[name] for name in sorted(by_name, key=str.casefold)]
+
+
+def _config_folder(kind: str) -> Path:
     return Path(bpy.utils.user_resource("CONFIG"), "gaitwright", kind)
 
 
 def save_preset(armature: Any, kind: str, name: str) -> Path:
-    stem = re.sub(r'[<>:"/\\|?*\x00-\x1f]', "_", name).strip(". ")
+    stem = portable_name(name)
     if not stem:
         raise GaitwrightError("Give the preset a name")
     values = {

@@ -7,10 +7,11 @@ from typing import cast
 
 import numpy as np
 
-from ..datafiles import naming, read_toml, without_version
+from ..datafiles import data_files_in, naming, read_toml, without_version
 from ..errors import GaitwrightError, unknown
 from ..gait.style import STYLE
 from ..mesh.shapes import Colour
+from ..platforms import as_text
 from ..settings import Setting, Values, canonical, canonical_keys, is_data_file, read_all, read_given
 from . import frog, quadruped, segmented
 from .features import read_feature
@@ -31,7 +32,7 @@ _COLOUR_FALLBACKS = {"belly": "coat", "head": "coat", "legs": "coat", "tail": "c
 
 @cache
 def species_names() -> tuple[str, ...]:
-    return tuple(sorted(path.stem for path in _FOLDER.glob("*.toml")))
+    return tuple(sorted(path.stem for path in data_files_in(_FOLDER)))
 
 
 def load_species(name: str) -> Species:
@@ -51,7 +52,7 @@ def _shipped(name: str) -> Species:
 def _from_file(path: Path) -> Species:
     table = read_toml(path)
     with naming(path.name):
-        return species_from_table(table, path.stem)
+        return species_from_table(table, as_text(path.stem))
 
 
 def species_from_table(stored: object, name: str) -> Species:

@@ -10,8 +10,9 @@ import numpy as np
 
 from ..algebra.signals import mix
 from ..algebra.vectors import Array
-from ..datafiles import naming, read_toml, without_version
+from ..datafiles import data_files_in, naming, read_toml, without_version
 from ..errors import GaitwrightError, unknown
+from ..platforms import as_text
 from ..settings import Setting, Values, canonical, canonical_keys, is_data_file, read_all, read_given
 from .style import STYLE
 
@@ -57,7 +58,7 @@ class Gait:
 @cache
 def gait_names() -> tuple[str, ...]:
     """From slowest to fastest."""
-    gaits = [_shipped(path.stem) for path in _FOLDER.glob("*.toml")]
+    gaits = [_shipped(path.stem) for path in data_files_in(_FOLDER)]
     return tuple(gait.name for gait in sorted(gaits, key=lambda gait: (gait.froude[1], gait.name)))
 
 
@@ -111,7 +112,7 @@ def _shipped(name: str) -> Gait:
 def _from_file(path: Path) -> Gait:
     table = read_toml(path)
     with naming(path.name):
-        return gait_from_table(table, path.stem)
+        return gait_from_table(table, as_text(path.stem))
 
 
 def gait_from_table(stored: object, name: str) -> Gait:
