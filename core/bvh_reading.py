@@ -59,8 +59,8 @@ class _Word:
 
 
 def read_bvh(path: Path) -> Bvh:
-    # DOS programs end a file with Ctrl+Z, and some recorders pad it with zeros.
-    text = read_text(path, MAX_BVH_BYTES).rstrip("\x1a\0")
+    # DOS programs end a file with Ctrl+Z, and fixed-width writers pad words with zeros.
+    text = read_text(path, MAX_BVH_BYTES).replace("\x1a", " ").replace("\0", " ")
     if not re.match(r"\s*HIERARCHY", text, re.IGNORECASE):
         raise GaitwrightError(f"{path.name} is not a BVH file: it does not start with HIERARCHY")
     motion = _MOTION.search(text)
@@ -103,7 +103,7 @@ def _joints(words: deque[_Word], warnings: list[str]) -> list[BvhJoint]:
         keyword = word.text.upper()
         if keyword in ("ROOT", "JOINT"):
             _expect(words, "{", word)
-            joints.append(BvhJoint(word.name.replace("\0", "") or "Joint", len(inside)))
+            joints.append(BvhJoint(word.name or "Joint", len(inside)))
             inside.append(joints[-1])
         elif not inside:
             raise word.refusal(f"has {word.text!r:.40} outside any joint")
@@ -154,7 +154,10 @@ def _channels(words: deque[_Word], keyword: _Word, warnings: list[str]) -> list[
     if len(set(channels)) < len(channels):
         raise keyword.refusal("lists a channel twice")
     if _number(cells[0]) != len(channels):
-        warnings.append(f"line {keyword.line} counts {cells[0]:.20} channels but lists {len(channels)}. Correct it")
+        fault = f"counts {cells[0]:.20} channels but lists {len(channels)}"
+        if not set(channels) <= {*POSITIONS, *ROTATIONS}:
+            raise keyword.refusal(fault)
+        warnings.append(f"line {keyword.line} {fault}. The list was followed")
     for channel in channels:
         warning = f"channel {channel!r:.40} is not a position or a rotation, and was left out"
         if channel not in POSITIONS + ROTATIONS and warning not in warnings:

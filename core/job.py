@@ -8,6 +8,7 @@ from itertools import product
 from math import prod
 from pathlib import Path
 
+from .anatomy.blueprint import LONGEST_NAME
 from .anatomy.catalogue import load_species
 from .anatomy.creature import CREATURE, blueprint_of, shaped
 from .anatomy.reference import habits_of, habits_table
@@ -48,7 +49,6 @@ SOURCE = (
     Setting("controls", "Add IK controls to a built creature, and key those", False, "switch"),
 )
 _FILE_KEYS = {"source": READABLE, "limits_from": READABLE, "scene": (".blend",), "limits_file": (".json",)}
-_LONGEST_NAME = 63  # bytes, in Blender before 5.0
 
 
 @dataclass(frozen=True)
@@ -166,8 +166,8 @@ def _clip_tasks(table: Values, folder: Path, animal: tuple[Body, Habits] | None,
             "" if suffix and "gait" in table and isinstance(table["gait"], list) else _stem(given.get("gait", kind))
         )
         name = (stem + suffix).removeprefix("_") if not stem else stem + suffix
-        if len(name.encode()) > _LONGEST_NAME or not name.isprintable():
-            raise GaitwrightError(f"'name' must be printable and at most {_LONGEST_NAME} bytes, not {name!r:.80}")
+        if len(name.encode()) > LONGEST_NAME or not name.isprintable():
+            raise GaitwrightError(f"'name' must be printable and at most {LONGEST_NAME} bytes, not {name!r:.80}")
         yield ClipTask(name, kind, given, polish)
 
 
@@ -256,8 +256,10 @@ def _stem(path: str) -> str:
 
 
 def _file_name(name: str) -> str:
-    if not name or not name.isprintable() or portable_name(name) != name or len(name.encode()) > _LONGEST_NAME:
-        raise GaitwrightError(f"'name' must be a plain file name of at most {_LONGEST_NAME} bytes, not {name!r:.80}")
+    if not name.isprintable():
+        raise GaitwrightError(f"'name' holds an invisible character: {name!r:.80}. Type it again")
+    if not name or portable_name(name) != name or len(name.encode()) > LONGEST_NAME:
+        raise GaitwrightError(f"'name' must be a plain file name of at most {LONGEST_NAME} bytes, not {name!r:.80}")
     return name
 
 

@@ -3,6 +3,7 @@
 import math
 import os
 import re
+import unicodedata
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Real
@@ -99,7 +100,8 @@ class Setting:
 
 def canonical(name: str) -> str:
     """A key or choice as the code spells it: "Rotary Gallop" gives "rotary_gallop". An axis keeps its minus."""
-    return re.sub(r"(?<=.)[\s-]+", "_", name.strip().lower().removeprefix("+"))
+    plain = unicodedata.normalize("NFKC", name)  # East Asian keyboards type full-width letters
+    return re.sub(r"(?<=.)[\s-]+", "_", plain.strip().lower().removeprefix("+"))
 
 
 def is_data_file(name: str) -> bool:

@@ -12,6 +12,7 @@ from ..errors import GaitwrightError
 from ..mesh.shapes import Shape
 
 SIDES = ((1, ".L"), (-1, ".R"))
+LONGEST_NAME = 63  # bytes, in Blender before 5.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +40,10 @@ class Blueprint:
     def add_chain(self, names: list[str], points: Array | list[Array], parent: str, group: str) -> list[str]:
         """One bone between each point and the next."""
         for name, (head, tail) in zip(names, pairwise(points), strict=True):
+            if name in self.bones:
+                raise GaitwrightError(f"Two bones would be named {name!r}. Give the feature another 'name'")
+            if not name.isprintable() or len(name.encode()) > LONGEST_NAME:
+                raise GaitwrightError(f"Bone {name!r:.80} needs a printable name of at most {LONGEST_NAME} bytes")
             if norm(tail - head) < 1e-4 * norm(self.bones["root"].tail):
                 raise GaitwrightError(f"Bone {name!r} would have no length. Move its joints apart")
             self.bones[name] = Bone(name, parent, np.array(head), np.array(tail), group)

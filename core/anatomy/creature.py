@@ -13,7 +13,7 @@ from ..gait.style import STYLE
 from ..settings import Setting, Values, at_most_one
 from .blueprint import Blueprint
 from .catalogue import PLANS, load_species, species_names
-from .form import Species
+from .form import Species, require_standing
 from .frog import snout_vent_length
 
 
@@ -117,9 +117,8 @@ def with_joints_of(species: Species, skeleton: Skeleton) -> Species:
     if not at:
         return species
     at["toe"][2] = at["finger"][2] = 0.0
+    require_standing(at["hip"])
     height = float(at["hip"][2])
-    if height < 0.05:
-        raise GaitwrightError("The hip joint is on or below the ground. Move it up")
     return replace(
         species,
         hip_height=species.hip_height * height,

@@ -4,9 +4,12 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
 from ..algebra.vectors import Array
+from ..errors import GaitwrightError
 from ..mesh.shapes import Colour
 from ..settings import Setting, Values
 from .blueprint import Blueprint
+
+_LOWEST_HIP = 0.05  # of the stated hip height
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,3 +40,9 @@ class BodyPlan:
     proportions: tuple[str, ...]  # the sliders that it answers to
     reshaped: Callable[[Species, Values], Species]
     blueprint: Callable[[Species, float], Blueprint]
+
+
+def require_standing(hip: Array) -> None:
+    """Every other length is counted in the height of this location."""
+    if hip[2] < _LOWEST_HIP:
+        raise GaitwrightError("The hip joint is on or below the ground. Move it up")

@@ -9,16 +9,18 @@ import numpy as np
 from ..algebra.rotations import about, apply
 from ..algebra.signals import mix
 from ..algebra.vectors import LEFT, UP, Array, cross, norm, unit
+from ..errors import GaitwrightError
 from ..mesh.shapes import Shape
 from ..settings import Setting, Values
 from .blueprint import SIDES, Blueprint, on_side
 from .features import add_features
-from .form import BodyPlan, Species
+from .form import BodyPlan, Species, require_standing
 from .ossicles import plain_skeleton
 
 HIND, HIND_BONES = ["hip", "knee", "ankle", "ball", "toe"], ["femur", "tibia", "tarsus", "foot"]
 FORE, FORE_BONES = ["shoulder", "elbow", "wrist", "finger"], ["humerus", "ulna", "hand"]
 AXIS, AXIS_BONES = ["vent", "sacrum", "neck", "snout"], ["pelvis", "spine", "head"]
+_SHORTEST_BODY = 0.05  # hip heights
 
 LOCATIONS = {
     name: (bones[min(index, len(bones) - 1)] + suffix, "head" if index < len(bones) else "tail")
@@ -34,7 +36,10 @@ _ARCH = 0.15  # how steeply a hind foot's inner toes rise from its longest: it l
 
 def snout_vent_length(species: Species) -> float:
     """In hip heights."""
-    return float(norm(species.locations["snout"] - species.locations["vent"]))
+    length = float(norm(species.locations["snout"] - species.locations["vent"]))
+    if length < _SHORTEST_BODY:
+        raise GaitwrightError("The snout and the vent are in one place. Move them apart")
+    return length
 
 
 def _blueprint(species: Species, hip_height: float) -> Blueprint:
@@ -105,6 +110,7 @@ def _digits(
 
 def _reshaped(species: Species, scale: Values) -> Species:
     old = species.locations
+    require_standing(old["hip"])
     at = dict(old)
     hind = [scale[name] * scale["hind_legs"] for name in ("upper_leg", "lower_leg", "cannon", "foot_length")]
     for chain, factors in ((HIND, hind), (FORE, [scale["forelegs"]] * 3)):

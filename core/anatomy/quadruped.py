@@ -9,7 +9,7 @@ from ..settings import Setting, Values
 from . import quadruped_bones, quadruped_flesh
 from .blueprint import Blueprint, bowed, numbered
 from .features import add_features
-from .form import BodyPlan, Species
+from .form import BodyPlan, Species, require_standing
 
 SPINE, NECK, TAIL = numbered("spine", 6), numbered("neck", 4), numbered("tail", 6)
 HIND = ["hip", "knee", "ankle", "ball", "toe"]
@@ -108,6 +108,7 @@ def _reshaped(species: Species, scale: Values) -> Species:
         at[name] = point + lift * UP
     at["tail_tip"][2] = max(at["tail_tip"][2], 0.08 * at["hip"][2])
 
+    require_standing(at["hip"])
     height = at["hip"][2]
     sizes = {
         name: size * (scale["head_size"] if name == "head" else scale["girth"]) / height

@@ -17,6 +17,7 @@ from .style import STYLE
 SLOWEST_FROUDE = 0.004  # below this the laws no longer hold
 _STRIDE_LAW = 2.3
 _UPRIGHT_STEP = 1.06  # the longest stance, over the leg's height
+_LOWEST_LEG_TOP = 0.02  # hip heights
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,6 +84,8 @@ def longest_steps(body: Body) -> Array:
         if limb.leg.sprawled:
             room = np.sqrt(max((0.94 * limb.full_length) ** 2 - across**2 - down**2, 0.0)) - abs(along)
             steps.append(max(2 * room, 0.25 * limb.full_length))
+        elif body.skeleton.heads[limb.leg.top, 2] < _LOWEST_LEG_TOP * body.hip_height:
+            raise GaitwrightError(f"The top of leg {limb.leg.name} is on or below the ground. Move it up")
         else:
             steps.append(_UPRIGHT_STEP * body.skeleton.heads[limb.leg.top, 2] * (1 if len(body.legs) > 2 else 0.85))
     return np.array(steps)

@@ -13,18 +13,18 @@ from contextlib import suppress
 
 import numpy as np
 import pytest
-from hypothesis import HealthCheck, event, given, settings
+from hypothesis import HealthCheck, Phase, event, given, settings
 from hypothesis import strategies as st
 from support import ROOT, creature, keys_of
 
 import gaitwright
 from gaitwright import GaitwrightError
 from gaitwright.addon.exchange import files
-from gaitwright.core.anatomy.catalogue import PLANS, load_species, species_table
+from gaitwright.core.anatomy.catalogue import PLANS, load_species, species_from_table, species_table
 from gaitwright.core.anatomy.creature import CREATURE
 from gaitwright.core.clip_settings import CLIP, CLIP_KINDS, POLISH
 from gaitwright.core.datafiles import read_toml
-from gaitwright.core.gait.catalogue import load_gait
+from gaitwright.core.gait.catalogue import gait_from_table, load_gait
 from gaitwright.core.gait.style import STYLE
 from gaitwright.core.job import JOB, SOURCE, read_job
 
@@ -80,7 +80,7 @@ CURVES = ["rise_rear", "rise_front", "pelvis_roll", "head_rise", "tail_rise", "t
     f"{name}_{leg}" for name in ("lead", "lift", "fold", "toe", "blade", "slide") for leg in (1, 4)
 ]
 
-NUMBERS = st.sampled_from([0, 1, 2, 3, -1, -2, 9, 50, 0.5, 0.05, 0.95, 1e-3, 1e-4, 1e-300, 200, 1e300, 10**400])
+NUMBERS = st.sampled_from([0, 1, 2, 3, -1, -2, 9, 50, 0.5, 0.05, 0.95, 1e-3, 1e-4, 1e-300, 200, 9e8, 1e300, 10**400])
 WORDS = st.sampled_from(
     ["", " ", ".", "\0", "auto", "walk", "wave", "left", "frog", "segmented", "chain", "paint", "head", "mine.toml"]
 )
@@ -91,7 +91,7 @@ PLAUSIBLE = NUMBERS | st.floats(-2, 2) | st.floats(0, 1)
 
 def examples(count):
     factor = int(os.environ.get("GAITWRIGHT_FUZZ", "1"))
-    return settings(max_examples=count * factor, suppress_health_check=list(HealthCheck))
+    return settings(max_examples=count * factor, phases=[Phase.generate], suppress_health_check=list(HealthCheck))
 
 
 def as_toml(value):
@@ -110,14 +110,15 @@ def write_table(path, table):
 
 
 @st.composite
-def mutated(draw, table, new_keys):
+def mutated(draw, table, new_keys, most=3):
     """`table` with a few values changed, removed, added or copied from a neighbour, at any depth."""
     table = copy.deepcopy(table)
-    for _ in range(draw(st.integers(1, 3))):
+    for _ in range(draw(st.integers(1, most))):
         holder = table
         while holder:
             places = list(holder) if isinstance(holder, dict) else range(len(holder))
-            place = draw(st.sampled_from(places))
+            tables = [place for place in places if isinstance(holder[place], dict)]
+            place = draw(st.sampled_from([*places, *tables * 3]))
             if not holder[place] or not isinstance(holder[place], dict | list) or draw(st.integers(0, 5)) == 5:
                 break
             holder = holder[place]
@@ -136,11 +137,25 @@ def mutated(draw, table, new_keys):
 
 
 @st.composite
+def readable(draw, table, new_keys, reader):
+    """`table` after many changes, less those that `reader` refuses, so that what comes after reading is tried."""
+    for _ in range(draw(st.integers(4, 20))):
+        changed = draw(mutated(table, new_keys, most=1))
+        with suppress(GaitwrightError):
+            reader(changed, "mine")
+            table = changed
+    return table
+
+
+@st.composite
 def mangled(draw, text, words):
     """The bytes of `text` with a few words replaced, and perhaps cut short or spliced with noise."""
     parts = re.findall(r"\s+|\S+", text)
-    for _ in range(draw(st.integers(1, 3))):
-        parts[draw(st.integers(0, len(parts) - 1))] = draw(st.sampled_from(words) | st.text(max_size=3))
+    numbers = [place for place, part in enumerate(parts) if re.fullmatch(r"[-\d.]+", part)]
+    for place in draw(st.lists(st.sampled_from(numbers), max_size=4)):
+        parts[place] = str(draw(PLAUSIBLE))
+    for place in draw(st.lists(st.integers(0, len(parts) - 1), max_size=2)):
+        parts[place] = draw(st.sampled_from(words) | st.text(max_size=3))
     content = "".join(parts).encode(draw(st.sampled_from(["utf-8", "utf-8", "utf-16"])))
     if draw(st.integers(0, 4)) == 4:
         cut = draw(st.integers(0, len(content)))
@@ -199,16 +214,51 @@ def test_damaged_text_is_read_or_named(tmp_path, reader, sample, choices):
 @examples(15)
 @given(choices=st.data())
 def test_a_species_that_is_read_builds_and_moves_or_is_named(tmp_path, name, choices):
-    table = choices.draw(mutated(species_table(load_species(name)), SPECIES_KEYS + STYLE_KEYS))
+    table = choices.draw(readable(species_table(load_species(name)), SPECIES_KEYS + STYLE_KEYS, species_from_table))
     mesh = choices.draw(st.sampled_from(["none"] * 10 + ["body", "skeleton"]))
     path = write_table(tmp_path / "beast.toml", table)
     with suppress(GaitwrightError):
-        load_species(str(path))
         files.start_afresh()
         beast = creature(path, mesh=mesh)
         assert_finite(gaitwright.bake_gait(beast).action)
         if name == "frog":
             assert_finite(gaitwright.bake_jump(beast).action)
+
+
+def chain_feature(name):
+    return [{"name": name, "at": "snout", "form": "chain", "points": [0, 0, 0, 0.1, 0, -0.2, 0, 0.1]}]
+
+
+@pytest.mark.parametrize(
+    ("name", "change", "message"),
+    [
+        ("cat", {"feature": chain_feature("neck")}, "Two bones would be named 'neck_1'"),
+        ("cat", {"feature": chain_feature("x" * 70)}, "at most 63 bytes"),
+        ("cat", {"locations": {"hip": [0.1, 0.5, 0.0]}}, "hip joint is on or below"),
+        ("frog", {"locations": {"hip": [0.1, 0.5, -1.0]}}, "hip joint is on or below"),
+        ("cat", {"locations": {"scapula": [0.07, -0.55, 0.0]}}, "top of leg LF is on or below"),
+        ("cat", {"gaits": ["walk", "trott"], "changes": [0.5]}, "beast.toml.*Did you mean 'trot'"),
+        ("cat", {"gaits": ["walk", "trot", "canter"], "changes": [2, 0.5]}, "'changes' must rise"),
+    ],
+)
+def test_a_species_that_cannot_be_an_animal_is_named(tmp_path, name, change, message):
+    table = species_table(load_species(name))
+    locations = table["locations"] | change.get("locations", {})
+    path = write_table(tmp_path / "beast.toml", table | change | {"locations": locations})
+    with pytest.raises(GaitwrightError, match=message):
+        gaitwright.bake_gait(creature(path))
+
+
+@pytest.mark.parametrize(
+    ("table", "message"),
+    [
+        ({"wave_from": 4, "duty_range": [0.8, 0.2]}, "lower bound first"),
+        ({"touch_down": {"a": [0, 0.5], "b": [0, 0]}}, "two lists for 2 legs"),
+    ],
+)
+def test_a_gait_that_contradicts_itself_is_named(table, message):
+    with pytest.raises(GaitwrightError, match=message):
+        gait_from_table(table, "mine")
 
 
 @pytest.mark.parametrize(("name", "species"), [("walk", "wolf"), ("canter", "horse"), ("wave", "ant")])
@@ -217,9 +267,8 @@ def test_a_species_that_is_read_builds_and_moves_or_is_named(tmp_path, name, cho
 def test_a_gait_that_is_read_bakes_or_is_named(tmp_path, name, species, choices):
     curves = st.dictionaries(st.sampled_from(CURVES), st.lists(PLAUSIBLE, min_size=2, max_size=6), max_size=2)
     table = read_toml(ROOT / f"core/gait/gaits/{name}.toml") | {"curves": choices.draw(curves)}
-    path = write_table(tmp_path / "mine.toml", choices.draw(mutated(table, GAIT_KEYS)))
+    path = write_table(tmp_path / "mine.toml", choices.draw(readable(table, GAIT_KEYS, gait_from_table)))
     shot = choices.draw(st.sampled_from([{}, {}, {"frames": 20, "from_standing": True}, {"more_presets": [path]}]))
     with suppress(GaitwrightError):
-        load_gait(str(path))
         files.start_afresh()
         assert_finite(gaitwright.bake_gait(creature(species), path, **shot).action)
