@@ -54,6 +54,15 @@ def test_enabling_under_factory_startup_leaves_the_preferences_alone(blender):
     assert "SAME True" in run(blender, "-b", "--factory-startup", "--python-expr", script).stdout
 
 
+def test_presets_go_in_the_extensions_user_folder(blender):
+    script = (
+        "import bpy, pathlib; bpy.ops.gaitwright.add_creature(); bpy.ops.gaitwright.save_preset(kind='gait', name='a');"
+        "folder = bpy.utils.extension_path_user('bl_ext.user_default.gaitwright');"
+        "print('SAVED', pathlib.Path(folder, 'presets/gait/a.toml').is_file())"
+    )
+    assert "SAVED True" in run(blender, "-b", "--python-expr", script).stdout
+
+
 def test_a_session_in_the_window_leaves_the_console_clean(blender, tmp_path):
     if not shutil.which("xvfb-run"):
         pytest.skip("needs Xvfb")
