@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from ..algebra.signals import ease
-from ..algebra.vectors import Array
+from ..algebra.vectors import Array, norm
 from ..body import Body
 from ..errors import GaitwrightError
 from ..ik.limb import limbs_of
@@ -81,6 +81,8 @@ def longest_steps(body: Body) -> Array:
     steps = []
     for limb in limbs_of(body):
         across, along, down = limb.rest_chord
+        if not np.allclose(norm(limb.hinges), 1.0):
+            raise GaitwrightError(f"Leg {limb.leg.name} hangs dead straight and has no way to fold. Move its knee out")
         if limb.leg.sprawled:
             room = np.sqrt(max((0.94 * limb.full_length) ** 2 - across**2 - down**2, 0.0)) - abs(along)
             steps.append(max(2 * room, 0.25 * limb.full_length))

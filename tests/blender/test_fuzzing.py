@@ -114,8 +114,10 @@ def mutated(draw, table, new_keys, most=3):
     """`table` with a few values changed, removed, added or copied from a neighbour, at any depth."""
     table = copy.deepcopy(table)
     for _ in range(draw(st.integers(1, most))):
+        if not table:
+            break
         holder = table
-        while holder:
+        while True:
             places = list(holder) if isinstance(holder, dict) else range(len(holder))
             tables = [place for place in places if isinstance(holder[place], dict)]
             place = draw(st.sampled_from([*places, *tables * 3]))
@@ -237,6 +239,7 @@ def chain_feature(name):
         ("cat", {"locations": {"hip": [0.1, 0.5, 0.0]}}, "hip joint is on or below"),
         ("frog", {"locations": {"hip": [0.1, 0.5, -1.0]}}, "hip joint is on or below"),
         ("cat", {"locations": {"scapula": [0.07, -0.55, 0.0]}}, "top of leg LF is on or below"),
+        ("ant", {"build": {"sprawl": 1e-30}}, "dead straight"),
         ("cat", {"gaits": ["walk", "trott"], "changes": [0.5]}, "beast.toml.*Did you mean 'trot'"),
         ("cat", {"gaits": ["walk", "trot", "canter"], "changes": [2, 0.5]}, "'changes' must rise"),
     ],
