@@ -15,7 +15,7 @@ GAITS = {"walk": "walk", "pace": "pace", "trot": "trot", "gallop": "rotary_gallo
 
 def compare(data: Path) -> dict[str, dict[str, tuple[float, float]]]:
     """For each gait and joint: the correlation, and the RMS difference in degrees with the means removed."""
-    recorded, scores = json.loads((data / "dog" / "joint_curves.json").read_text()), {}
+    recorded, scores = json.loads((data / "dog" / "joint_curves.json").read_text(encoding="utf-8")), {}
     files.start_afresh()
     units.set_fps(120)
     dog = gaitwright.add_creature("dog", mesh="none")

@@ -32,7 +32,7 @@ class Trial(NamedTuple):
 
 def trials(data: Path) -> list[Trial]:
     found = []
-    for row in csv.DictReader((data / "frog" / "trials.csv").read_text().splitlines()):
+    for row in csv.DictReader((data / "frog" / "trials.csv").read_text(encoding="utf-8").splitlines()):
         ends = np.loadtxt(data / "frog" / row["file"]).reshape(-1, 8, 3)[
             [int(row["first_row"]) - 1, int(row["takeoff_row"]) - 1]
         ]

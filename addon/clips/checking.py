@@ -82,4 +82,5 @@ def _measure_keys(quality: Quality, armature: bpy.types.Object, action: bpy.type
         elif path.endswith("rotation_euler"):
             flips += np.abs(np.diff(values, axis=0)).max(1, initial=0.0) > np.pi
     quality.record("key_flips", frames[1:], flips)
-    quality.record("scale_keys", frames[:1], np.array([sum(path.endswith(".scale") for path in channels)]))
+    scaled = [path for path, columns in channels.items() if path.endswith(".scale") and not np.allclose(columns, 1)]
+    quality.record("scale_keys", frames[:1], np.array([len(scaled)]))

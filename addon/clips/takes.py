@@ -1,5 +1,6 @@
 """Baked actions: making them, remembering how, and never losing an animator's own."""
 
+import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -28,6 +29,8 @@ class Clip:
 def earlier_bake(armature: bpy.types.Object, name: str, kind: str) -> bpy.types.Action | None:
     """The action that a bake of this name would replace: this creature's, and used by nothing else."""
     current = animation.current_action(armature)
+    own = ownership.holdings_of(armature).own
+    own_names = {action.name for action in own}
 
     def is_replaceable(action: bpy.types.Action) -> bool:
         record = records.peek(action, "clip")
@@ -35,11 +38,14 @@ def earlier_bake(armature: bpy.types.Object, name: str, kind: str) -> bpy.types.
             return False
         if action.users - action.use_fake_user > (action == current) or ownership.sharer_of(action, armature):
             return False
-        # An action that the animator has renamed is a take that they mean to keep.
-        was_renamed = record.get("action") != action.name
+        # An action that the animator has renamed or duplicated is a take that they mean to keep.
+        # Appending numbers a name too, but then the creature has no action of the plain name.
+        baked_as = record.get("action", "")
+        was_numbered = _without_number(action.name) == _without_number(baked_as) and baked_as not in own_names
+        was_renamed = action.name != baked_as and not was_numbered
         return name == action.name or (not was_renamed and name in (record["name"], _name_today(record, armature)))
 
-    candidates = list(filter(is_replaceable, ownership.holdings_of(armature).own))
+    candidates = list(filter(is_replaceable, own))
     return current if current in candidates else next(reversed(candidates), None)
 
 
@@ -120,6 +126,10 @@ def write_clip(rig: Rig, motion: Motion, channels: list[Channel], record: Values
     if settings["fit_timeline"]:
         playback.fit_timeline(action)
     return Clip(action, motion.summary, contacts, tuple(warnings))
+
+
+def _without_number(name: str) -> str:
+    return re.sub(r"\.\d{3,}$", "", name)
 
 
 def _name_today(record: Values, armature: bpy.types.Object) -> str:

@@ -114,7 +114,9 @@ def _extended(base: Values, source: Any, frames: Array, closes: bool) -> Values:
     for foot, spans in base["contacts"].items():
         rows = np.concatenate([np.reshape(spans, (-1, 2)) + length * repeat for repeat in range(repeats)])
         contacts[foot] = np.unique(rows.round(4), axis=0).tolist()
-    return {key: base[key] for key in ("kind", "settings", "references", "travel", "cycle") if key in base} | {
+    return {
+        key: base[key] for key in ("kind", "settings", "references", "summary", "travel", "cycle") if key in base
+    } | {
         "contacts": contacts,
         "loops": base["loops"] and closes,
     }

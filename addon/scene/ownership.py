@@ -132,10 +132,16 @@ def _was_keyed(armature: bpy.types.Object) -> bool:
 
 def _identifiers_of(armature: bpy.types.Object) -> set[tuple[str | None, bpy.types.Library | None]]:
     """Each with the library whose actions it names. An override also has the clips of what it overrides."""
-    holders = [armature] if identity.holds_its_identifier(armature) else []
+    own = identity.identifier_of(armature)
+    identifiers = {(own, armature.library)} if identity.holds_its_identifier(armature) else set()
     if armature.override_library:
-        holders.append(armature.override_library.reference)
-    return {(identity.identifier_of(holder), holder.library) for holder in holders}
+        original = armature.override_library.reference
+        inherited = identity.identifier_of(original)
+        identifiers.add((inherited, original.library))
+        # A creature that has been moved into a library keeps the clips that it left behind.
+        if [each for each in identity.armatures() if identity.identifier_of(each) == inherited] == [armature]:
+            identifiers.add((inherited, None))
+    return identifiers
 
 
 def _others(armature: bpy.types.Object) -> list[bpy.types.Object]:

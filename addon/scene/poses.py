@@ -118,6 +118,7 @@ def _paths_at_risk(block: bpy.types.ID) -> set[str]:
     paths = {curve.data_path for curve in animation.playing_curves(block)}
     if isinstance(block, bpy.types.Object):
         paths |= set(REST)  # an action that is only being sampled may key these
+        paths.discard("hide_viewport")  # isolation looks after that
     return {path for path in paths if not (path.startswith("pose.") and path.rpartition(".")[2] in REST)}
 
 

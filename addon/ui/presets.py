@@ -1,7 +1,6 @@
 """Saved sidebar settings, and the job file for what is on screen."""
 
 import os
-import re
 from pathlib import Path
 from typing import Any
 
@@ -67,7 +66,7 @@ def load_preset(armature: Any, kind: str, path: Path | None) -> None:
 
 def write_job(armature: Any, path: Path) -> list[str]:
     """A job that bakes this creature's clips again. Returns anything that the animator must still do."""
-    creature = {"name": re.sub(r'[<>:"/\\|?*]', "_", armature.name), "export": ["blend", "glb"]}
+    creature = {"name": portable_name(armature.name) or "creature", "export": ["blend", "glb"]}
     baked = {action.name: records.peek(action, "clip") for action in ownership.holdings_of(armature).own}
     clips = [
         _clip_table(record["kind"], settings_of(record) | {"name": name}) for name, record in baked.items() if record

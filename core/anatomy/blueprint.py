@@ -40,7 +40,7 @@ class Blueprint:
     def add_chain(self, names: list[str], points: Array | list[Array], parent: str, group: str) -> list[str]:
         """One bone between each point and the next."""
         for name, (head, tail) in zip(names, pairwise(points), strict=True):
-            if name in self.bones:
+            if name in self._lineage(parent):
                 raise GaitwrightError(f"Two bones would be named {name!r}. Give the feature another 'name'")
             if not name.isprintable() or len(name.encode()) > LONGEST_NAME:
                 raise GaitwrightError(f"Bone {name!r:.80} needs a printable name of at most {LONGEST_NAME} bytes")
@@ -58,6 +58,9 @@ class Blueprint:
             chain = self.add_chain([name + suffix for name in names], points, parent, "Legs" + suffix)
             blade = {"blade": chain.pop(0)} if has_blade else {}
             self.roles["legs"].append({"side": side, "bones": chain, **blade, **role})
+
+    def _lineage(self, name: str | None) -> list[str]:
+        return [name, *self._lineage(self.bones[name].parent)] if name in self.bones else []
 
     def skeleton(self) -> Skeleton:
         names, bones = tuple(self.bones), self.bones.values()

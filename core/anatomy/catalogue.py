@@ -9,7 +9,6 @@ import numpy as np
 
 from ..datafiles import data_files_in, naming, read_toml, without_version
 from ..errors import GaitwrightError, unknown
-from ..gait.catalogue import gait_names
 from ..gait.style import STYLE
 from ..mesh.shapes import Colour
 from ..platforms import as_text
@@ -28,7 +27,6 @@ _HEADER = (
     Setting("hip_height", "Of a typical adult", 0.6, unit="m", low=1e-4, high=100),
     Setting("changes", "Froude numbers at which its gaits change", [], "numbers", low=0, high=100),
 )
-_GAIT = Setting("gait", "One that it uses", kind="choice", choices=gait_names, accepts_file=True)
 _COLOUR_FALLBACKS = {"belly": "coat", "head": "coat", "legs": "coat", "tail": "coat", "feet": "legs"}
 
 
@@ -64,8 +62,6 @@ def species_from_table(stored: object, name: str) -> Species:
     header = read_all(_HEADER, table)
     if not isinstance(gaits, list) or len(gaits) != len(header["changes"]) + 1 or not isinstance(features, list):
         raise GaitwrightError("'gaits' must list one more gait than 'changes' has numbers, and features be [[feature]]")
-    if header["changes"] != sorted(header["changes"]):
-        raise GaitwrightError("'changes' must rise, with 'gaits' listed from slowest to fastest")
     plan = PLANS[header["plan"]]
     locations = _all_of([Setting(n, n, kind="numbers", low=-50, high=50) for n in plan.locations], parts, "locations")
     for location, point in locations.items():
@@ -73,7 +69,7 @@ def species_from_table(stored: object, name: str) -> Species:
             raise GaitwrightError(f"Location '{location}' must be three numbers: x, y and z")
     return Species(
         name=name,
-        gaits=[_GAIT.read(gait) for gait in gaits],
+        gaits=[canonical(str(gait)) for gait in gaits],
         locations={location: np.array(point) for location, point in locations.items()},
         sizes=_all_of([Setting(n, n, low=1e-3, high=10) for n in plan.sizes], parts, "sizes"),
         build=read_all(plan.build, parts["build"], "build"),

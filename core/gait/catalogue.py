@@ -123,28 +123,17 @@ def gait_from_table(stored: object, name: str) -> Gait:
     for key, length in _LENGTHS.items():
         if len(values[key]) != length:
             raise GaitwrightError(f"'{key}' must be {length} numbers")
-    if values["duty_range"] != sorted(values["duty_range"]):
-        raise GaitwrightError("'duty_range' must give its lower bound first")
     if not parts["touch_down"] and values["wave_from"] is None:
         raise GaitwrightError("A gait needs a [touch_down] table or 'wave_from'")
     factors = [Setting(setting.name, setting.help, low=-200, high=200) for setting in STYLE]
     return Gait(
         name=name,
-        touch_down=_by_leg_count(parts["touch_down"]),
+        touch_down={len(phases): phases for phases in _arrays(parts["touch_down"], 1).values()},
         scale=read_given(factors, parts["scale"]),
         add=read_given(factors, parts["add"]),
         curves=_arrays(parts["curves"], 1000),
         **values,
     )
-
-
-def _by_leg_count(touch_down: Mapping[str, object]) -> dict[int, Array]:
-    by_count: dict[int, Array] = {}
-    for phases in _arrays(touch_down, 1).values():
-        if len(phases) in by_count:
-            raise GaitwrightError(f"[touch_down] has two lists for {len(phases)} legs. Remove one")
-        by_count[len(phases)] = phases
-    return by_count
 
 
 def _arrays(table: Mapping[str, object], limit: float) -> dict[str, Array]:

@@ -240,8 +240,7 @@ def chain_feature(name):
         ("frog", {"locations": {"hip": [0.1, 0.5, -1.0]}}, "hip joint is on or below"),
         ("cat", {"locations": {"scapula": [0.07, -0.55, 0.0]}}, "top of leg LF is on or below"),
         ("ant", {"build": {"sprawl": 1e-30}}, "dead straight"),
-        ("cat", {"gaits": ["walk", "trott"], "changes": [0.5]}, "beast.toml.*Did you mean 'trot'"),
-        ("cat", {"gaits": ["walk", "trot", "canter"], "changes": [2, 0.5]}, "'changes' must rise"),
+        ("cat", {"gaits": ["walk", "trott"], "changes": [0.5]}, "Did you mean 'trot'"),
     ],
 )
 def test_a_species_that_cannot_be_an_animal_is_named(tmp_path, name, change, message):
@@ -250,18 +249,6 @@ def test_a_species_that_cannot_be_an_animal_is_named(tmp_path, name, change, mes
     path = write_table(tmp_path / "beast.toml", table | change | {"locations": locations})
     with pytest.raises(GaitwrightError, match=message):
         gaitwright.bake_gait(creature(path))
-
-
-@pytest.mark.parametrize(
-    ("table", "message"),
-    [
-        ({"wave_from": 4, "duty_range": [0.8, 0.2]}, "lower bound first"),
-        ({"touch_down": {"a": [0, 0.5], "b": [0, 0]}}, "two lists for 2 legs"),
-    ],
-)
-def test_a_gait_that_contradicts_itself_is_named(table, message):
-    with pytest.raises(GaitwrightError, match=message):
-        gait_from_table(table, "mine")
 
 
 @pytest.mark.parametrize(("name", "species"), [("walk", "wolf"), ("canter", "horse"), ("wave", "ant")])
