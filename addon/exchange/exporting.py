@@ -1,20 +1,37 @@
-"""Writing a creature and its clips for other programs. These change the open file, so jobs save the .blend first."""
+"""Writing a creature and its clips for other programs."""
 
+from collections.abc import Mapping, Sequence
+from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import bpy
 import numpy as np
-from mathutils import Matrix
 
+from ...core.algebra import quaternions
+from ...core.algebra.rotations import inverse
 from ...core.bvh_text import bvh_text
 from ...core.datafiles import whole_file, write_text
+from ...core.errors import GaitwrightError, unknown
+from ...core.formats import fbx
+from ...core.formats.glb import Glb
+from ...core.formats.transforms import affine, moved, rigid
+from ...core.job import ENGINE_FORMATS
 from ..rigs.bones import Bones
-from ..scene import arrays, compat, lookup, poses, records, sampling, units
-from . import files
+from ..scene import records, sampling, units
+from ..scene.modes import changed
+from . import fidelity, files
+from .companions import track_names
+from .double import Double, double_of, key_clips
+from .fidelity import ExportWarning
+from .model import Model, model_of
+from .parts import parts_of
+from .recording import Take, record
+from .scratch import Scratch
 
-_MOST_OVERSAMPLING = 8
+_Y_UP = np.array([[1.0, 0.0, 0.0], [0.0, 0.0, 1.0], [0.0, -1.0, 0.0]])
+_MOST_WEIGHTS = {".glb": 4, ".fbx": 8}  # to a vertex: what every reader of glTF takes, and what Unreal does
+_CENTIMETRE = 0.01
 
 
 def save_blend(path: Path) -> None:
@@ -24,125 +41,113 @@ def save_blend(path: Path) -> None:
         bpy.ops.wm.save_as_mainfile(filepath=str(scratch), copy=True, relative_remap=False, compress=True)
 
 
-def export_bvh(armature: Any, action: Any, path: Path) -> None:
+def export_bvh(armature: bpy.types.Object, action: bpy.types.Action, path: Path) -> None:
     """In metres, Y up, facing +Z."""
-    bones, frames = Bones.of(armature), sampling.frames_of(action)
-    matrices, places = sampling.evaluated(armature, action, frames)
-    y_up = np.array([[1.0, 0, 0], [0, 0, 1.0], [0, -1.0, 0]])
-    linear = y_up @ places[0, :3, :3] * units.metres_per_unit()
-    shift = y_up @ places[0, :3, 3] * units.metres_per_unit()
-    turn = linear / np.cbrt(np.linalg.det(linear))
+    bones = Bones.of(armature)
+    matrices, places = sampling.evaluated(armature, action, sampling.frames_of(action))
+    places = affine(_Y_UP * units.metres_per_unit()) @ places
+    facings = rigid(places)[:, None, :3, :3]
     turns, heads = bones.turns_and_heads(matrices)
-    rest = replace(
-        bones.skeleton, heads=bones.skeleton.heads @ linear.T + shift, tails=bones.skeleton.tails @ linear.T + shift
+    skeleton = bones.skeleton
+    rest = replace(skeleton, heads=moved(places[0], skeleton.heads), tails=moved(places[0], skeleton.tails))
+    turns = facings @ turns @ inverse(facings[0])
+    write_text(path, bvh_text(rest, turns, moved(places[:, None], heads), units.world().fps))
+
+
+def export_creature(
+    armature: bpy.types.Object,
+    actions: Sequence[bpy.types.Action],
+    path: Path,
+    engine: str = "none",
+    rates: Mapping[bpy.types.Action, float] | None = None,
+) -> list[ExportWarning]:
+    """Write a .glb or an .fbx, and leave the open file as it is.
+
+    `rates` has the frames a second of any action that was not made at the scene's.
+    """
+    suffix = path.suffix.lower()
+    if suffix not in _MOST_WEIGHTS:
+        raise GaitwrightError(f"Cannot export to {path.name}. End its name with .glb or .fbx")
+    if engine not in ENGINE_FORMATS:
+        raise unknown("engine", engine, ENGINE_FORMATS)
+    # Unreal turns an FBX back to Z up as it reads it, so there the root keeps Blender's axes.
+    for_unreal = engine == "unreal" and suffix == ".fbx"
+    axes = np.eye(3) if for_unreal else _Y_UP
+    # Unreal makes a root bone of the armature object unless it has exactly this name.
+    name = "Armature" if for_unreal else armature.name
+    parts = parts_of(armature)
+    with Scratch() as scratch, whole_file(path) as draft:
+        recording = record(armature, parts, _takes(armature, actions, rates or {}), scratch)
+        model = model_of(armature, recording, axes.T, _MOST_WEIGHTS[suffix])
+        model, flaws = fidelity.corrected(armature, parts, recording, model)
+        warnings = [*map(ExportWarning, parts.warnings), *fidelity.loose_meshes(parts.carried, model), *flaws]
+        with (
+            files.quietly(f"Cannot write {path.name}"),
+            double_of(model, name, axes, _CENTIMETRE if for_unreal else 1.0, scratch) as double,
+        ):
+            files.require_addon(suffix)
+            if suffix == ".fbx":
+                _write_fbx(double, model, draft, scratch, for_unreal)
+            else:
+                _write_glb(double, model, draft, scratch, armature)
+    return warnings
+
+
+def _takes(
+    armature: bpy.types.Object, actions: Sequence[bpy.types.Action], rates: Mapping[bpy.types.Action, float]
+) -> list[Take]:
+    takes = []
+    taken = {action.name for action in actions}
+    for action in dict.fromkeys(actions):
+        # Before 4.4 the glTF importer adds the object's name to each action's, and keeps the clip's on its track.
+        tracks = track_names(armature, action) if bpy.app.version < (4, 4) else []
+        name = next((n for n in tracks if action.name.startswith(f"{n}_") and n not in taken), action.name)
+        taken.add(name)
+        takes.append(Take(action, name, rates.get(action, units.world().fps)))
+    return takes
+
+
+def _write_glb(double: Double, model: Model, path: Path, scratch: Scratch, original: bpy.types.Object) -> None:
+    """The clips are added afterwards, as Blender's exporter rounds the frame rate and flips quaternions' signs."""
+    bpy.ops.export_scene.gltf(
+        filepath=str(path), export_format="GLB", use_active_scene=True, export_yup=False, export_animations=False
     )
-    write_text(path, bvh_text(rest, turn @ turns @ turn.T, heads @ linear.T + shift, units.world().fps))
+    glb = Glb(path.read_bytes())
+    for span in model.spans:
+        channels = {}
+        for joint, key in zip(model.tree.joints, double.keys, strict=True):
+            turns = quaternions.continuous(quaternions.from_matrix(key.rotations[span.samples]))
+            channels[joint.name, "translation"] = key.translations[span.samples]
+            channels[joint.name, "rotation"] = np.roll(turns, -1, axis=1)
+            channels[joint.name, "scale"] = key.scales[span.samples]
+        for thing, piece in zip(double.things, model.pieces, strict=True):
+            if np.ptp(piece.shape_values, axis=0).any():
+                channels[thing.name, "weights"] = piece.shape_values[span.samples]
+        glb.add_clip(span.name, span.seconds, channels)
+    glb.rename(scratch.names)
+    glb.document["asset"] |= records.peek(original, "licence")
+    path.write_bytes(glb.to_bytes())
 
 
-def keep_only(armature: Any, actions: list[Any]) -> None:
-    """Select the creature alone, with no action but these."""
-    data = armature.animation_data or armature.animation_data_create()
-    for track in list(data.nla_tracks):
-        data.nla_tracks.remove(track)
-    for action in [action for action in bpy.data.actions if action not in actions]:
-        bpy.data.actions.remove(action)
-    for thing in bpy.context.view_layer.objects:
-        thing.select_set(thing == armature or thing in lookup.skins_of(armature))
-    bpy.context.view_layer.objects.active = armature
-
-
-def export_gltf(armature: Any, actions: list[Any], path: Path) -> None:
-    _set_unit(armature, actions, 1.0)
-    # glTF counts in seconds, so keys between frames survive if the frames are made finer.
-    steps = [np.median(np.diff(sampling.key_frames(action, armature))) for action in actions]
-    finer = int(np.clip(round(1 / min([1.0, *steps])), 1, _MOST_OVERSAMPLING))
-    _stretch_time(actions, finer)
-    with whole_file(path) as scratch, files.quietly(f"Cannot write {path.name}"):
-        files.require_addon(".glb")
-        bpy.ops.export_scene.gltf(
-            filepath=str(scratch),
-            export_format="GLB",
-            use_selection=True,
-            export_animation_mode="ACTIONS",
-            export_anim_slide_to_zero=True,
-            export_force_sampling=True,
-            export_def_bones=_has_controls(armature),
-        )
-    _stretch_time(actions, 1 / finer)
-
-
-def export_fbx(armature: Any, actions: list[Any], path: Path, engine: str) -> None:
-    unreal, name, data = engine == "unreal", armature.name, armature.animation_data
-    _set_unit(armature, actions, 0.01 if unreal else 1.0)
-    # A take is named after its strip; an action's would carry the object's name too.
-    for action in actions:
-        strip = data.nla_tracks.new().strips.new(action.name, int(action.frame_range[0]), action)
-        strip.name = action.name
-    compat.assign(armature, None)
-    poses.clear(armature)
-    if unreal:
-        # Unreal makes a root bone of the armature object unless it has exactly this name.
-        for namesake in (thing for thing in bpy.data.objects if thing.name == "Armature" and thing != armature):
-            namesake.name = "Armature.other"
-        armature.name = "Armature"
-    with whole_file(path) as scratch, files.quietly(f"Cannot write {path.name}"):
-        files.require_addon(".fbx")
+def _write_fbx(double: Double, model: Model, path: Path, scratch: Scratch, for_unreal: bool) -> None:
+    seconds = key_clips(double, model, scratch)
+    with ExitStack() as undo:
+        for image in bpy.data.images:
+            if image.packed_file and not image.filepath:  # the exporter tells textures apart by their paths
+                name = f"//{bpy.path.clean_name(image.name)}.{image.file_format.lower()}"
+                undo.enter_context(changed(image, "filepath_raw", name))
         bpy.ops.export_scene.fbx(
-            filepath=str(scratch),
-            use_selection=True,
-            object_types={"ARMATURE", "MESH"},
-            apply_scale_options="FBX_SCALE_NONE" if unreal else "FBX_SCALE_ALL",
+            filepath=str(path),
+            object_types={"ARMATURE", "MESH", "EMPTY"},
+            use_space_transform=for_unreal,
+            apply_scale_options="FBX_SCALE_NONE" if for_unreal else "FBX_SCALE_ALL",
+            use_mesh_modifiers=False,
             add_leaf_bones=False,
-            use_armature_deform_only=_has_controls(armature),
             mesh_smooth_type="FACE",
+            path_mode="COPY",
+            embed_textures=True,
+            bake_anim=bool(seconds),
             bake_anim_use_all_actions=False,
             bake_anim_simplify_factor=0.0,
-            bake_anim=bool(actions),
         )
-    armature.name = name
-    for track in list(data.nla_tracks):
-        data.nla_tracks.remove(track)
-
-
-def _has_controls(armature: Any) -> bool:
-    """Ours or Rigify's, which an engine has no use for."""
-    is_ours = records.has(armature, "creature") and records.peek(armature, "body").get("followers")
-    return bool(is_ours or any(bone.name.startswith("DEF-") for bone in armature.data.bones))
-
-
-def _set_unit(armature: Any, actions: list[Any], metres: float) -> None:
-    """Restate the creature in another unit, so that no object is left with a scale of 100."""
-    factor, settings = units.metres_per_unit() / metres, bpy.context.scene.unit_settings
-    settings.system, settings.scale_length = "METRIC", metres
-    if np.isclose(factor, 1.0):
-        return
-    if not records.peek(armature, "creature"):
-        # Another artist's constraints may hold distances, so their rig is scaled as a whole.
-        armature.matrix_world = Matrix.Scale(factor, 4) @ armature.matrix_world
-    else:
-        armature.data.transform(Matrix.Scale(factor, 4))
-        for thing in (armature, *lookup.skins_of(armature)):
-            thing.location *= factor
-            if thing.type == "MESH":
-                thing.data.transform(Matrix.Scale(factor, 4))
-        for curve in (curve for action in actions for curve in compat.all_curves(action)):
-            if curve.data_path.endswith("location"):
-                _scale_keys(curve, 1.0, factor)
-    bpy.context.view_layer.update()
-
-
-def _stretch_time(actions: list[Any], factor: float) -> None:
-    if factor != 1:
-        bpy.context.scene.render.fps = round(bpy.context.scene.render.fps * factor)
-        for action in actions:
-            first, last = action.frame_range
-            for curve in compat.all_curves(action):
-                _scale_keys(curve, factor, 1.0)
-            action.frame_range = first * factor, last * factor
-
-
-def _scale_keys(curve: Any, time: float, value: float) -> None:
-    for name in ("co", "handle_left", "handle_right"):
-        points = arrays.vectors(curve.keyframe_points, name, 2) * [time, value]
-        curve.keyframe_points.foreach_set(name, points.astype(np.float32).ravel())
-    curve.update()
+    path.write_bytes(fbx.finished(path.read_bytes(), scratch.names, seconds))

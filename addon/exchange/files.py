@@ -11,7 +11,10 @@ import bpy
 
 from ...core.datafiles import require_file
 from ...core.errors import GaitwrightError
+from ...core.formats.glb import document_of
 from ...core.job import MAX_FILE_BYTES, READABLE
+from ..scene import records, units
+from . import timing
 from .bvh import import_bvh
 
 _ADDONS = {".glb": "io_scene_gltf2", ".gltf": "io_scene_gltf2", ".fbx": "io_scene_fbx", ".bvh": "io_anim_bvh"}
@@ -45,11 +48,16 @@ def open_armature(path: Path, name: str | None = None) -> Any:
 
 
 def add_armature(path: Path, name: str | None = None, take_fps: bool = False) -> Any:
-    """Bring the file's contents into the open scene, and return its armature."""
+    """Bring the file's contents into the open scene, and return its armature.
+
+    Clips that count in seconds keep their durations: the scene takes their frame rate, or else they take its.
+    """
     check_readable(path)
     before, suffix = set(bpy.data.objects), path.suffix.lower()
     render = bpy.context.scene.render
     rate = render.fps, render.fps_base
+    scene_fps = units.world().fps
+    older = set(bpy.data.actions)
     with quietly(f"Cannot read {path.name}; it may be cut short or damaged"):
         require_addon(suffix)
         if suffix == ".bvh":
@@ -59,11 +67,16 @@ def add_armature(path: Path, name: str | None = None, take_fps: bool = False) ->
         elif suffix == ".blend":
             _append(path)
         else:
+            render.fps_base = 1.0  # the importer mistakes a fractional rate
             bpy.ops.import_scene.gltf(filepath=str(path), disable_bone_shape=True)
     if not take_fps:
+        timing.retime(set(bpy.data.actions) - older, scene_fps / units.world().fps)
         render.fps, render.fps_base = rate
     bpy.context.view_layer.update()
-    return _main_armature(path, [thing for thing in bpy.context.scene.objects if thing not in before], name)
+    armature = _main_armature(path, [thing for thing in bpy.context.scene.objects if thing not in before], name)
+    if suffix in (".glb", ".gltf"):
+        _keep_licence(armature, path)
+    return armature
 
 
 def require_addon(suffix: str) -> None:
@@ -107,6 +120,13 @@ def _main_armature(path: Path, objects: list[Any], name: str | None) -> Any:
         raise GaitwrightError(f"{path.name} has no armature" + (f" named {name!r}" if name else ""))
     bound = [thing.find_armature() for thing in objects if thing.type == "MESH"]
     return max(armatures, key=lambda armature: (armature in bound, len(armature.data.bones)))
+
+
+def _keep_licence(armature: bpy.types.Object, path: Path) -> None:
+    """Blender's importer drops it, and most licences ask that the credit go with the model."""
+    asset = document_of(path.read_bytes())["asset"]
+    if licence := {key: asset[key] for key in ("copyright", "extras") if asset.get(key)}:
+        records.store(armature, "licence", licence)
 
 
 def _append(path: Path) -> None:

@@ -1,6 +1,9 @@
 """Baking one creature of a job, in a file of its own."""
 
+import math
+import sys
 from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +17,8 @@ from ...core.settings import Values
 from .. import api
 from ..clips import playback, takes
 from ..editing import joints
-from ..exchange import exporting, files
+from ..exchange import companions, exporting, files, parts, timing
+from ..exchange.fidelity import ExportWarning
 from ..rigs import limits
 from ..rigs.bones import Bones
 from ..rigs.detection import rig_of
@@ -29,9 +33,25 @@ _BAKES: dict[str, Callable[..., takes.Clip]] = {
 }
 
 
+@dataclass(frozen=True)
+class _Source:
+    """A creature as it was loaded or built."""
+
+    armature: bpy.types.Object
+    actions: list[bpy.types.Action]  # that it came with
+    fps: float  # of those
+    in_seconds: list[bpy.types.Action]  # all that a glTF, FBX or BVH brought, which take the job's frame rate
+    job_fps: float
+    lent: tuple[dict[str, Joint], Bones] | None
+
+
 def bake_creature(task: CreatureTask, folder: Path) -> list[Values]:
     """Returns each clip's report. Nothing is written unless every clip bakes."""
-    armature, reports, actions = _set_up(task), [], []
+    source = _load(task)
+    armature = source.armature
+    _set_up(task, source)
+    reports = []
+    actions = []
     for clip in task.clips:
         with naming(f"clip {clip.name!r}"):
             for baked in _bake_clip(armature, clip):
@@ -43,31 +63,58 @@ def bake_creature(task: CreatureTask, folder: Path) -> list[Values]:
         compat.assign(armature, actions[0])
         playback.fit_timeline(actions[0])
         isolation.go_to(actions[0].frame_range[0])
-    _export(task, armature, actions, folder)
+    for warning in _export(task, source, actions, folder):
+        _file_warning(task, warning, reports)
     return reports
 
 
-def _set_up(task: CreatureTask) -> Any:
+def _load(task: CreatureTask) -> _Source:
     source, stage = (task.source[key] and Path(task.source[key]) for key in ("source", "scene"))
-    lent = task.source["limits_from"] and _lent_limits(task)
-    if source and (not stage or stage == source):
-        armature = files.open_armature(source, task.source["armature"])
-    else:
+    lent = _lent_limits(task) if task.source["limits_from"] else None
+    if not source:
         files.start_afresh(stage)
-        armature = source and files.add_armature(source, task.source["armature"])
-    armature = armature or api.add_creature(name=task.name, **task.creature)
+        armature = api.add_creature(name=task.name, **task.creature)
+        fps = task.scene["fps"] or units.world().fps
+        return _Source(armature, [], fps, [], fps, lent)
+    is_blend = source.suffix.lower() == ".blend"
+    if not stage or stage == source:
+        armature = files.open_armature(source, task.source["armature"])
+        scene_fps = units.world().fps
+        own_fps = scene_fps
+        arrivals = list(bpy.data.actions)
+    else:
+        blend_fps = None
+        if is_blend:
+            files.start_afresh(source)
+            blend_fps = units.world().fps
+        files.start_afresh(stage)
+        scene_fps = units.world().fps
+        older = set(bpy.data.actions)
+        armature = files.add_armature(source, task.source["armature"], take_fps=True)
+        own_fps = blend_fps or units.world().fps
+        arrivals = [action for action in bpy.data.actions if action not in older]
+    own = dict.fromkeys([*ownership.actions_of(armature), *ownership.holdings_of(armature).own])
+    actions = [action for action in own if action in arrivals and len(compat.curves_of(action, armature))]
+    if not is_blend:
+        actions += companions.shape_clips(armature, actions, parts.parts_of(armature).shown)
+    for action in actions if is_blend else arrivals:
+        if not action.library:
+            action.use_fake_user = True  # or one that nothing plays would be lost on saving
+    return _Source(armature, actions, own_fps, [] if is_blend else arrivals, task.scene["fps"] or scene_fps, lent)
+
+
+def _set_up(task: CreatureTask, source: _Source) -> None:
+    armature = source.armature
     _claim(bpy.data.objects, task.name, armature)
     armature.name = task.name
-    if task.scene["fps"]:
-        units.set_fps(task.scene["fps"])
     if task.scene["gravity"]:
         units.set_gravity(task.scene["gravity"])
     if task.body:
         api.detect_body(armature, task.body)
-    if source and "hip_height" in task.creature:
-        _resize(armature, task.creature["hip_height"])
-    if lent:
-        joints.carry_over(lent[0], lent[1], armature, task.bone_map)
+    if task.source["source"] and "hip_height" in task.creature:
+        _resize(armature, task.creature["hip_height"], source.actions)
+    if source.lent:
+        joints.carry_over(*source.lent, armature, task.bone_map)
     elif task.estimate is not None:
         api.estimate_joints(armature, actions=ownership.actions_of(armature), **task.estimate)
     if task.source["limits_file"]:
@@ -76,7 +123,12 @@ def _set_up(task: CreatureTask) -> Any:
         api.align_hinges(armature)
     if task.source["controls"]:
         api.add_controls(armature)
-    return armature
+    # Last, so that joints are estimated from every frame that was recorded.
+    if source.in_seconds and source.fps != source.job_fps:
+        timing.retime(source.in_seconds, source.job_fps / source.fps)
+        playback.fit_timeline([*source.actions, *source.in_seconds][0])
+    if source.job_fps != units.world().fps:
+        units.set_fps(source.job_fps)
 
 
 def _lent_limits(task: CreatureTask) -> tuple[dict[str, Joint], Bones]:
@@ -87,10 +139,16 @@ def _lent_limits(task: CreatureTask) -> tuple[dict[str, Joint], Bones]:
     return limits.joints_of(lender), Bones.of(lender)
 
 
-def _resize(armature: Any, hip_height: float) -> None:
+def _resize(armature: bpy.types.Object, hip_height: float, actions: list[bpy.types.Action]) -> None:
     """About its own origin, with any of its meshes that are not its children."""
     pivot = Matrix.Translation(armature.matrix_world.translation)
-    change = pivot @ Matrix.Scale(hip_height / rig_of(armature).body.hip_height, 4) @ pivot.inverted()
+    factor = hip_height / rig_of(armature).body.hip_height
+    change = pivot @ Matrix.Scale(factor, 4) @ pivot.inverted()
+    # Importers key the object too, which would put it back to its old size.
+    for curve in (curve for action in actions for curve in compat.curves_of(action, armature)):
+        if curve.data_path in ("location", "scale"):
+            centre = armature.location[curve.array_index] if curve.data_path == "location" else 0.0
+            timing.map_keys(curve, (1.0, factor), (0.0, centre * (1 - factor)))
     for thing in [armature, *(skin for skin in lookup.skins_of(armature) if skin not in armature.children_recursive)]:
         thing.matrix_world = change @ thing.matrix_world
     bpy.context.view_layer.update()
@@ -134,7 +192,8 @@ def _report(armature: Any, clip: takes.Clip) -> Values:
     }
 
 
-def _export(task: CreatureTask, armature: Any, actions: list[Any], folder: Path) -> None:
+def _export(task: CreatureTask, source: _Source, actions: list[bpy.types.Action], folder: Path) -> list[ExportWarning]:
+    armature = source.armature
     paths = {suffix: [folder / name for name in task.files_of(suffix)] for suffix in task.formats}
     if "blend" in paths:
         exporting.save_blend(paths["blend"][0])
@@ -142,9 +201,23 @@ def _export(task: CreatureTask, armature: Any, actions: list[Any], folder: Path)
         exporting.export_bvh(armature, bpy.data.actions[clip.name], path)
     for clip, path in zip(task.clips, paths.get("csv", ()), strict=False):
         api.jump_angles(armature, clip.name, csv=path)
-    if "glb" in paths or "fbx" in paths:
-        exporting.keep_only(armature, actions)
-    if "glb" in paths:
-        exporting.export_gltf(armature, actions, paths["glb"][0])
-    if "fbx" in paths:
-        exporting.export_fbx(armature, actions, paths["fbx"][0], task.source["engine"])
+    rates = dict.fromkeys(source.actions, source.fps) if not source.in_seconds else {}
+    warnings = []
+    if rates and "blend" in paths and not math.isclose(source.fps, source.job_fps, rel_tol=1e-4):
+        text = (
+            f"The source's own actions were made at {source.fps:g} fps. In the .blend they keep their frames, so they"
+            f" play at another speed. Set the job's 'fps' to {source.fps:g} to avoid that"
+        )
+        warnings.append(ExportWarning(text))
+    for path in (*paths.get("glb", ()), *paths.get("fbx", ())):
+        warnings += exporting.export_creature(armature, [*actions, *source.actions], path, task.source["engine"], rates)
+    return list(dict.fromkeys(warnings))
+
+
+def _file_warning(task: CreatureTask, warning: ExportWarning, reports: list[Values]) -> None:
+    """Under its clip, or else under the first."""
+    if reports:
+        report = next((each for each in reports if each["name"] == warning.clip), reports[0])
+        report["warnings"].append(warning.text)
+    else:
+        print(f"{task.name}: warning: {warning.text}", file=sys.stderr)

@@ -1,0 +1,29 @@
+"""Data that exists only while an export runs."""
+
+from uuid import uuid4
+
+import bpy
+
+
+class Scratch:
+    """Removes what it was given when its `with` block ends."""
+
+    def __init__(self) -> None:
+        self._blocks: list[bpy.types.ID] = []
+        self.names: dict[str, str] = {}  # each stand-in name, and the one that the exported file gives it
+
+    def __enter__(self) -> "Scratch":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        bpy.data.batch_remove(self._blocks)
+
+    def keep(self, block: bpy.types.ID) -> bpy.types.ID:
+        self._blocks.append(block)
+        return block
+
+    def stand_in_for(self, name: str) -> str:
+        """Blender lets no two things share a name, and the original keeps its own."""
+        stand_in = f"{len(self.names):05}{uuid4().hex}"
+        self.names[stand_in] = name
+        return stand_in
