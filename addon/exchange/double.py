@@ -59,8 +59,11 @@ def key_clips(double: Double, model: Model, scratch: Scratch) -> dict[str, Array
         channels = []
         for joint, key in zip(model.tree.joints, double.keys, strict=True):
             bone = armature.pose.bones[joint.name]
-            back = inverse(key.rotations[0])
-            shifts = apply(back, key.translations[samples] - key.translations[0])
+            # Blender rounds a bone's roll, so its rest is not quite the joint's.
+            above = bone.parent.bone.matrix_local if bone.parent else Matrix()
+            rest = np.array(above.inverted() @ bone.bone.matrix_local)
+            back = inverse(rest[:3, :3])
+            shifts = apply(back, key.translations[samples] - rest[:3, 3])
             turns = quaternions.continuous(quaternions.from_matrix(back @ key.rotations[samples]))
             channels.append(bone_channel(bone, "location", shifts))
             channels.append(bone_channel(bone, "rotation_quaternion", turns))

@@ -4,8 +4,9 @@ import json
 
 import addon_utils
 import bpy
+import numpy as np
 import pytest
-from outside import SUFFIXES, block, hung, read, skin_error, tube
+from outside import SUFFIXES, block, hung, read, skin_error, tube, vertices_in_blender
 from support import bake_job, creature, empty, hip_height, key, mostly_thorough, snapshot
 
 import gaitwright
@@ -123,6 +124,14 @@ def test_artists_rigs_with_their_own_actions(tmp_path, data, file):
         print(f"{engine}: {len(actions)} clips, {error:.4%}")
         assert error < LIMIT
         assert list(joints_in(tmp_path / "out" / f"{engine}.{suffix}").values()).count(None) == 1
+
+
+@pytest.mark.thorough
+def test_bones_that_rest_where_blender_rounds_their_roll(tmp_path, data):
+    armature = files.open_armature(data / "wild-rigs/sf_tooncat.glb")
+    actions = ownership.actions_of(armature)
+    height = np.ptp(vertices_in_blender(thing for thing in bpy.data.objects if thing.type == "MESH")[:, 1])
+    assert_alike(tmp_path, armature, actions, "unity", height / 10)
 
 
 def hidden(armature, skin):
