@@ -1,9 +1,10 @@
 """Opening and importing the files that jobs and commands name."""
 
+import io
 import os
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from pathlib import Path
 from typing import Any
 
@@ -96,7 +97,9 @@ def quietly(failure: str) -> Iterator[None]:
         for stream in streams:
             os.dup2(sink.fileno(), stream)
     try:
-        yield
+        # A Windows console fails a write once its descriptor has been replaced.
+        with redirect_stdout(io.StringIO()), redirect_stderr(io.StringIO()):
+            yield
     except (RuntimeError, OSError) as error:
         lines = [line for line in str(error).strip().splitlines() if not line.startswith(("Location:", " "))]
         raise GaitwrightError(
@@ -110,8 +113,8 @@ def quietly(failure: str) -> Iterator[None]:
 
 
 def _flush() -> None:
-    sys.stdout.flush()
-    sys.stderr.flush()
+    for stream in filter(None, (sys.stdout, sys.stderr)):
+        stream.flush()
 
 
 def _main_armature(path: Path, objects: list[Any], name: str | None) -> Any:

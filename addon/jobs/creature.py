@@ -1,7 +1,6 @@
 """Baking one creature of a job, in a file of its own."""
 
 import math
-import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -45,8 +44,8 @@ class _Source:
     lent: tuple[dict[str, Joint], Bones] | None
 
 
-def bake_creature(task: CreatureTask, folder: Path) -> list[Values]:
-    """Returns each clip's report. Nothing is written unless every clip bakes."""
+def bake_creature(task: CreatureTask, folder: Path) -> tuple[list[Values], list[str]]:
+    """Returns each clip's report, and warnings that have no clip. Nothing is written unless every clip bakes."""
     source = _load(task)
     armature = source.armature
     _set_up(task, source)
@@ -63,9 +62,13 @@ def bake_creature(task: CreatureTask, folder: Path) -> list[Values]:
         compat.assign(armature, actions[0])
         playback.fit_timeline(actions[0])
         isolation.go_to(actions[0].frame_range[0])
-    for warning in _export(task, source, actions, folder):
-        _file_warning(task, warning, reports)
-    return reports
+    warnings = _export(task, source, actions, folder)
+    if not reports:
+        return [], [warning.text for warning in warnings]
+    for warning in warnings:
+        report = next((each for each in reports if each["name"] == warning.clip), reports[0])
+        report["warnings"].append(warning.text)
+    return reports, []
 
 
 def _load(task: CreatureTask) -> _Source:
@@ -212,12 +215,3 @@ def _export(task: CreatureTask, source: _Source, actions: list[bpy.types.Action]
     for path in (*paths.get("glb", ()), *paths.get("fbx", ())):
         warnings += exporting.export_creature(armature, [*actions, *source.actions], path, task.source["engine"], rates)
     return list(dict.fromkeys(warnings))
-
-
-def _file_warning(task: CreatureTask, warning: ExportWarning, reports: list[Values]) -> None:
-    """Under its clip, or else under the first."""
-    if reports:
-        report = next((each for each in reports if each["name"] == warning.clip), reports[0])
-        report["warnings"].append(warning.text)
-    else:
-        print(f"{task.name}: warning: {warning.text}", file=sys.stderr)

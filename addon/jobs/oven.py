@@ -36,6 +36,6 @@ class Oven:
         if task.source["source"]:
             refuse_to_replace(outputs, self._side_files_of(Path(task.source["source"])))
         warnings = [warning for path in task.inputs for warning in self._warnings_about(path)]
-        clips = bake_creature(task, self._folder)
+        clips, notes = bake_creature(task, self._folder)
         used |= side_files.of_open_file()  # such as the textures that an FBX file brought
-        return receipts.Result(clips=clips, warnings=warnings, side_files=sorted(used))
+        return receipts.Result(clips=clips, warnings=warnings + notes, side_files=sorted(used))

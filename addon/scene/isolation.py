@@ -129,6 +129,7 @@ def _bring_to_life(block: bpy.types.ID, undo: ExitStack) -> None:
         for curve in (*animation.playing_curves(block), *animation.drivers_of(block)):
             if curve.data_path == "hide_viewport":
                 undo.enter_context(changed(curve, "mute", True))
+                block.update_tag()
 
 
 def _settle(layers: list[bpy.types.ViewLayer], frame: float, snapshots: list[Snapshot]) -> None:

@@ -5,6 +5,8 @@ from contextlib import ExitStack, contextmanager
 
 import bpy
 
+from . import poses
+
 
 @contextmanager
 def changed(holder: bpy.types.bpy_struct, name: str, value: object) -> Iterator[None]:
@@ -78,6 +80,9 @@ def _within_reach(thing: bpy.types.Object) -> Iterator[None]:
 
 def _select(objects: list[bpy.types.Object], leader: bpy.types.Object | None, mode: str) -> None:
     layer = bpy.context.view_layer
+    # Going into Edit Mode or out of it applies an armature's keys again.
+    keyed = [thing for thing in {layer.objects.active, leader} if thing and thing.pose and thing.animation_data]
+    unkeyed = {thing: poses.values_of(thing) for thing in keyed if "EDIT" in (thing.mode, mode)}
     if layer.objects.active and layer.objects.active.mode != "OBJECT":
         bpy.ops.object.mode_set(mode="OBJECT")
     for other in {*layer.objects.selected, *objects}:
@@ -85,3 +90,5 @@ def _select(objects: list[bpy.types.Object], leader: bpy.types.Object | None, mo
     layer.objects.active = leader
     if leader and leader.mode != mode:
         bpy.ops.object.mode_set(mode=mode)
+    for thing, values in unkeyed.items():
+        poses.set_values(thing, values)

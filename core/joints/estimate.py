@@ -24,6 +24,7 @@ _STILL = np.radians(1.0)  # RMS
 _LEAST_RANGE = np.radians(15.0)  # to judge a joint by
 _SLACK = np.radians(0.005)  # for single precision
 _FEW = 200  # samples, from which the Euler order is chosen
+_SAME_VOLUME = 1e-3  # of two boxes; the first order is taken, so that rounding does not choose
 _TIE = 2e-3  # between Blender's two Euler solutions
 _DIRECTIONS = np.array([[x, y, z] for x in (-1, 0, 1) for y in (-1, 0, 1) for z in (-1, 0, 1) if x or y or z], float)
 
@@ -78,7 +79,8 @@ def _tightest_limits(matrices: Array, extremes: Array) -> tuple[list[str], Array
     if len(matrices) > _FEW:
         few = np.concatenate([matrices[:: len(matrices) // _FEW], matrices[extremes.T, bones]])
     widths = np.diff([_box(few, order)[1] for order in euler.ORDERS], axis=-1)[..., 0]
-    best = np.argmin(np.prod(widths + _STILL, axis=-1).round(9), axis=0)
+    volumes = np.prod(widths + _STILL, axis=-1)
+    best = np.argmax(volumes <= (1 + _SAME_VOLUME) * volumes.min(0), axis=0)
     angles, limits = np.empty(matrices.shape[:-1]), np.empty((len(bones), 3, 2))
     for index in np.unique(best):
         angles[:, best == index], limits[best == index] = _box(matrices[:, best == index], euler.ORDERS[index])

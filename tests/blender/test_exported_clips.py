@@ -262,4 +262,4 @@ def test_the_mode_and_an_unkeyed_pose_survive_an_export_and_a_refusal(tmp_path, 
         with pytest.raises(gaitwright.GaitwrightError, match=words):
             export_creature(armature, [action], tmp_path / name)
     assert snapshot() == before
-    assert mode == "EDIT" or tuple(armature.pose.bones["head"].rotation_quaternion) == (0, 1, 0, 0)
+    assert tuple(armature.pose.bones["head"].rotation_quaternion) == (0, 1, 0, 0)
