@@ -7,7 +7,7 @@ from importlib import import_module
 from typing import Any
 
 from .core.errors import GaitwrightError
-from .version import VERSION as __version__  # noqa: N811
+from .core.version import VERSION as __version__  # noqa: N811
 
 _API = (
     *("add_creature", "update_creature", "save_species", "list_species", "list_gaits"),

@@ -10,14 +10,14 @@ from warnings import warn
 
 import bpy
 
+from ..core.acts.jump.angles import csv_text
 from ..core.analysis.strides import ANALYZE
 from ..core.anatomy.catalogue import species_names
-from ..core.clip_settings import POLISH
 from ..core.datafiles import write_text
 from ..core.detect.corrections import mapping_of
-from ..core.gait.catalogue import gait_names
+from ..core.habits.catalogue import gait_names
 from ..core.joints.estimate import ESTIMATE
-from ..core.jump.angles import csv_text
+from ..core.requests.clip import POLISH
 from ..core.settings import Setting, canonical, frame_span, read_all
 from .clips import analysis, baking, checking, game_set
 from .clips.takes import Clip
@@ -84,7 +84,7 @@ def detect_body(armature: Any = None, corrections: dict[str, Any] | None = None)
     armature = lookup.armature_of(armature)
     rig = read_rig(armature, detection.detected_roles(armature, corrections))
     detection.remember(rig)
-    return mapping_of(rig.roles) | {"doubts": rig.roles["doubts"]}
+    return mapping_of(rig.roles) | {"doubts": list(rig.roles.doubts)}
 
 
 def add_controls(armature: Any = None) -> list[str]:

@@ -14,11 +14,11 @@ from typing import NoReturn
 from ..core.analysis.strides import ANALYZE
 from ..core.anatomy.catalogue import load_species, species_names
 from ..core.errors import GaitwrightError
-from ..core.gait.catalogue import gait_names, load_gait
+from ..core.habits.catalogue import gait_names, load_gait
 from ..core.joints.estimate import ESTIMATE
 from ..core.platforms import as_text, reachable, say
 from ..core.settings import Setting
-from ..version import VERSION
+from ..core.version import VERSION
 
 
 class _Parser(argparse.ArgumentParser):

@@ -5,14 +5,15 @@ import os
 import re
 import unicodedata
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import Field, dataclass, field, fields, replace
+from functools import cache
 from numbers import Real
-from typing import Any, Literal
+from typing import Any, ClassVar, Literal, Protocol, Self
 
 from .errors import GaitwrightError, unknown
 
 Values = dict[str, Any]
-Kind = Literal["number", "whole", "switch", "choice", "text", "numbers", "files", "object"]
+Kind = Literal["number", "whole", "switch", "choice", "text", "numbers", "files", "object", "action"]
 
 _SWITCH_WORDS = {
     "true": True,
@@ -24,6 +25,13 @@ _SWITCH_WORDS = {
     "off": False,
     "0": False,
 }
+
+
+class Named(Protocol):
+    name: str
+
+
+Reference = str | Named  # something in the scene, or its name
 
 
 @dataclass(frozen=True)
@@ -68,7 +76,7 @@ class Setting:
                 raise self._refusal("true or false", value)
             return _SWITCH_WORDS[canonical(str(value))]
         text = os.fspath(value) if isinstance(value, os.PathLike) else value
-        if self.kind == "object" and not isinstance(text, str) and hasattr(value, "name"):
+        if self.kind in ("object", "action") and not isinstance(text, str) and hasattr(value, "name"):
             return value  # its name may be another's too
         if not isinstance(text, str) or not text.strip():
             raise self._refusal("a name", value)
@@ -96,6 +104,67 @@ class Setting:
 
     def _refusal(self, wanted: str, value: object) -> GaitwrightError:
         return GaitwrightError(f"'{self.name}' must be {wanted.strip()}, not {value!r:.80}")
+
+
+def setting(help: str, default: object = None, kind: Kind = "number", **more: Any) -> Any:
+    """Declares a field of a `Settings` class. `more` are the further fields of `Setting`."""
+    return field(default=default, metadata={"setting": Setting("", help, default, kind, **more)})
+
+
+def setting_table(declared: Sequence[Setting]) -> Any:
+    """Declares a field that holds those of some further settings that were given, by name."""
+    return field(default_factory=dict, metadata={"table": tuple(declared)})
+
+
+@dataclass(frozen=True)
+class Settings:
+    """A typed set of settings, in users' units. Each field is declared with `setting`."""
+
+    RIVALS: ClassVar[tuple[tuple[str, ...], ...]] = ()  # of each group, at most one may be given
+
+    @classmethod
+    def declared(cls) -> tuple[Setting, ...]:
+        return _declared_in(fields(cls))
+
+    @classmethod
+    def read(cls, given: object, what: str = "settings") -> Self:
+        """From a user's table, checked."""
+        return cls.picked_from(read_given(cls.declared(), given, what))
+
+    @classmethod
+    def picked_from(cls, values: Values) -> Self:
+        """From values that have been checked already, and among which there may be other settings."""
+        own = {}
+        for each in fields(cls):
+            if "table" in each.metadata:
+                names = (inner.name for inner in each.metadata["table"])
+                own[each.name] = {name: values[name] for name in names if values.get(name) is not None}
+            elif values.get(each.name) is not None:
+                own[each.name] = values[each.name]
+        return cls(**own)
+
+    def as_table(self) -> Values:
+        """Every setting by its name, with None for those that are worked out."""
+        table: Values = {}
+        for each in fields(self):
+            value = getattr(self, each.name)
+            if "table" in each.metadata:
+                table |= {inner.name: value.get(inner.name) for inner in each.metadata["table"]}
+            else:
+                table[each.name] = value
+        return table
+
+    def refuse_rivals(self) -> None:
+        for names in self.RIVALS:
+            at_most_one(**{name: getattr(self, name) for name in names})
+
+
+@cache
+def _declared_in(own: tuple[Field[object], ...]) -> tuple[Setting, ...]:
+    declared: list[Setting] = []
+    for each in own:
+        declared += each.metadata.get("table") or [replace(each.metadata["setting"], name=each.name)]
+    return tuple(declared)
 
 
 def canonical(name: str) -> str:
@@ -153,7 +222,8 @@ def frame_span(text: object) -> tuple[float, float]:
     return numbers[0], numbers[1]
 
 
-def at_most_one(values: Values, *names: str) -> None:
-    given = [name for name in names if values.get(name) is not None]
+def at_most_one(**values: object) -> None:
+    """A switch that is off counts as not given."""
+    given = [name for name, value in values.items() if value is not None and value is not False]
     if len(given) > 1:
         raise GaitwrightError(f"Give either '{given[0]}' or '{given[1]}', not both")

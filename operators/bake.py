@@ -5,10 +5,9 @@ from pathlib import Path
 from typing import Any
 
 import bpy
-from bpy import props
 
 from ..addon.clips import baking, game_set, takes
-from ..addon.ui import presets, sidebar
+from ..addon.ui import presets, props, sidebar
 from ..addon.ui.properties import operator_properties
 from ..core.errors import GaitwrightError
 from .base import FileOperator, LongOperator, Operator, file_properties

@@ -5,10 +5,10 @@ from pathlib import Path
 from typing import Any, cast
 
 import bpy
-from bpy import props
 
 from ..addon.clips import baking
 from ..addon.scene import lookup
+from ..addon.ui import props
 from ..core.errors import GaitwrightError
 from ..core.settings import Setting, Values
 

@@ -2,11 +2,9 @@
 
 from typing import Any
 
-from bpy import props
-
 from ..addon import api
 from ..addon.rigs import creatures
-from ..addon.ui import sidebar
+from ..addon.ui import props, sidebar
 from ..addon.ui.properties import operator_properties, sidebar_values
 from ..core.anatomy.creature import CREATURE, SHAPE
 from .base import FileOperator, Operator, file_properties

@@ -2,13 +2,11 @@
 
 from typing import Any
 
-from bpy import props
-
 from ..addon import api
 from ..addon.clips import baking
-from ..addon.ui import sidebar
+from ..addon.ui import props, sidebar
 from ..addon.ui.properties import operator_properties
-from ..core.clip_settings import POLISH
+from ..core.requests.clip import POLISH
 from .base import Operator
 
 

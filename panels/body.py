@@ -4,6 +4,7 @@ from typing import Any
 
 import bpy
 
+from ..addon.rigs.detection import stored_roles
 from ..addon.scene import records
 from .base import ArmaturePanel, draw_text
 
@@ -19,15 +20,15 @@ class GAITWRIGHT_PT_body(ArmaturePanel):
     bl_label = "Body"
 
     def draw_for(self, armature: Any, context: Any) -> None:
-        layout, settings, roles = self.layout, armature.gaitwright, records.peek(armature, "body")
-        if records.has(armature, "creature") and "rest" not in roles:
+        layout, settings, roles = self.layout, armature.gaitwright, stored_roles(armature)
+        if records.has(armature, "creature") and roles.rest is None:
             layout.operator(
-                "gaitwright.remove_controls" if roles.get("followers") else "gaitwright.add_controls",
+                "gaitwright.remove_controls" if roles.followers else "gaitwright.add_controls",
                 icon="CON_KINEMATIC",
             )
             return
         layout.operator("gaitwright.detect_body", icon="VIEWZOOM")
-        for doubt in roles.get("doubts", ()):
+        for doubt in roles.doubts:
             draw_text(layout, context, f"{doubt}.", "QUESTION")
         layout.prop(settings, "facing")
         if settings.body:

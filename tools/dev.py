@@ -28,10 +28,11 @@ def lint(python: Path) -> None:
     run(python, "-m", "ruff", "check", ".")
     run(python, "-m", "ruff", "format", "--check", ".")
     with tempfile.TemporaryDirectory() as folder:
-        # mypy takes a package's name from its folder.
+        # mypy and import-linter take a package's name from its folder.
         ignored = shutil.ignore_patterns(".*", "build", "out", "tests", "tools", "benchmarks", "docs")
         shutil.copytree(ROOT, Path(folder, "gaitwright"), ignore=ignored)
         run(python, "-m", "mypy", "--config-file", ROOT / "pyproject.toml", "-p", "gaitwright", cwd=folder)
+        run(python.with_name("lint-imports"), "--config", ROOT / "pyproject.toml", "--no-cache", cwd=folder)
 
 
 def install_readers() -> None:

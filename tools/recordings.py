@@ -9,7 +9,7 @@ import numpy as np
 
 from gaitwright.addon.rigs.detection import rig_of
 from gaitwright.addon.scene import sampling
-from gaitwright.core.jump.limbslerp import interior_angles
+from gaitwright.core.acts.jump.limbslerp import interior_angles
 
 # Each joint's leg (LH or LF) and its place among that leg's joints.
 JOINTS = {"stifle": ("LH", 0), "hock": ("LH", 1), "elbow": ("LF", 0), "carpus": ("LF", 1)}

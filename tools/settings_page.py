@@ -4,11 +4,12 @@ import math
 from collections.abc import Sequence
 from pathlib import Path
 
-from gaitwright.core import clip_settings, job
 from gaitwright.core.analysis.strides import ANALYZE
 from gaitwright.core.anatomy.creature import CREATURE
-from gaitwright.core.gait.style import STYLE
+from gaitwright.core.habits.style import STYLE
 from gaitwright.core.joints.estimate import ESTIMATE
+from gaitwright.core.requests import clip as clip_settings
+from gaitwright.core.requests import job
 from gaitwright.core.settings import Setting
 
 PAGE = Path(__file__).parents[1] / "docs" / "settings.md"

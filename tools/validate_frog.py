@@ -11,14 +11,14 @@ from typing import NamedTuple
 import numpy as np
 from recordings import data_folder
 
+from gaitwright.core.acts.jump import limbslerp
+from gaitwright.core.acts.jump.angles import jump_angles
+from gaitwright.core.acts.jump.jumper import Jumper
+from gaitwright.core.acts.jump.launch import Fit, fitted_launch
+from gaitwright.core.acts.jump.slerped import published_launch
 from gaitwright.core.algebra.rotations import attitude
 from gaitwright.core.anatomy.catalogue import load_species
 from gaitwright.core.anatomy.creature import blueprint_of
-from gaitwright.core.jump import limbslerp
-from gaitwright.core.jump.angles import jump_angles
-from gaitwright.core.jump.jumper import Jumper
-from gaitwright.core.jump.launch import Fit, fitted_launch
-from gaitwright.core.jump.slerped import published_launch
 
 _BALL, _ANKLE, _KNEE, _HIP, _VENT, _SNOUT = range(6)
 

@@ -12,10 +12,10 @@ from gaitwright.addon.rigs.bones import Bones
 from gaitwright.addon.scene import sampling
 from gaitwright.core.algebra import quaternions
 from gaitwright.core.algebra.rotations import inverse
-from gaitwright.core.ik.limited import reach
 from gaitwright.core.joints.estimate import ESTIMATE
-from gaitwright.core.motion import Pose
+from gaitwright.core.motion.pose import Pose
 from gaitwright.core.settings import read_all
+from gaitwright.core.solve.limits import reach
 
 LIMBS = {"elbow": ("Arm", "ForeArm"), "knee": ("UpLeg", "Leg")}
 _CENTIMETRES = 5.644  # in a CMU unit

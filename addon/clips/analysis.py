@@ -6,15 +6,15 @@ from typing import Any
 import bpy
 import numpy as np
 
+from ...core.acts.jump.angles import jump_angles
+from ...core.acts.jump.jumper import Jumper
 from ...core.algebra import quaternions
 from ...core.analysis.learning import learn
 from ...core.analysis.strides import Study, study_gait
 from ...core.datafiles import toml_text, write_text
 from ...core.errors import GaitwrightError
-from ...core.gait.catalogue import gait_from_table
+from ...core.habits.catalogue import gait_from_table
 from ...core.joints.cleaning import leading_pose
-from ...core.jump.angles import jump_angles
-from ...core.jump.jumper import Jumper
 from ...core.settings import Values
 from ..rigs.detection import detected_roles, rig_of
 from ..rigs.rig import Rig, read_rig
@@ -57,7 +57,7 @@ def analyze(armature: Any, action: Any, span: Span, values: Values) -> Values:
     axis = "-+"[int(up[np.abs(up).argmax()] > 0)] + "XYZ"[np.abs(up).argmax()]
     table["assumed"] += [
         f"Up is {axis} as imported" + (", as given" if values["up"] else ""),
-        *rig.roles.get("doubts", ()),
+        *rig.roles.doubts,
     ]
     return table
 

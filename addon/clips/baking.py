@@ -7,18 +7,18 @@ from typing import Any, TypeVar
 import bpy
 import numpy as np
 
+from ...core.acts.gait.bake import gait_motion
+from ...core.acts.gait.walker import Walker
+from ...core.acts.jump.bake import JumpScene, jump_motion
+from ...core.acts.jump.crouch import Crouch
 from ...core.algebra.vectors import unit
-from ...core.clip_settings import CLIP, CLIP_KINDS
 from ...core.errors import GaitwrightError, NoGroundError
-from ...core.gait.bake import gait_motion
-from ...core.gait.course import Guide
-from ...core.gait.ground import Ground
-from ...core.gait.walker import Walker
-from ...core.ik.limited import LimitError, limited
-from ...core.jump.bake import JumpScene, jump_motion
-from ...core.jump.crouch import Crouch
-from ...core.motion import Motion
+from ...core.motion.motion import Motion
+from ...core.requests.clip import CLIP, CLIP_KINDS
 from ...core.settings import Values, read_all
+from ...core.solve.limits import LimitError, limited
+from ...core.world.paths import Guide
+from ...core.world.surfaces import Surface
 from ..rigs import limits
 from ..rigs.control_rigs import place_poles, pole_names, solve_controls
 from ..rigs.detection import remember, rig_of
@@ -58,9 +58,9 @@ def gait_bake(subject: Any, given: Values) -> Bake:
     return write_motion(rig, motion, (yield from channels_for(rig, motion)), record)
 
 
-def solve_gait(rig: Rig, values: Values, guide: Guide | None, ground: Ground | None) -> Generator[float, None, Motion]:
+def solve_gait(rig: Rig, values: Values, guide: Guide | None, ground: Surface | None) -> Generator[float, None, Motion]:
     """Where the rig's joint limits would unplant a foot, it steps shorter and holds its trunk stiller."""
-    walker = Walker(rig.body, rig.habits, values, units.world(values["start_frame"]))
+    walker = Walker(rig.body, rig.body.habits, values, units.world(values["start_frame"]))
     for restraint in (1.0, 0.85, 0.65, 0.45):
         try:
             motion = within_limits(rig, (yield from gait_motion(walker.restrained(restraint), guide, ground)))
@@ -75,9 +75,7 @@ def solve_gait(rig: Rig, values: Values, guide: Guide | None, ground: Ground | N
 
 
 def within_limits(rig: Rig, motion: Motion) -> Motion:
-    ranges = {
-        bone: joint for bone, joint in limits.ranges_in_force(rig.armature).items() if "controls" not in rig.roles
-    }
+    ranges = {bone: joint for bone, joint in limits.ranges_in_force(rig.armature).items() if not rig.roles.controls}
     return limited(rig.body, motion, rig.joint_axes, rig.bones.skeleton.parents, ranges) if ranges else motion
 
 
@@ -90,13 +88,13 @@ def jump_bake(subject: Any, given: Values) -> Bake:
     if target is None and values["to_cursor"]:
         target = transformed(rig.world_to_body, np.array(bpy.context.scene.cursor.location))
     place = JumpScene(None if target is None else crouch.local(target), scenery.read_guide(), scenery.read_ground())
-    place = replace(place, has_poles=bool(pole_names(rig.armature)) and "controls" not in rig.roles)
+    place = replace(place, has_poles=bool(pole_names(rig.armature)) and not rig.roles.controls)
     place = replace(place, has_eulers=any(bone.rotation_mode != "QUATERNION" for bone in rig.armature.pose.bones))
     if values["take_off_pose"]:
         action = lookup.named(bpy.data.actions, values["take_off_pose"], "action")
         matrices = sampling.evaluated(rig.armature, action, np.array([action.frame_range[0]]))[0]
         place = replace(place, take_off=crouch.relative(rig.pose_from(matrices)))
-    motion = yield from jump_motion(crouch.body, rig.habits, values, place, units.world(values["start_frame"]))
+    motion = yield from jump_motion(crouch.body, rig.body.habits, values, place, units.world(values["start_frame"]))
     record = {"kind": "jump", "settings": values, "title": f"{rig.armature.name} jump"}
     motion = within_limits(rig, crouch.restored(motion))
     return write_motion(rig, motion, (yield from channels_for(rig, motion)), record)
@@ -118,7 +116,7 @@ def channels_for(rig: Rig, motion: Motion) -> Generator[float, None, list[Channe
     if not (np.isfinite(motion.pose.heads).all() and np.isfinite(motion.pose.rotations).all()):
         raise GaitwrightError(f"{rig.armature.name!r} cannot be posed for this clip. Check its body mapping")
     place_poles(rig, motion.pose)
-    solved = (yield from solve_controls(rig, motion.pose)) if "controls" in rig.roles else own_channels(rig, motion)
+    solved = (yield from solve_controls(rig, motion.pose)) if rig.roles.controls else own_channels(rig, motion)
     return motion_channels(rig, motion, solved)
 
 
@@ -127,7 +125,7 @@ def write_motion(rig: Rig, motion: Motion, channels: list[Channel], record: Valu
     scenery = Scenery.of(rig, settings)
     warnings = (
         *motion.warnings,
-        *rig.roles.get("doubts", ()),
+        *rig.roles.doubts,
         *_placement_warnings(rig),
         *namesake_warnings(settings["ground"]),
         *scenery.warnings(scenery.first_frame + motion.all_frames[-1]),

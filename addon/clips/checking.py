@@ -5,16 +5,9 @@ import numpy as np
 
 from ...core.algebra import quaternions
 from ...core.algebra.vectors import Array, dot
-from ...core.analysis.pops import probes_through, watched_turns
-from ...core.analysis.quality import (
-    SAMPLES_PER_CYCLE,
-    Quality,
-    measure_footing,
-    measure_keyed,
-    measure_loop,
-    measure_pops,
-)
+from ...core.analysis.quality import Quality, measure_footing, measure_keyed, measure_loop, measure_pops
 from ...core.analysis.skin import RestSkin
+from ...core.motion.pops import SAMPLES_PER_CYCLE, probes_through, watched_turns
 from ...core.settings import Values
 from ..rigs.detection import rig_of
 from ..rigs.rig import Rig

@@ -8,7 +8,7 @@ import numpy as np
 from ...core.algebra import rotations
 from ...core.algebra.vectors import Array, norm
 from ...core.errors import listed
-from ...core.motion import Motion
+from ...core.motion.motion import Motion
 from ..rigs import limits, mechanism
 from ..rigs.rig import Rig
 from ..scene import animation, arrays, lookup, poses, sampling
@@ -74,15 +74,15 @@ def _leaves(curve: bpy.types.FCurve, rest: float) -> bool:
 
 def _planned_bones(rig: Rig) -> list[str]:
     names = rig.bones.skeleton.names
-    return [*(names[bone] for bone in sorted(rig.body.moving)), *rig.roles.get("followers", ())]
+    return [*(names[bone] for bone in sorted(rig.body.moving)), *rig.roles.followers]
 
 
 def _suspects(rig: Rig) -> dict[str, list[str]]:
     """For each bone, the drivers and constraints on it that the bake did not plan for."""
     armature = rig.armature
-    followers = set(rig.roles.get("followers", ()))
+    followers = set(rig.roles.followers)
     # A control rig's own mechanism is solved through.
-    names = set(rig.roles.get("controls") or mechanism.bones_behind(armature, _planned_bones(rig)))
+    names = set(rig.roles.controls or mechanism.bones_behind(armature, _planned_bones(rig)))
     suspects: dict[str, list[str]] = {}
     for channel in dict.fromkeys(mechanism.driven_channels(armature).values()):
         if channel.bone in names:
@@ -90,7 +90,7 @@ def _suspects(rig: Rig) -> dict[str, list[str]]:
     for bone in (bone for bone in armature.pose.bones if bone.name in names):
         for constraint in bone.constraints:
             is_planned = followers & set(mechanism.targets_of(constraint, armature)) and bone.name not in followers
-            is_planned = is_planned or (limits.is_plain_limit(constraint) and "controls" not in rig.roles)
+            is_planned = is_planned or (limits.is_plain_limit(constraint) and not rig.roles.controls)
             if not constraint.mute and not is_planned:
                 suspects.setdefault(bone.name, []).append(f"its constraint {constraint.name!r}")
     return suspects
@@ -105,7 +105,7 @@ def _overridden_bones(rig: Rig, motion: Motion, first_frame: int) -> Iterator[st
     seen = rig.bones.turns_and_heads(matrices)
     planned = rig.to_armature(motion.pose.rotations[samples], motion.pose.heads[samples])
     bones = [rig.bones.skeleton.index(name) for name in suspects]
-    if "controls" in rig.roles:
+    if rig.roles.controls:
         seen_turns, seen_places = (values[:, bones] for values in seen)
         planned_turns, planned_places = (values[:, bones] for values in planned)
     else:

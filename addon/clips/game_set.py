@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from ...core.acts.gait.walker import MOST_GRIP
 from ...core.errors import GaitwrightError
-from ...core.gait.walker import MOST_GRIP
 from ...core.settings import Values, read_all
 from ..rigs.detection import rig_of
 from ..scene import lookup, units

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...core.algebra import quaternions
 from ...core.algebra.vectors import Array
-from ...core.motion import Motion, end_to_end
+from ...core.motion.motion import Motion, end_to_end
 from ..rigs.rig import Rig
 from ..scene.curves import Channel, bone_channel, rotation_values
 from ..scene.poses import rotation_path

@@ -8,8 +8,8 @@ import numpy as np
 
 from ...core.algebra.vectors import Array
 from ...core.errors import GaitwrightError
-from ...core.gait.course import Guide
-from ...core.motion import MAX_FRAMES
+from ...core.motion.motion import MAX_FRAMES
+from ...core.world.paths import Guide
 from ..rigs.rig import Rig, transformed
 from ..scene import animation, arrays, isolation, lookup, sampling, units
 

@@ -8,12 +8,14 @@ import numpy as np
 from ...core.algebra.rotations import apply, attitude
 from ...core.algebra.signals import resample
 from ...core.algebra.vectors import UP, Array
-from ...core.analysis.floors import Level, jump_levels, nearest_floor
+from ...core.analysis.floors import jump_levels, nearest_floor
 from ...core.analysis.planting import floor_level
 from ...core.analysis.strides import ANALYZE
-from ...core.gait.ground import Ground, RouteGround
-from ...core.motion import Pose, World, planted
+from ...core.motion.contacts import planted
+from ...core.motion.pose import Pose
 from ...core.settings import Values, read_all
+from ...core.world.surfaces import Level, RouteSurface, Surface
+from ...core.world.world import World
 from ..rigs.rig import Rig
 from ..scene import records, sampling, units
 from . import analysis, takes
@@ -32,9 +34,9 @@ class Reading:
     world: World
     cycle: float
     loops: bool
-    under_joints: Ground
-    under_feet: Ground
-    under_skin: Ground
+    under_joints: Surface
+    under_feet: Surface
+    under_skin: Surface
     skin_moves: Array  # (frames, 4, 4): from where Blender shows the skin to where it is over `under_skin`
     foot_offsets: Array | float = 0.0  # (frames, legs, 3): from `under_feet` to where a planted foot belongs
 
@@ -63,7 +65,7 @@ def _as_baked(rig: Rig, action: bpy.types.Action, record: Values) -> Reading:
     return clip if named else _between_levels(rig, clip, record)
 
 
-def _named_ground(rig: Rig, settings: Values) -> Ground | None:
+def _named_ground(rig: Rig, settings: Values) -> Surface | None:
     scenery = Scenery.of(rig, settings)
     if ground := scenery.read_ground():
         return ground
@@ -72,7 +74,7 @@ def _named_ground(rig: Rig, settings: Values) -> Ground | None:
         return None
     if np.ptp(guide.points[:, 2]) < _FLAT * rig.body.hip_height:
         return Level(float(guide.points[0, 2]))
-    return RouteGround(guide.points, rig.body.hip_height)
+    return RouteSurface(guide.points, rig.body.hip_height)
 
 
 def _between_levels(rig: Rig, clip: Reading, record: Values) -> Reading:

@@ -8,8 +8,8 @@ import numpy as np
 
 from ...core.algebra.vectors import Array
 from ...core.errors import unknown
-from ...core.gait.course import Guide
 from ...core.settings import Values
+from ...core.world.paths import Guide
 from ..rigs.rig import Rig, transformed
 from ..scene import isolation, lookup, sampling
 from . import paths

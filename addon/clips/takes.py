@@ -8,7 +8,7 @@ import bpy
 import numpy as np
 
 from ...core.algebra.vectors import Array
-from ...core.motion import Motion
+from ...core.motion.motion import Motion
 from ...core.settings import Values
 from ..rigs.rig import Rig
 from ..scene import animation, arrays, compat, ownership, records, references

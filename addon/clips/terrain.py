@@ -6,6 +6,7 @@ from mathutils.bvhtree import BVHTree
 
 from ...core.algebra.vectors import UP, Array
 from ...core.errors import GaitwrightError
+from ...core.world.surfaces import Surface
 from ..rigs.rig import transformed
 from ..scene import arrays, lookup
 
@@ -13,7 +14,7 @@ _DOWN = (0.0, 0.0, -1.0)
 _UP = (0.0, 0.0, 1.0)
 
 
-class MeshGround:
+class MeshGround(Surface):
     """Evaluated meshes in body space, behind one BVH tree."""
 
     def __init__(self, vertices: Array, triangles: Array) -> None:
@@ -26,6 +27,12 @@ class MeshGround:
         normals = np.cross(vertices[triangles[:, 1]] - self._corners, vertices[triangles[:, 2]] - self._corners)
         self._normals = normals / np.maximum(np.linalg.norm(normals, axis=1), 1e-30)[:, None]
         self._nudge = 1e-6 * float(np.ptp(vertices, axis=0).max())
+
+    def nearest(self, points: Array, times: Array | float = 0.0) -> tuple[Array, Array]:
+        """The meshes were read at one frame, so the time makes no difference."""
+        hits = [self._tree.find_nearest(point) for point in (points - self._centre).tolist()]
+        places = np.array([hit[0] for hit in hits]).reshape(-1, 3) + self._centre
+        return places, self._normals[[hit[2] for hit in hits]]
 
     def below(self, points: Array, headroom: float) -> tuple[Array, Array]:
         faces = np.array([self._face(*point) for point in (points + headroom * UP - self._centre).tolist()], dtype=int)

@@ -35,7 +35,7 @@ def names_in(rig: Rig) -> list[str]:
     bones = rig.armature.pose.bones
     marked = [bone.name for bone in bones if records.has(bone, "control")]
     has_ours = any(constraint.name.startswith(_PREFIX) for bone in bones for constraint in bone.constraints)
-    return marked or list(rig.roles.get("followers", ()) if has_ours else ())
+    return marked or list(rig.roles.followers if has_ours else ())
 
 
 def constraints_in(rig: Rig, names: list[str]) -> dict[bpy.types.Constraint, bpy.types.PoseBone]:
@@ -72,11 +72,11 @@ def _named(bone: str, role: str) -> str:
 def layout(rig: Rig) -> tuple[list[Control], dict[str, float]]:
     """The controls, and each leg's pole angle."""
     roles, rest = rig.roles, rig.bones.skeleton
-    controls = [Control("body_control", "root", roles["trunk"][0], "box", size=0.4)]
-    controls.append(Control("head_control", (roles["trunk"] + roles["neck"])[-1], roles["head"], "ring", size=0.3))
+    controls = [Control("body_control", "root", roles.trunk[0], "box", size=0.4)]
+    controls.append(Control("head_control", (roles.trunk + roles.neck)[-1], roles.head, "ring", size=0.3))
     angles = {}
-    for leg in roles["legs"]:
-        upper, lower, *below = leg["bones"]
+    for leg in roles.legs:
+        upper, lower, *below = leg.bones
         foot, above = _named(below[-1], "ik"), "root"
         for name in reversed(below):
             # Each pivots where it meets the one below, so that turning it leaves the toe planted.
@@ -148,10 +148,10 @@ def _constrain(rig: Rig, angles: dict[str, float]) -> None:
         constraint.name, constraint.target, constraint.subtarget = _PREFIX + control, armature, control
         return constraint
 
-    constrain(roles["trunk"][0], "COPY_TRANSFORMS", "body_control")
-    constrain(roles["head"], "COPY_ROTATION", "head_control")
-    for leg in roles["legs"]:
-        _, lower, *below = leg["bones"]
+    constrain(roles.trunk[0], "COPY_TRANSFORMS", "body_control")
+    constrain(roles.head, "COPY_ROTATION", "head_control")
+    for leg in roles.legs:
+        _, lower, *below = leg.bones
         ik = constrain(lower, "IK", _named(lower, "target"))
         ik.chain_count, ik.use_stretch, ik.pole_target, ik.pole_subtarget = 2, False, armature, _named(lower, "pole")
         ik.pole_angle = angles[_named(below[-1], "ik")]

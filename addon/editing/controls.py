@@ -4,7 +4,7 @@ The leg bones keep their own keys. Blender's IK starts from those, so a clip pla
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import bpy
 import numpy as np
@@ -12,10 +12,10 @@ import numpy as np
 from ...core.algebra import quaternions
 from ...core.algebra.vectors import Array, norm
 from ...core.errors import GaitwrightError, listed
-from ...core.motion import Pose
+from ...core.motion.pose import Pose
 from ..rigs import creatures, mechanism
 from ..rigs.control_rigs import place_poles
-from ..rigs.detection import rig_of
+from ..rigs.detection import rig_of, store_roles
 from ..rigs.rig import Rig
 from ..scene import animation, compat, lookup, ownership, poses, records, sampling
 from ..scene.curves import Channel, bone_channel, rotation_values
@@ -42,7 +42,7 @@ def add(armature: bpy.types.Object) -> list[str]:
     creatures.creature_record(armature)
     lookup.require_own_data(armature)
     rig = rig_of(armature)
-    if rig.roles.get("followers"):
+    if rig.roles.followers:
         raise GaitwrightError(f"{armature.name!r} has controls already")
     controls, angles = control_bones.layout(rig)
     taken = [control.name for control in controls if control.name in armature.data.bones]
@@ -57,7 +57,7 @@ def add(armature: bpy.types.Object) -> list[str]:
 
     ownership.claim(armature)
     control_bones.build(rig, controls, angles)
-    records.store(armature, "body", rig.roles | {"followers": {control.name: control.leader for control in controls}})
+    store_roles(armature, replace(rig.roles, followers={control.name: control.leader for control in controls}))
     rigged = rig_of(armature)
     handles = [control for control in controls if control.shape]
     with conversion.still_bakes(holdings.own):
@@ -99,7 +99,7 @@ def remove(armature: bpy.types.Object) -> list[str]:
             for curve in [curve for curve in curves if curve.data_path.startswith(doomed)]:
                 curves.remove(curve)
     control_bones.demolish(rig, names)
-    records.store(armature, "body", {key: value for key, value in rig.roles.items() if key != "followers"})
+    store_roles(armature, replace(rig.roles, followers={}))
     _show(armature, unkeyed, posed)
     return [*holdings.warnings, *_layer_warnings(armature, layered)]
 
@@ -196,7 +196,7 @@ def _show(armature: bpy.types.Object, unkeyed: dict[poses.BoneChannel, Array], c
 def _driver_warnings(rig: Rig) -> Iterator[str]:
     skeleton = rig.body.skeleton
     held = {skeleton.names[bone] for leg in rig.body.legs for bone in leg.bones}
-    held |= {rig.roles["trunk"][0], rig.roles["head"]}
+    held |= {rig.roles.trunk[0], rig.roles.head}
     driven = dict.fromkeys(each.bone for each in mechanism.driven_channels(rig.armature).values() if each.bone in held)
     if driven:
         yield f"The controls override the drivers on {listed(map(repr, driven))}. Drive the controls instead"

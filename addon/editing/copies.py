@@ -7,7 +7,7 @@ import numpy as np
 
 from ...core.algebra import quaternions, rotations
 from ...core.algebra.vectors import Array, norm
-from ...core.motion import Pose
+from ...core.motion.pose import Pose
 from ...core.settings import Values
 from ..clips import baking, playback, takes
 from ..clips.takes import Clip
@@ -38,7 +38,7 @@ def frames_of_copy(armature: Any, source: Any, last: float | None) -> Array:
 
 
 def rig_changes(rig: Rig, old: Pose, new: Pose) -> list[Channel]:
-    if "controls" in rig.roles:
+    if rig.roles.controls:
         before, after = (baking.finish(solve_controls(rig, pose)) for pose in (old, new))
         return changes(rig.armature, rig.bones, before[0], before[1:], after[1:])
     place_poles(rig, new)

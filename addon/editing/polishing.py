@@ -107,7 +107,7 @@ def _count_keys(armature: bpy.types.Object, action: bpy.types.Action) -> int:
 def _contact_frames(rig: Rig, bone: int, contacts: list[Array], frames: Array) -> Array:
     """Flags: the first and last key of each stance of the feet that this bone moves."""
     needed, body, skeleton = np.zeros(len(frames), dtype=bool), rig.body, rig.bones.skeleton
-    leader = body.skeleton.parents[bone] if skeleton.names[bone] in rig.roles.get("followers", ()) else bone
+    leader = body.skeleton.parents[bone] if skeleton.names[bone] in rig.roles.followers else bone
     for leg, spans in zip(body.legs, contacts, strict=True):
         if bone in skeleton.lineage(leg.bones[-1]) or leader in body.skeleton.lineage(leg.bones[-1]):
             edges = np.concatenate(

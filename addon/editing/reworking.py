@@ -10,10 +10,10 @@ from ...core.algebra.vectors import Array, norm
 from ...core.analysis.planting import plant
 from ...core.analysis.strides import ANALYZE
 from ...core.errors import GaitwrightError, unknown
-from ...core.ik.gaze import look_at
-from ...core.ik.limited import reach, within_ranges
-from ...core.motion import Pose
+from ...core.motion.pose import Pose
 from ...core.settings import Values, read_all
+from ...core.solve.gaze import look_at
+from ...core.solve.limits import reach, within_ranges
 from ..clips import analysis, baking, paths, takes
 from ..clips.takes import Clip
 from ..rigs import limits
@@ -54,9 +54,7 @@ def look_at_bake(subject: Any, given: Values) -> Clip:
     old = rig.pose_from(matrices)
     pose = look_at(rig.body, old, rig.points_to_body(targets[:, :3, 3]), values["weight"])
     ranges = {bone: joint for bone, joint in limits.ranges_in_force(rig.armature).items() if bone not in rig.body.trunk}
-    pose = (
-        within_ranges(pose, rig.joint_axes, rig.bones.skeleton.parents, ranges) if "controls" not in rig.roles else pose
-    )
+    pose = within_ranges(pose, rig.joint_axes, rig.bones.skeleton.parents, ranges) if not rig.roles.controls else pose
     return write_copy(
         rig.armature,
         source,

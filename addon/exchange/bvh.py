@@ -9,8 +9,8 @@ import bpy
 import numpy as np
 
 from ...core.algebra.vectors import Array
-from ...core.bvh_reading import POSITIONS, ROTATIONS, Bvh, BvhJoint, read_bvh
 from ...core.errors import GaitwrightError
+from ...core.formats.bvh_reading import POSITIONS, ROTATIONS, Bvh, BvhJoint, read_bvh
 from ...core.platforms import as_text
 from ..scene.lookup import MAX_BONES
 from ..scene.units import set_fps

@@ -10,13 +10,13 @@ import numpy as np
 
 from ...core.algebra import quaternions
 from ...core.algebra.rotations import inverse
-from ...core.bvh_text import bvh_text
 from ...core.datafiles import whole_file, write_text
 from ...core.errors import GaitwrightError, unknown
 from ...core.formats import fbx
+from ...core.formats.bvh_text import bvh_text
 from ...core.formats.glb import Glb
 from ...core.formats.transforms import affine, moved, rigid
-from ...core.job import ENGINE_FORMATS
+from ...core.requests.job import ENGINE_FORMATS
 from ..rigs.bones import Bones
 from ..scene import records, sampling, units
 from ..scene.modes import changed

@@ -13,7 +13,7 @@ import bpy
 from ...core.datafiles import require_file
 from ...core.errors import GaitwrightError
 from ...core.formats.glb import document_of
-from ...core.job import MAX_FILE_BYTES, READABLE
+from ...core.requests.job import MAX_FILE_BYTES, READABLE
 from ..scene import records, units
 from . import timing
 from .bvh import import_bvh

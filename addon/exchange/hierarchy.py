@@ -3,6 +3,7 @@
 import bpy
 
 from ..rigs.bones import Bones
+from ..rigs.detection import stored_roles
 from ..rigs.rigify import ORIGINAL, anatomy_of
 from ..scene import records
 
@@ -33,7 +34,7 @@ def lineage(parents: dict[int, int], bone: int) -> list[int]:
 def _own_controls(armature: bpy.types.Object) -> set[str]:
     """An artist's rig has followers too, but those bones are the artist's."""
     is_built = records.has(armature, "creature")
-    return set(records.peek(armature, "body").get("followers", ())) if is_built else set()
+    return set(stored_roles(armature).followers) if is_built else set()
 
 
 def _rigify_controls(armature: bpy.types.Object) -> set[str]:

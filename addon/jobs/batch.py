@@ -9,8 +9,8 @@ import bpy
 
 from ...core.datafiles import naming, refuse_to_replace
 from ...core.errors import GaitwrightError
-from ...core.job import CreatureTask, read_job
 from ...core.platforms import has_ascii_paths, reachable, say
+from ...core.requests.job import CreatureTask, read_job
 from ...core.settings import Values
 from . import pool, receipts
 from .names import check_names, is_open

@@ -10,8 +10,8 @@ import bpy
 from mathutils import Matrix
 
 from ...core.datafiles import naming
-from ...core.job import ClipTask, CreatureTask
 from ...core.joints.joint import Joint
+from ...core.requests.job import ClipTask, CreatureTask
 from ...core.settings import Values
 from .. import api
 from ..clips import playback, takes

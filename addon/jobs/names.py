@@ -10,8 +10,8 @@ import bpy
 
 from ...core.datafiles import naming
 from ...core.errors import unknown
-from ...core.job import CreatureTask
 from ...core.platforms import reachable
+from ...core.requests.job import CreatureTask
 from ..exchange import files
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ...core.datafiles import refuse_to_replace
 from ...core.errors import GaitwrightError
-from ...core.job import CreatureTask
+from ...core.requests.job import CreatureTask
 from ..exchange import bvh
 from . import receipts, side_files
 from .creature import bake_creature

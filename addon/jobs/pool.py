@@ -20,8 +20,8 @@ from pathlib import Path
 import bpy
 
 from ...core.errors import GaitwrightError
-from ...core.job import read_job
 from ...core.platforms import has_ascii_paths, say
+from ...core.requests.job import read_job
 from .oven import Oven
 
 _SCRIPT = Path(__file__).with_name("worker.py")

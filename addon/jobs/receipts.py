@@ -12,10 +12,10 @@ from pathlib import Path
 
 from ...core.datafiles import read_json, remove, remove_leftovers, write_json
 from ...core.errors import GaitwrightError
-from ...core.job import CreatureTask
 from ...core.platforms import as_bytes, patiently, reachable
+from ...core.requests.job import CreatureTask
 from ...core.settings import Values
-from ...version import VERSION
+from ...core.version import VERSION
 
 REPORT_VERSION = 1
 _MAX_RECEIPT_BYTES = 2**30

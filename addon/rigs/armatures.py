@@ -70,10 +70,10 @@ def _z_axis(blueprint: Blueprint, name: str) -> Array:
     bone = blueprint.bones[name]
     along = unit(bone.tail - bone.head)
     hinge = LEFT
-    for leg in blueprint.roles["legs"]:
-        if leg["sprawled"] and name in leg["bones"]:
-            place = max(leg["bones"].index(name), 1)
-            above, below = (blueprint.bones[leg["bones"][index]] for index in (place - 1, place))
+    for leg in blueprint.roles.legs:
+        if leg.sprawled and name in leg.bones:
+            place = max(leg.bones.index(name), 1)
+            above, below = (blueprint.bones[leg.bones[index]] for index in (place - 1, place))
             hinge = unit(cross(unit(above.tail - above.head), unit(below.tail - below.head)) + 1e-3 * cross(UP, along))
     axis = cross(hinge, along)
     return axis if norm(axis) > 1e-3 else FORWARD

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...core.algebra.rotations import apply, inverse, without_scale
 from ...core.algebra.vectors import Array
-from ...core.body import Skeleton
+from ...core.body.skeleton import Skeleton
 from ...core.joints.retarget import RestPose
 from ..scene.arrays import matrices, vectors
 

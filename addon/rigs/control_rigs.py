@@ -6,6 +6,7 @@ bones that constraints move, so their own channels are then found by asking Blen
 
 from collections import defaultdict
 from collections.abc import Generator
+from dataclasses import replace
 from typing import Any
 
 import bpy
@@ -14,8 +15,8 @@ import numpy as np
 from ...core.algebra import quaternions
 from ...core.algebra.rotations import inverse
 from ...core.algebra.vectors import Array, norm
-from ...core.motion import Pose
-from ...core.settings import Values
+from ...core.body.roles import Roles
+from ...core.motion.pose import Pose
 from ..scene import arrays, poses, state
 from ..scene.curves import rotation_values
 from . import limits
@@ -36,27 +37,23 @@ def pole_names(armature: Any) -> list[str]:
     ]
 
 
-def controls_for(armature: Any, bones: Bones, roles: Values) -> Values:
-    """The roles' `followers`, and for Rigify the `controls` that alone are keyed."""
+def with_controls(armature: Any, bones: Bones, roles: Roles) -> Roles:
+    """With their `followers`, and for Rigify the `controls` that alone are keyed."""
     if anatomy_of(bones) is None:
-        return {"followers": _ik_followers(armature, roles)}
+        return replace(roles, followers=_ik_followers(armature, roles))
     followers = rigify_followers(bones, roles)
     # Rigify's IK squashes a leg a little. The keyed tweaks undo that, and only the deform bones show it.
-    legs = [name for leg in roles["legs"] for name in leg["bones"]]
+    legs = [name for leg in roles.legs for name in leg.bones]
     deformers = {name: twin for name in legs if (twin := name.replace(ORIGINAL, "DEF-", 1)) in bones.skeleton.names}
     flipped = [bones.skeleton.names[bone] for bone in flipped_bones(bones)]
-    return {
-        "followers": followers,
-        "flipped": flipped,
-        "deformers": deformers,
-        "controls": [*filter(None, [roles["root"]]), *followers],
-    }
+    controls = (*filter(None, [roles.root]), *followers)
+    return replace(roles, followers=followers, flipped=tuple(flipped), deformers=deformers, controls=controls)
 
 
 def solve_controls(rig: Rig, pose: Pose) -> Generator[float, None, tuple[list[int], Array, Array]]:
     """The controls, and the rotation matrices and locations that put them where `pose` has them."""
     skeleton, armature = rig.bones.skeleton, rig.armature
-    controls = sorted(map(skeleton.index, rig.roles["controls"]), key=lambda bone: len(skeleton.lineage(bone)))
+    controls = sorted(map(skeleton.index, rig.roles.controls), key=lambda bone: len(skeleton.lineage(bone)))
     leaders = [next((controls.index(b) for b in skeleton.lineage(bone)[1:] if b in controls), -1) for bone in controls]
     turns, heads = rig.to_armature(pose.rotations, pose.heads)
     wanted = np.tile(np.eye(4), (len(pose), len(controls), 1, 1))
@@ -115,14 +112,14 @@ def _corrected(
     return np.asarray(result)
 
 
-def _ik_followers(armature: Any, roles: Values) -> dict[str, str]:
+def _ik_followers(armature: Any, roles: Roles) -> dict[str, str]:
     """The target of a constraint on a bone with a role goes with that bone."""
     used = {
-        *(name for leg in roles["legs"] for name in leg["bones"]),
-        *roles["trunk"],
-        *roles["neck"],
-        roles["head"],
-        roles["root"],
+        *(name for leg in roles.legs for name in leg.bones),
+        *roles.trunk,
+        *roles.neck,
+        roles.head,
+        roles.root,
     }
     followers = {}
     for bone in (bone for bone in armature.pose.bones if bone.name in used):
@@ -130,18 +127,18 @@ def _ik_followers(armature: Any, roles: Values) -> dict[str, str]:
             if constraint.type in _AIMING and constraint.target == armature and constraint.subtarget not in used:
                 followers[constraint.subtarget] = bone.name
             if constraint.type == "IK" and constraint.pole_target == armature:
-                followers[constraint.pole_subtarget] = roles["trunk"][-1]  # until `place_poles` puts it right
+                followers[constraint.pole_subtarget] = roles.trunk[-1]  # until `place_poles` puts it right
     return {name: leader for name, leader in followers.items() if name in armature.pose.bones}
 
 
 def place_poles(rig: Rig, pose: Pose) -> None:
     """Put each IK pole where its chain already points, so that Blender's solver finds nothing to change."""
     skeleton, axes, wanted = pose.skeleton, rig.joint_axes[0], defaultdict(list)
-    for index, bone in enumerate(rig.armature.pose.bones if "controls" not in rig.roles else ()):
+    for index, bone in enumerate(rig.armature.pose.bones if not rig.roles.controls else ()):
         for ik in (
             c
             for c in bone.constraints
-            if c.type == "IK" and c.pole_target == rig.armature and c.pole_subtarget in rig.roles.get("followers", ())
+            if c.type == "IK" and c.pole_target == rig.armature and c.pole_subtarget in rig.roles.followers
         ):
             top = rig.bones.skeleton.lineage(index)[: ik.chain_count or None][-1]
             pole = skeleton.index(ik.pole_subtarget)

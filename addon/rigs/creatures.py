@@ -21,6 +21,7 @@ from ...core.settings import Values, read_all, read_given
 from ..scene import lookup, modes, ownership, poses, records, units
 from . import armatures, mesh_edits, meshes
 from .bones import Bones
+from .detection import store_roles, stored_roles
 
 _FINENESS = {"body": 2.0, "skeleton": 1.25}
 _MESHES = {"body": ["body"], "skeleton": ["skeleton"], "both": ["body", "skeleton"], "none": []}
@@ -55,7 +56,7 @@ def update(armature: bpy.types.Object, given: Values) -> list[str]:
     record = creature_record(armature)
     for thing in (armature, *_own_meshes(armature)):
         lookup.require_own_data(thing)
-    if records.peek(armature, "body").get("followers"):
+    if stored_roles(armature).followers:
         raise GaitwrightError(f"{armature.name!r} has controls, which would be left behind. Remove them first")
     base = species_from_table(record["base"], record["species"])
     old = blueprint_of(shaped(base, record["shape"]))
@@ -158,7 +159,7 @@ def _remember(armature: bpy.types.Object, base: Species, shape: Values, species:
     habits = habits_table(nearest_species(blueprint.body()) if reshaped and species.plan == "quadruped" else species)
     record = {"species": base.name, "base": species_table(base), "shape": shape, "bones": list(blueprint.bones)}
     records.store(armature, "creature", record | {"habits": habits})
-    records.store(armature, "body", blueprint.roles)
+    store_roles(armature, blueprint.roles)
     ownership.claim(armature)
     bpy.context.view_layer.update()
 

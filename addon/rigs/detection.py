@@ -10,7 +10,8 @@ import numpy as np
 from ...core.algebra import quaternions
 from ...core.algebra.rotations import apply, arc
 from ...core.algebra.vectors import UP, Array, unit
-from ...core.body import Skeleton
+from ...core.body.roles import Roles
+from ...core.body.skeleton import Skeleton
 from ...core.detect.body import detect
 from ...core.detect.corrections import read_axis
 from ...core.detect.coverage import covers
@@ -18,7 +19,7 @@ from ...core.detect.stance import departs_from_rest, mean_stance, up_axis
 from ...core.detect.survey import Survey
 from ...core.detect.symmetry import midplane
 from ...core.errors import GaitwrightError
-from ...core.settings import Values, canonical_keys
+from ...core.settings import canonical_keys
 from ..scene import arrays, ownership, poses, records, sampling, state
 from . import control_rigs, rigify
 from .bones import Bones
@@ -31,40 +32,51 @@ _MOST_VERTICES = 20_000  # read from each mesh, beyond those near its lowest poi
 
 def rig_of(armature: Any) -> Rig:
     """Changes nothing. A stored mapping is used for as long as it still fits the bones."""
-    roles = records.load(armature, "body")
-    if roles is not None and _names_exist(armature, roles):
-        if "rest" not in roles and _stands_as_built(rig := read_rig(armature, roles)):
-            return rig
-        if roles.get("rest") == _rest_checksum(armature):
-            return read_rig(armature, roles)
-        return read_rig(armature, detected_roles(armature, roles.get("corrections")))
-    return read_rig(armature, detected_roles(armature, None))
+    stored = records.load(armature, "body")
+    roles = None if stored is None else Roles.from_table(stored)
+    if roles is None or not _names_exist(armature, roles):
+        return read_rig(armature, detected_roles(armature, None))
+    if roles.rest is None and _stands_as_built(rig := read_rig(armature, roles)):
+        return rig
+    if roles.rest == _rest_checksum(armature):
+        return read_rig(armature, roles)
+    return read_rig(armature, detected_roles(armature, roles.corrections))
+
+
+def stored_roles(armature: bpy.types.Object) -> Roles:
+    """For drawing and searching: blank if there are none, or if they cannot be read."""
+    return Roles.from_table(records.peek(armature, "body"))
+
+
+def store_roles(armature: bpy.types.Object, roles: Roles) -> None:
+    records.store(armature, "body", roles.as_table())
 
 
 def remember(rig: Rig) -> None:
-    if records.peek(rig.armature, "body") != rig.roles:
-        records.store(rig.armature, "body", rig.roles)
+    if stored_roles(rig.armature) != rig.roles:
+        store_roles(rig.armature, rig.roles)
 
 
-def detected_roles(armature: Any, corrections: Any) -> Values:
+def detected_roles(armature: Any, corrections: Any) -> Roles:
     bones, scale, to_world = Bones.of(armature), object_scale(armature), np.array(armature.matrix_world)
     try:
         roles = _detect(armature, bones, to_world, corrections)
     except GaitwrightError as error:
         raise GaitwrightError(f"In {armature.name!r}, {error}. Correct its body mapping, or select an animal") from None
     to_armature = np.linalg.inv(to_world)
-    left, _, right = np.linalg.svd(np.array(roles["turn"]) @ to_world[:3, :3] / scale)
-    roles |= {
-        "turn": (left @ right).tolist(),
-        "origin": transformed(to_armature, np.array(roles["origin"])).tolist(),
-        "tips": {name: transformed(to_armature, np.array(tip)).tolist() for name, tip in roles["tips"].items()},
-        "corrections": corrections,
-        "rest": _rest_checksum(armature),
-    }
-    return roles | control_rigs.controls_for(armature, bones, roles)
+    left, _, right = np.linalg.svd(np.array(roles.turn) @ to_world[:3, :3] / scale)
+    roles = replace(
+        roles,
+        turn=tuple(map(tuple, (left @ right).tolist())),
+        origin=tuple(transformed(to_armature, np.array(roles.origin)).tolist()),
+        tips={name: tuple(transformed(to_armature, np.array(tip)).tolist()) for name, tip in roles.tips.items()},
+        corrections=corrections,
+        rest=_rest_checksum(armature),
+    )
+    return control_rigs.with_controls(armature, bones, roles)
 
 
-def _detect(armature: Any, bones: Bones, to_world: Array, corrections: Any) -> Values:
+def _detect(armature: Any, bones: Bones, to_world: Array, corrections: Any) -> Roles:
     """From the rest pose, unless this is mocap whose rest pose is only a layout of bones; then from its mean pose."""
     rest = bones.skeleton.with_flipped(rigify.flipped_bones(bones))
     survey = _survey(armature, bones, rest, to_world, corrections)
@@ -86,7 +98,7 @@ def _detect(armature: Any, bones: Bones, to_world: Array, corrections: Any) -> V
         ends = transformed(to_world, recording[1] + apply(recording[0], rest.tails - rest.heads)) @ up
         lowest = np.percentile(ends - ends.min(1, keepdims=True), 10, axis=0)
         survey = replace(survey, lowest_in_motion=lowest[[rest.index(name) for name in survey.skeleton.names]])
-    return detect(survey, corrections, up) | {"stance": dict(zip(rest.names, rows, strict=True))}
+    return replace(detect(survey, corrections, up), stance=dict(zip(rest.names, map(tuple, rows), strict=True)))
 
 
 def _constrained_rest(armature: Any, bones: Bones) -> tuple[Array, Array] | None:
@@ -116,12 +128,10 @@ def _recording(armature: Any, bones: Bones) -> tuple[Array, Array] | None:
     return (turns, heads) if len(frames) > 8 and np.isfinite(heads).all() else None
 
 
-def _names_exist(armature: Any, roles: Values) -> bool:
-    legs = [name for leg in roles["legs"] for name in (*leg["bones"], leg.get("blade"))]
-    names = [roles.get("root"), roles.get("head"), *roles["trunk"], *roles["neck"], *sum(roles["tails"], []), *legs]
-    return all(
-        name in armature.data.bones for name in (*names, *roles.get("followers", ()), *roles.get("stance", ())) if name
-    )
+def _names_exist(armature: Any, roles: Roles) -> bool:
+    legs = [name for leg in roles.legs for name in (*leg.bones, leg.blade)]
+    names = [roles.root, roles.head, *roles.trunk, *roles.neck, *sum(roles.tails, ()), *legs]
+    return all(name in armature.data.bones for name in (*names, *roles.followers, *roles.stance) if name)
 
 
 def _stands_as_built(rig: Rig) -> bool:

@@ -9,12 +9,11 @@ from ...core.algebra import quaternions
 from ...core.algebra.rotations import apply, inverse
 from ...core.algebra.vectors import Array, norm
 from ...core.anatomy.reference import habits_of
-from ...core.anatomy.roles import body_skeleton
-from ...core.body import Body
+from ...core.body.body import Body
+from ...core.body.hierarchy import body_skeleton
+from ...core.body.roles import Roles
 from ...core.errors import GaitwrightError
-from ...core.gait.walker import Habits
-from ...core.motion import Pose
-from ...core.settings import Values
+from ...core.motion.pose import Pose
 from ..scene import arrays, records, state, units
 from .bones import Bones
 
@@ -23,9 +22,8 @@ from .bones import Bones
 class Rig:
     armature: Any
     bones: Bones
-    roles: Values
+    roles: Roles
     body: Body
-    habits: Habits
     turn: Array  # from armature space to body space
     origin: Array  # of body space, in armature space
     scale: float  # metres in one unit of armature space
@@ -52,7 +50,7 @@ class Rig:
         if places is not None:
             matrices = (np.linalg.inv(np.array(self.armature.matrix_world)) @ places)[:, None] @ matrices
         turns, heads = self.bones.turns_and_heads(matrices)
-        for name, deformer in self.roles.get("deformers", {}).items():
+        for name, deformer in self.roles.deformers.items():
             bone, shown = self.body.skeleton.index(name), self.body.skeleton.index(deformer)
             turns[:, bone], heads[:, bone] = turns[:, shown], heads[:, shown]
         turns = turns if self.stance is None else turns @ inverse(self.stance)
@@ -84,25 +82,25 @@ def object_scale(armature: Any) -> float:
     return float(scales.mean())
 
 
-def read_rig(armature: Any, roles: Values) -> Rig:
+def read_rig(armature: Any, roles: Roles) -> Rig:
     bones, scale = Bones.of(armature), object_scale(armature) * units.metres_per_unit()
-    turn, origin = np.array(roles.get("turn", np.eye(3))), np.array(roles.get("origin", np.zeros(3)))
-    skeleton = bones.skeleton.with_flipped([bones.skeleton.index(name) for name in roles.get("flipped", ())])
+    turn, origin = np.array(roles.turn), np.array(roles.origin)
+    skeleton = bones.skeleton.with_flipped([bones.skeleton.index(name) for name in roles.flipped])
     stance = None
-    if roles.get("stance"):
-        rows = np.array([roles["stance"][name] for name in skeleton.names])
+    if roles.stance:
+        rows = np.array([roles.stance[name] for name in skeleton.names])
         stance = quaternions.to_matrix(rows[:, :4])
         skeleton = replace(
             skeleton, heads=rows[:, 4:], tails=rows[:, 4:] + apply(stance, skeleton.tails - skeleton.heads)
         )
-    for name, tip in roles.get("tips", {}).items():
+    for name, tip in roles.tips.items():
         skeleton.tails[skeleton.index(name)] = tip
     heads, tails = (scale * (points - origin) @ turn.T for points in (skeleton.heads, skeleton.tails))
     placed = replace(skeleton, heads=heads, tails=tails, pinned=frozenset(np.flatnonzero(bones.connected).tolist()))
     body = Body.from_roles(body_skeleton(placed, roles), roles)
-    if not body.hip_height > 1e-6:
+    if body.legs and not body.hip_height > 1e-6:
         raise GaitwrightError(f"The hips of {armature.name!r} are not above its feet. Mend its rest pose")
     creature = records.load(armature, "creature")
-    return Rig(
-        armature, bones, roles, body, habits_of(body, creature and creature["habits"]), turn, origin, scale, stance
-    )
+    if body.legs:
+        body = replace(body, habits=habits_of(body, creature and creature["habits"]))
+    return Rig(armature, bones, roles, body, turn, origin, scale, stance)

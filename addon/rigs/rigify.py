@@ -4,9 +4,8 @@ import re
 
 import numpy as np
 
-from ...core.algebra.vectors import norm
-from ...core.mesh.shapes import distance_to_segment
-from ...core.settings import Values
+from ...core.algebra.vectors import distance_to_segment, norm
+from ...core.body.roles import Roles
 from .bones import Bones
 
 ORIGINAL, _HIDDEN = "ORG-", ("ORG-", "MCH-", "DEF-", "VIS_")
@@ -77,13 +76,13 @@ def _lineage(parents: dict[int, int], bone: int) -> list[int]:
     return chain
 
 
-def rigify_followers(bones: Bones, roles: Values) -> dict[str, str]:
-    skeleton, trunk = bones.skeleton.with_flipped(flipped_bones(bones)), roles["trunk"]
-    axial = trunk + roles["neck"] + [roles["head"]] * bool(roles["head"]) + sum(roles["tails"], [])
-    legs = {name: leg for leg in roles["legs"] for name in (*leg["bones"], leg.get("blade"))}
-    known = {*axial, *legs, *sum(roles["arms"], [])}
-    followers = {"torso": trunk[len(trunk) // 2], "hips": trunk[0], "chest": trunk[-1], "head": roles["head"]}
-    followers["neck"] = next(iter(roles["neck"]), None)
+def rigify_followers(bones: Bones, roles: Roles) -> dict[str, str]:
+    skeleton, trunk = bones.skeleton.with_flipped(flipped_bones(bones)), roles.trunk
+    axial = roles.spine + sum(roles.tails, ())
+    legs = {name: leg for leg in roles.legs for name in (*leg.bones, leg.blade)}
+    known = {*axial, *legs, *sum(roles.arms, ())}
+    followers = {"torso": trunk[len(trunk) // 2], "hips": trunk[0], "chest": trunk[-1], "head": roles.head}
+    followers["neck"] = next(iter(roles.neck), None)
     places = [skeleton.index(name) for name in axial]
     for bone, name in enumerate(skeleton.names):
         original = ORIGINAL + re.sub(r"((_heel)?_ik|_fk|_tweak)(?=\.|$)", "", name)
@@ -104,9 +103,9 @@ def rigify_followers(bones: Bones, roles: Values) -> dict[str, str]:
                 and name.replace("_ik", "_heel_ik") in skeleton.names
                 and "_ik" in name
             )
-            on_heel = "_heel_ik" in name and original in legs and legs[original]["bones"].index(original) >= 2
+            on_heel = "_heel_ik" in name and original in legs and legs[original].bones.index(original) >= 2
             if "_heel_ik" not in name or on_heel:
-                followers[name] = legs[original]["bones"][-1] if is_paw and _has_paw(skeleton.names, name) else original
+                followers[name] = legs[original].bones[-1] if is_paw and _has_paw(skeleton.names, name) else original
     return {name: leader for name, leader in followers.items() if leader and name in skeleton.names}
 
 

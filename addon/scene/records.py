@@ -2,7 +2,8 @@
 
 import json
 import zlib
-from typing import TypeAlias
+from dataclasses import dataclass, fields
+from typing import ClassVar, Self, TypeAlias
 
 import bpy
 
@@ -16,6 +17,39 @@ _FORGOTTEN = ""  # in an annex, hides the record that the library has
 Holder: TypeAlias = bpy.types.ID | bpy.types.PoseBone
 
 
+@dataclass(frozen=True)
+class Record:
+    """One kind of record, typed. Each field is a key of the stored JSON, so one that is added needs a default."""
+
+    KIND: ClassVar[str]
+
+    @classmethod
+    def load(cls, owner: Holder) -> Self | None:
+        table = load(owner, cls.KIND)
+        try:
+            return None if table is None else cls.from_table(table)
+        except TypeError:
+            raise _damaged(owner, cls.KIND) from None
+
+    @classmethod
+    def peek(cls, owner: Holder | None) -> Self | None:
+        """Like `load`, for drawing and searching, where an unreadable record counts as none."""
+        try:
+            return None if owner is None else cls.load(owner)
+        except GaitwrightError:
+            return None
+
+    @classmethod
+    def from_table(cls, table: Values) -> Self:
+        return cls(**{each.name: table[each.name] for each in fields(cls) if each.name in table})
+
+    def as_table(self) -> Values:
+        return {each.name: getattr(self, each.name) for each in fields(self)}
+
+    def store(self, owner: Holder) -> None:
+        store(owner, self.KIND, self.as_table())
+
+
 def load(owner: Holder, kind: str) -> Values | None:
     text = _text(owner, kind)
     if text is None:
@@ -24,7 +58,7 @@ def load(owner: Holder, kind: str) -> Values | None:
         record: Values = json.loads(text)
         is_newer = record.pop("version") > RECORD_VERSION
     except (ValueError, TypeError, KeyError, AttributeError):
-        raise GaitwrightError(f"The custom property {_key(kind)!r} of {owner.name!r} is damaged. Delete it") from None
+        raise _damaged(owner, kind) from None
     if is_newer:
         raise GaitwrightError(f"{owner.name!r} was saved by a newer Gaitwright. Update Gaitwright")
     return record
@@ -57,6 +91,10 @@ def forget(owner: Holder, kind: str) -> None:
         annex[_annex_key(owner, kind)] = _FORGOTTEN
     else:
         del owner[_key(kind)]
+
+
+def _damaged(owner: Holder, kind: str) -> GaitwrightError:
+    return GaitwrightError(f"The custom property {_key(kind)!r} of {owner.name!r} is damaged. Delete it")
 
 
 def _text(owner: Holder, kind: str) -> str | None:

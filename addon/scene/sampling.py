@@ -8,7 +8,7 @@ import numpy as np
 from ...core.algebra import euler, quaternions
 from ...core.algebra.vectors import Array, norm, unit
 from ...core.errors import GaitwrightError
-from ...core.motion import MAX_FRAMES
+from ...core.motion.motion import MAX_FRAMES
 from . import animation, compat, isolation
 from .arrays import matrices, vectors
 from .poses import REST, rotation_path

@@ -4,9 +4,8 @@ import math
 
 import bpy
 
-from ...core.motion import World
+from ...core.world.world import EARTH_GRAVITY, World
 
-EARTH_GRAVITY = 9.81  # m/s²
 _PLAUSIBLE_GRAVITY = (0.1, 100.0)  # m/s², from a small moon to well past Jupiter
 
 

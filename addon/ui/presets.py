@@ -10,8 +10,8 @@ from ...core.anatomy.catalogue import species_names
 from ...core.anatomy.creature import SHAPE
 from ...core.datafiles import data_files_in, naming, read_toml, toml_text, without_version, write_text
 from ...core.errors import GaitwrightError
-from ...core.job import JOB_VERSION
 from ...core.platforms import portable_name
+from ...core.requests.job import JOB_VERSION
 from ...core.settings import Values, read_all
 from ..clips.baking import SETTINGS
 from ..clips.scenery import namesake_warnings

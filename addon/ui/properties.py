@@ -7,10 +7,10 @@ from functools import cache
 from typing import Any
 
 import bpy
-from bpy import props
 
 from ...core.settings import Setting, Values, is_data_file
 from ..scene import units
+from . import props
 
 Update = Callable[[Any, Any], None]
 _FILE = "FILE"

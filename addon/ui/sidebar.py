@@ -5,16 +5,16 @@ from contextlib import contextmanager
 from typing import Any
 
 import bpy
-from bpy import props
 
 from ...core.analysis.strides import ANALYZE
 from ...core.anatomy.creature import CREATURE, SHAPE
-from ...core.clip_settings import POLISH
 from ...core.errors import GaitwrightError
 from ...core.joints.estimate import ESTIMATE
+from ...core.requests.clip import POLISH
 from ...core.settings import Setting, Values
 from ..clips import baking, takes
 from ..scene import compat, records
+from . import props
 from .properties import Update, is_optional, show_values, sidebar_properties, sidebar_values, stored
 
 SECTIONS: dict[str, Sequence[Setting]] = {

@@ -57,3 +57,9 @@ def perpendicular(a: Array) -> Array:
 def mirrored(a: Array) -> Array:
     """`a` on the other side of the body."""
     return a * np.array([-1.0, 1.0, 1.0])
+
+
+def distance_to_segment(points: Array, start: Array, end: Array) -> Array:
+    axis = end - start
+    share = np.clip(dot(points - start, axis) / np.maximum(dot(axis, axis), 1e-18), 0.0, 1.0)
+    return norm(points - start - share[..., None] * axis)

@@ -1,29 +1,14 @@
 """The ground that a clip is held to when it names none."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from ..algebra.signals import runs
-from ..algebra.vectors import UP, Array
-from ..motion import planted
+from ..algebra.vectors import Array
+from ..motion.contacts import planted
 
 # In hip heights: how far from the floor a clip that we did not bake may keep its planted contact points.
 _POSED_SLACK = 0.05
 _RECORDED_SLACK = 0.15  # a recorded toe joint is inside a foot, and often a shoe
-
-
-@dataclass(frozen=True)
-class Level:
-    """A `Ground` that is the same height everywhere."""
-
-    height: float = 0.0
-
-    def below(self, points: Array, headroom: float) -> tuple[Array, Array]:
-        return self.along(points, headroom), np.broadcast_to(UP, points.shape)
-
-    def along(self, points: Array, headroom: float) -> Array:
-        return np.full(len(points), self.height)
 
 
 def nearest_floor(stances: float, origin: float, hip_height: float) -> tuple[float, float]:

@@ -5,17 +5,15 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ..algebra.headings import forward
 from ..algebra.rotations import about, apply, attitude, inverse
 from ..algebra.signals import ease, mix, resample
 from ..algebra.vectors import FORWARD, LEFT, Array, dot, norm, signed_angle, unit
 from ..errors import GaitwrightError
-from ..gait.catalogue import GAIT_VERSION, load_gait
-from ..gait.feet import SLACK_SHARE
-from ..gait.schedule import swing_curve
-from ..gait.track import forward
-from ..gait.trunk import standing_heights
-from ..ik.limb import Limb, limbs_of
+from ..habits.catalogue import GAIT_VERSION, load_gait
+from ..habits.curves import HOCK_SLACK_SHARE, swing_curve
 from ..settings import Values
+from ..solve.linkage import Linkage, linkages_of, standing_heights
 from .strides import Stride, Study
 
 _SAMPLES = 24  # in a stride
@@ -43,7 +41,7 @@ def learn(found: Study, gait: str | None) -> Values:
     duty = np.clip(sweeps / (length * body.hip_height), 0.8 * timed, timed)
     duty = np.repeat(duty.reshape(-1, 2).min(1), 2)
     curves = _trunk_curves(found, strides)
-    for index, limb in enumerate(limbs_of(body)):
+    for index, limb in enumerate(linkages_of(body)):
         curves |= _leg_curves(found, strides, index, limb, stances[index], float(duty[index]))
         if not limb.leg.sprawled:
             ahead = (
@@ -102,7 +100,7 @@ def _trunk_curves(found: Study, strides: list[Stride]) -> dict[str, Array]:
     signals = {}
     for end, girdle in (("rear", 0), ("front", -1)):
         rise = _girdle(found, girdle % len(body.legs))[:, 2] - floors[girdle] - standing_heights(body)[girdle]
-        signals[f"rise_{end}"] = rise / limbs_of(body)[girdle].folding_length
+        signals[f"rise_{end}"] = rise / linkages_of(body)[girdle].folding_length
     signals["pelvis_roll"] = np.arcsin(pose.rotations[:, body.skeleton.parents[body.legs[0].top], 2, 0].clip(-1, 1))
     if body.head is not None:
         signals["head_rise"] = (pose.heads[:, body.head] - _girdle(found, len(body.legs) - 1))[:, 2] / height
@@ -145,7 +143,7 @@ def _pinned_sweep(found: Study, leg: int, stances: Array) -> float:
 
 
 def _leg_curves(
-    found: Study, strides: list[Stride], index: int, limb: Limb, rows: Array, duty: float
+    found: Study, strides: list[Stride], index: int, limb: Linkage, rows: Array, duty: float
 ) -> dict[str, Array]:
     body, pose, leg, height = found.body, found.pose, limb.leg, found.body.hip_height
     tip, heading, spans = pose.contact_points(body)[:, index], _heading(found), found.contacts[index]
@@ -170,7 +168,7 @@ def _leg_curves(
             apply(pose.rotations[:, leg.bones[1]], limb.hinges[1]),
         )
         slack = limb.slackness(norm(joints[:, limb.free_bones] - joints[:, 0]))
-        signals["fold"] = bend - limb.bends[1] - (0.0 if leg.fore else SLACK_SHARE) * slack
+        signals["fold"] = bend - limb.bends[1] - (0.0 if leg.fore else HOCK_SLACK_SHARE) * slack
     if leg.foot_bones:
         sole = limb.segments[limb.free_bones :].sum(0)
         signals["toe"] = signed_angle(

@@ -4,8 +4,8 @@ import numpy as np
 
 from ..algebra.rotations import attitude
 from ..algebra.vectors import Array, norm
-from ..body import Body
-from ..motion import Pose
+from ..body.body import Body
+from ..motion.pose import Pose
 from .contacts import treadmill_velocity
 
 _REPEATS = 4  # so that a cycle's one stride is whole and has neighbours

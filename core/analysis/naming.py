@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..algebra.vectors import Array
-from ..gait.catalogue import gaits_for, load_gait
+from ..habits.catalogue import gaits_for, load_gait
 
 _FASTEST_WALK = 0.56  # Froude number
 

@@ -5,11 +5,12 @@ import numpy as np
 from ..algebra.rotations import about, apply, arc
 from ..algebra.signals import ease, envelope
 from ..algebra.vectors import UP, Array, cross, dot, norm, signed_angle
-from ..body import Body
-from ..ik.limb import Limb, limbs_of
-from ..ik.limited import Axes, reach
+from ..body.body import Body
 from ..joints.joint import Joint
-from ..motion import Pose, planted
+from ..motion.contacts import planted
+from ..motion.pose import Pose
+from ..solve.limits import Axes, reach
+from ..solve.linkage import Linkage, linkages_of
 from .strides import Study
 
 _STRAIGHTEST = np.radians(16.0)  # from straight, unless the clip's own knee is straighter
@@ -31,7 +32,7 @@ def plant(found: Study, axes: Axes, ranges: dict[int, Joint]) -> Pose:
         [_pinned(tips[:, leg], spans, frames, level if flat else None) for leg, spans in enumerate(found.contacts)], 1
     )
 
-    knees = [_Knee(old, limb, tips[:, index]) for index, limb in enumerate(limbs_of(body))]
+    knees = [_Knee(old, limb, tips[:, index]) for index, limb in enumerate(linkages_of(body))]
     shortfalls = np.stack([knee.shortfall(goals[:, index]) for index, knee in enumerate(knees)], axis=1)
     shortfall = np.maximum(shortfalls * down, 0.0).max(1)
     period = np.median([stride.end - stride.start for stride in found.strides]) if found.strides else np.ptp(frames) / 4
@@ -52,7 +53,7 @@ def plant(found: Study, axes: Axes, ranges: dict[int, Joint]) -> Pose:
 class _Knee:
     """A leg as the clip has it, with the knee set free to take the correction, so that no joint bends backwards."""
 
-    def __init__(self, pose: Pose, limb: Limb, tip: Array) -> None:
+    def __init__(self, pose: Pose, limb: Linkage, tip: Array) -> None:
         self._limb, bones = limb, limb.leg.bones
         self._hip, knee, hock = (pose.heads[:, bone] if bone is not None else tip for bone in (*bones, None)[:3])
         ankle = pose.heads[:, bones[limb.free_bones]] if limb.leg.foot_bones else tip

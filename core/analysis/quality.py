@@ -6,19 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from ..algebra import quaternions
 from ..algebra.rotations import apply, inverse
 from ..algebra.signals import runs
 from ..algebra.vectors import Array, norm, signed_angle
-from ..anatomy.mass import centre_of_mass
-from ..body import Body
-from ..gait.footholds import HEADROOM
-from ..gait.ground import Ground
-from ..ik.limb import limbs_of
-from ..motion import Pose, World, planted
-from .pops import Reader, sizes_at, watched_turns
+from ..body.body import Body
+from ..motion.contacts import planted, slip
+from ..motion.mass import centre_of_mass
+from ..motion.pops import MOST_POP, MOST_TURN, Reader, sizes_at
+from ..motion.pose import Pose
+from ..solve.linkage import linkages_of
+from ..world.surfaces import HEADROOM, Surface
+from ..world.world import World
 
-SAMPLES_PER_CYCLE = 200
 # The limit and unit of each measure.
 LIMITS = {
     "slip": (0.1, "% of hip height"),
@@ -27,8 +26,8 @@ LIMITS = {
     "skin_below_ground": (2.0, "% of the back's height"),
     "stretch": (0.1, "% of hip height"),
     "overextension": (0.0, "° past a 2° bend"),
-    "turn": (8.0, "° a sample"),
-    "pop": (2.5, "° a sample²"),
+    "turn": (MOST_TURN, "° a sample"),
+    "pop": (MOST_POP, "° a sample²"),
     "loop_gap": (0.1, "% of hip height"),
     "gravity_error": (5.0, "%"),
     "key_flips": (0.0, "keys"),
@@ -58,7 +57,7 @@ class Quality:
 
 
 def measure_keyed(
-    quality: Quality, body: Body, frames: Array, pose: Pose, contacts: list[Array], world: World, ground: Ground | None
+    quality: Quality, body: Body, frames: Array, pose: Pose, contacts: list[Array], world: World, ground: Surface | None
 ) -> None:
     """The measures taken at keyed frames. `pose` includes any travel that a clip in place leaves out."""
     percent, down = 100 / body.hip_height, planted(contacts, frames)
@@ -73,7 +72,7 @@ def measure_keyed(
     joints = [np.concatenate([pose.heads[:, list(leg.bones)], tips[:, [i]]], axis=1) for i, leg in enumerate(body.legs)]
     stretches = [
         np.abs(norm(np.diff(chain, axis=1)) - norm(limb.segments))
-        for chain, limb in zip(joints, limbs_of(body), strict=True)
+        for chain, limb in zip(joints, linkages_of(body), strict=True)
     ]
     quality.record("stretch", frames, np.concatenate(stretches, axis=1) * percent)
     quality.record("overextension", frames, np.degrees(_LEAST_BEND - np.min(list(_bends(body, pose, joints)), axis=0)))
@@ -93,7 +92,7 @@ def measure_keyed(
 
 
 def measure_footing(
-    quality: Quality, body: Body, frames: Array, tips: Array, contacts: list[Array], ground: Ground
+    quality: Quality, body: Body, frames: Array, tips: Array, contacts: list[Array], ground: Surface
 ) -> None:
     """How far any planted foot is above the ground. Over no ground at all, it counts as one hip height."""
     down = planted(contacts, frames)
@@ -102,15 +101,6 @@ def measure_footing(
         heights = ground.below(tips[down], HEADROOM * body.hip_height / 2)[0]
         gaps[down] = np.nan_to_num((tips[down][:, 2] - heights) / body.hip_height, nan=1.0)
     quality.record("above_ground", frames, gaps * 100)
-
-
-def slip(tips: Array, contacts: list[Array], frames: Array) -> Array:
-    """(frames, legs): how far each planted foot is from where it was first seen in this stance."""
-    distances = np.zeros(tips.shape[:2])
-    for leg, spans in enumerate(contacts):
-        for first, last in zip(*np.searchsorted(frames, spans + [-1e-4, 1e-4]).T, strict=True):
-            distances[first:last, leg] = norm(tips[first:last, leg] - tips[first : first + 1, leg])
-    return distances
 
 
 def measure_pops(quality: Quality, probes: Array, read: Reader, foresee: Reader | None) -> None:
@@ -134,16 +124,6 @@ def _where_foreseen(probes: Array, read: Reader, foresee: Reader) -> Array | Non
     return sizes if np.allclose(sizes[chosen], foreseen[chosen], rtol=0.01, atol=_FORESIGHT_ERROR) else None
 
 
-def abruptness(cycle: Pose) -> float:
-    """How near the quickest bone of an evenly sampled cycle comes to the limits on pops; over 1 is past them."""
-    turns = watched_turns(quaternions.from_matrix(cycle.rotations), cycle.skeleton, list(range(len(cycle.skeleton))))
-    probes = np.arange(1.0, len(cycle) - 1)[:, None] + [-1, 0, 1]
-    sizes = sizes_at(probes, lambda samples: turns[samples.astype(int)])
-    turn, pop = np.nan_to_num(sizes, nan=1e9).max(0, initial=0.0)
-    nearest = max(turn / LIMITS["turn"][0], (pop / LIMITS["pop"][0]) ** 0.5)
-    return float(nearest * (len(cycle) - 1) / SAMPLES_PER_CYCLE)
-
-
 def measure_loop(quality: Quality, body: Body, frames: Array, pose: Pose) -> None:
     """How far the last pose is from the first, once the travel of the trunk's first bone is taken out."""
     bone, ends = body.trunk[0], pose[np.array([0, -1])]
@@ -156,7 +136,7 @@ def measure_loop(quality: Quality, body: Body, frames: Array, pose: Pose) -> Non
 
 def _bends(body: Body, pose: Pose, joints: list[Array]) -> Iterator[Array]:
     """Each knee's, elbow's and hock's bend from straight; negative is backwards."""
-    for limb, chain in zip(limbs_of(body), joints, strict=True):
+    for limb, chain in zip(linkages_of(body), joints, strict=True):
         spans = np.diff(chain, axis=1)
         for joint in range(min(len(limb.hinges), 1 if limb.leg.fore else 2)):
             hinge = apply(pose.rotations[:, limb.leg.bones[joint]], limb.hinges[joint])

@@ -5,9 +5,8 @@ from functools import cached_property
 import numpy as np
 
 from ..algebra.vectors import Array, dot
-from ..body import Body
-from ..gait.ground import Ground
-from .floors import Level
+from ..body.body import Body
+from ..world.surfaces import Level, Surface
 from .quality import LIMITS
 
 # In hip heights.
@@ -47,7 +46,7 @@ class RestSkin:
         lowest = float(self._points[:, 2].min())
         return lowest if 0 < lowest < _SOLE_GAP * self._body.hip_height else 0.0
 
-    def sink(self, points: Array, ground: Ground) -> float:
+    def sink(self, points: Array, ground: Surface) -> float:
         """How deep the deepest of `points` is under the ground, as a percentage of the back's height."""
         if isinstance(ground, Level):
             depth = ground.height + self.sole_height - points[:, 2].min(initial=np.inf)
@@ -55,7 +54,7 @@ class RestSkin:
             depth = self._depth_in(ground, points) if np.isfinite(points).all() else np.nan
         return float(depth * 100 / self.back_height)
 
-    def _depth_in(self, ground: Ground, points: Array) -> float:
+    def _depth_in(self, ground: Surface, points: Array) -> float:
         near = points[self._may_touch(ground, points)]
         depths = self._depths(ground, near)
         # A toe that brushes the face of a step is not as deep as the step is tall.
@@ -65,7 +64,7 @@ class RestSkin:
         depths[deep[(beside < 0).any(1)]] = aside
         return float(depths.max(initial=0.0))
 
-    def _may_touch(self, ground: Ground, points: Array) -> Array:
+    def _may_touch(self, ground: Surface, points: Array) -> Array:
         """Flags. Looking up the ground under every vertex would take most of a second for each frame."""
         if len(points) != len(self._points):  # a modifier remakes the mesh in each pose
             return np.ones(len(points), dtype=bool)
@@ -75,7 +74,7 @@ class RestSkin:
         clearances = dot(points, normals[patches]) - planes[patches]
         return np.asarray(clearances < _NEAR_GROUND * self._body.hip_height)
 
-    def _depths(self, ground: Ground, points: Array) -> Array:
+    def _depths(self, ground: Surface, points: Array) -> Array:
         """Square to the surface. Negative above it, and where there is none."""
         if not len(points):
             return np.zeros(0)

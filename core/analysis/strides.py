@@ -6,10 +6,12 @@ import numpy as np
 
 from ..algebra.signals import resample, runs
 from ..algebra.vectors import Array, norm
-from ..anatomy.mass import centre_of_mass
-from ..body import Body
-from ..motion import Pose, World, planted
+from ..body.body import Body
+from ..motion.contacts import planted
+from ..motion.mass import centre_of_mass
+from ..motion.pose import Pose
 from ..settings import Setting, Values
+from ..world.world import World
 from .contacts import find_contacts
 from .loops import as_travelled, hips_of
 from .naming import apart, name_gait

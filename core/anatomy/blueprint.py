@@ -1,13 +1,15 @@
 """A creature ready to be built: bones, their roles, and the shapes of its meshes."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from ..algebra.vectors import Array, mirrored, norm
-from ..body import Body, Skeleton
+from ..body.body import Body
+from ..body.roles import LegRoles, Roles
+from ..body.skeleton import Skeleton
 from ..errors import GaitwrightError
 from ..mesh.shapes import Shape
 
@@ -29,7 +31,7 @@ class Blueprint:
     """Filled in by a body plan, in metres."""
 
     bones: dict[str, Bone] = field(default_factory=dict)
-    roles: dict[str, Any] = field(default_factory=lambda: {"root": "root", "neck": [], "tails": [], "legs": []})
+    roles: Roles = Roles(root="root")
     flesh: list[Shape] = field(default_factory=list)
     bone_shapes: list[Shape] = field(default_factory=list)
 
@@ -56,8 +58,15 @@ class Blueprint:
         for side, suffix in SIDES:
             points = on_side(np.array(left_points), side)
             chain = self.add_chain([name + suffix for name in names], points, parent, "Legs" + suffix)
-            blade = {"blade": chain.pop(0)} if has_blade else {}
-            self.roles["legs"].append({"side": side, "bones": chain, **blade, **role})
+            blade = chain.pop(0) if has_blade else None
+            leg = LegRoles(side=side, bones=tuple(chain), blade=blade, **role)
+            self.roles = replace(self.roles, legs=(*self.roles.legs, leg))
+
+    def name_spine(self, trunk: list[str], neck: list[str], head: str) -> None:
+        self.roles = replace(self.roles, trunk=tuple(trunk), neck=tuple(neck), head=head)
+
+    def name_tail(self, bones: list[str]) -> None:
+        self.roles = replace(self.roles, tails=(*self.roles.tails, tuple(bones)))
 
     def _lineage(self, name: str | None) -> list[str]:
         return [name, *self._lineage(self.bones[name].parent)] if name in self.bones else []

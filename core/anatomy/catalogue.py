@@ -9,7 +9,7 @@ import numpy as np
 
 from ..datafiles import data_files_in, naming, read_toml, without_version
 from ..errors import GaitwrightError, unknown
-from ..gait.style import STYLE
+from ..habits.style import STYLE
 from ..mesh.shapes import Colour
 from ..platforms import as_text
 from ..settings import Setting, Values, canonical, canonical_keys, is_data_file, read_all, read_given

@@ -7,9 +7,9 @@ import numpy as np
 
 from ..algebra.signals import mix
 from ..algebra.vectors import Array, mirrored, norm
-from ..body import Skeleton
+from ..body.skeleton import Skeleton
 from ..errors import GaitwrightError
-from ..gait.style import STYLE
+from ..habits.style import STYLE
 from ..settings import Setting, Values, at_most_one
 from .blueprint import Blueprint
 from .catalogue import PLANS, load_species, species_names
@@ -56,7 +56,7 @@ CREATURE = (
 
 def shaped(base: Species, values: Values) -> Species:
     """`base` morphed, reshaped and sized by the SHAPE settings."""
-    at_most_one(values, "hip_height", "snout_vent")
+    at_most_one(hip_height=values["hip_height"], snout_vent=values["snout_vent"])
     species = morphed(base, load_species(values["morph_to"]), values["morph"]) if values["morph_to"] else base
     plan = PLANS[species.plan]
     for setting in PROPORTIONS:

@@ -53,7 +53,7 @@ def add_features(
             if feature["form"] == "chain":
                 names = numbered(feature["name"] + (suffix if side < 0 else ""), len(rows) - 1)
                 own = tuple(blueprint.add_chain(names, placed, own[0], "Head"))
-                blueprint.roles["tails"].append(names)
+                blueprint.name_tail(names)
             shell = f"feature {number}{suffix}" if feature["form"] == "apart" else "body"
             colour, squash, paint = colours[feature["colour"]], tuple(feature["squash"]), feature["form"] == "paint"
             blueprint.flesh += [

@@ -48,7 +48,7 @@ def _blueprint(species: Species, hip_height: float) -> Blueprint:
     blueprint = Blueprint()
     blueprint.add_root(2 * hip_height)
     blueprint.add_chain(AXIS_BONES, [at[name] for name in AXIS], "root", "Spine")
-    blueprint.roles.update(trunk=AXIS_BONES[:2], head="head")
+    blueprint.name_spine(AXIS_BONES[:2], [], "head")
     blueprint.add_legs(HIND_BONES, [at[n] for n in HIND], "pelvis", pair=1, fore=False, sprawled=True, foot_bones=1)
     blueprint.add_legs(FORE_BONES, [at[n] for n in FORE], "spine", pair=0, fore=True, sprawled=True, foot_bones=1)
     blueprint.flesh = [*_trunk(at, sizes, species), *_limbs(at, sizes, species)]

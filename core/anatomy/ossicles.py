@@ -38,7 +38,7 @@ def vertebrae(blueprint: Blueprint, names: list[str], first: float, last: float,
 
 def plain_skeleton(blueprint: Blueprint, radius: float) -> list[Shape]:
     """Every bone as a long bone."""
-    feet = {leg["bones"][-1] for leg in blueprint.roles["legs"]}
+    feet = {leg.bones[-1] for leg in blueprint.roles.legs}
     shapes: list[Shape] = []
     for bone in blueprint.bones.values():
         if bone.parent:

@@ -59,7 +59,8 @@ def _blueprint(species: Species, hip_height: float) -> Blueprint:
     blueprint.add_chain(["skull"], [at["head"], at["brain"]], "head", "Detail")
     blueprint.add_chain(["sternum"], [at["sternum_front"], at["sternum_rear"]], SPINE[-2], "Detail")
     blueprint.add_chain(TAIL, bowed(at["tail_base"], at["tail_tip"], build["tail_bow"], len(TAIL)), "pelvis", "Tail")
-    blueprint.roles.update(trunk=trunk, neck=NECK, head="head", tails=[TAIL])
+    blueprint.name_spine(trunk, NECK, "head")
+    blueprint.name_tail(TAIL)
     hind, fore = [at[name] for name in HIND], [at[name] for name in FORE]
     soles = 2 if build["plantigrade"] else 1
     blueprint.add_legs(HIND_BONES, hind, "pelvis", pair=1, fore=False, sprawled=False, foot_bones=soles)

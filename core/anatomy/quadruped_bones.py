@@ -16,9 +16,9 @@ def shapes(blueprint: Blueprint, at: dict[str, Array], sizes: dict[str, float], 
     roles = blueprint.roles
     column = 0.42 * sizes["back"]
     return [
-        *vertebrae(blueprint, roles["trunk"], column, column, spines=2.4),
-        *vertebrae(blueprint, roles["neck"], column, 0.9 * column, spines=1.2),
-        *vertebrae(blueprint, roles["tails"][0], 0.7 * column, 0.3 * column, spines=0.0),
+        *vertebrae(blueprint, roles.trunk, column, column, spines=2.4),
+        *vertebrae(blueprint, roles.neck, column, 0.9 * column, spines=1.2),
+        *vertebrae(blueprint, roles.tails[0], 0.7 * column, 0.3 * column, spines=0.0),
         *_skull(at, sizes["head"]),
         *_rib_cage(blueprint, at, 0.3 * column, ribs),
         *_limbs(at, sizes),
@@ -41,7 +41,7 @@ def _skull(at: dict[str, Array], size: float) -> Iterator[Shape]:
 
 
 def _rib_cage(blueprint: Blueprint, at: dict[str, Array], radius: float, ribs: int) -> Iterator[Shape]:
-    trunk = blueprint.roles["trunk"]
+    trunk = blueprint.roles.trunk
     joints = np.array([blueprint.bones[name].head for name in trunk] + [at["neck"]])
     yield Shape(at["sternum_rear"], at["sternum_front"], (2 * radius, 2 * radius), ("sternum",), IVORY, "sternum")
     sweep = np.linspace(0.0, np.pi, 8)[:, None]

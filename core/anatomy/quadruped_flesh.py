@@ -37,7 +37,7 @@ def _trunk(blueprint: Blueprint, at: dict[str, Array], sizes: dict[str, float], 
         (ribs, depth / 2),
         (chest, chest_radius),
     ]
-    bones, coat = tuple(blueprint.roles["trunk"]), species.colours["coat"]
+    bones, coat = tuple(blueprint.roles.trunk), species.colours["coat"]
     squash = (species.build["chest_width"], 1.0, 1.0)
     for (rear, rear_radius), (front, front_radius) in pairwise(stations):
         start, end = rear - rear_radius * UP, front - front_radius * UP
@@ -51,7 +51,7 @@ def _neck_and_head(
     blueprint: Blueprint, at: dict[str, Array], sizes: dict[str, float], species: Species
 ) -> Iterator[Shape]:
     coat, depth = species.colours["coat"], species.build["neck_depth"]
-    names = tuple(blueprint.roles["neck"])
+    names = tuple(blueprint.roles.neck)
     joints = np.array([blueprint.bones[name].head for name in names] + [at["head"]])
     shares = np.linspace(0.0, 1.0, len(joints))
     radii = mix(sizes["neck"] * 1.5, sizes["head"] * 0.8, shares**0.7)
@@ -70,7 +70,7 @@ def _neck_and_head(
 
 
 def _tail(blueprint: Blueprint, at: dict[str, Array], sizes: dict[str, float], species: Species) -> Iterator[Shape]:
-    names = tuple(blueprint.roles["tails"][0])
+    names = tuple(blueprint.roles.tails[0])
     joints = [blueprint.bones[name].head for name in names] + [at["tail_tip"]]
     shares = np.linspace(0.0, 1.0, len(joints))
     swell = mix(1.0, species.build["tail_fullness"], np.sin(np.pi * shares**1.2))

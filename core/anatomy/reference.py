@@ -5,9 +5,9 @@ from functools import cache
 import numpy as np
 
 from ..algebra.vectors import Array, norm
-from ..body import Body
-from ..gait.catalogue import gaits_for
-from ..gait.walker import Habits
+from ..body.body import Body
+from ..body.traits import Habits
+from ..habits.catalogue import gaits_for
 from ..settings import Values
 from .catalogue import load_species, species_names
 from .creature import blueprint_of

@@ -66,7 +66,8 @@ def _blueprint(species: Species, hip_height: float) -> Blueprint:
     tail = blueprint.add_chain(
         numbered("tail", build["tail_bones"]), bowed(joints[0], tip, 0.0, build["tail_bones"]), trunk[0], "Tail"
     )
-    blueprint.roles.update(trunk=trunk, neck=neck, head="head", tails=[tail])
+    blueprint.name_spine(trunk, neck, "head")
+    blueprint.name_tail(tail)
 
     for pair in range(pairs):
         bone = blueprint.bones[trunk[count - 1 - pair * build["segments"]] if pairs > 1 else trunk[0]]
@@ -112,24 +113,24 @@ def _body_shapes(blueprint: Blueprint, build: Values, species: Species) -> Itera
 
     def part(name: str, chain: list[str], first: float, last: float, colour: str, inset: float = 0.0) -> Shape:
         start, end = mix(bones[name].head, bones[name].tail, np.array([[inset], [1 - inset]]))
-        shell, owners = (name, (name,)) if ringed and name in roles["trunk"] else ("body", tuple(chain))
+        shell, owners = (name, (name,)) if ringed and name in roles.trunk else ("body", tuple(chain))
         return Shape(start, end, (first, last), owners, colours[colour], shell, squash, blend=0.15)
 
-    girths = radius * (1 - (0.0 if ringed else 0.3) * np.linspace(-1.0, 1.0, len(roles["trunk"]) + 1) ** 2)
-    for number, (name, ends) in enumerate(zip(roles["trunk"], pairwise(girths), strict=True)):
+    girths = radius * (1 - (0.0 if ringed else 0.3) * np.linspace(-1.0, 1.0, len(roles.trunk) + 1) ** 2)
+    for number, (name, ends) in enumerate(zip(roles.trunk, pairwise(girths), strict=True)):
         yield part(
             name,
-            roles["trunk"],
+            roles.trunk,
             *ends,
             "belly" if ringed and number % 2 else "coat",
             ringed * min(0.42, 0.6 * radius / build["segment_length"]),
         )
-    girths = mix(0.6 * girths[-1], 0.55 * head_radius, np.linspace(0.0, 1.0, len(roles["neck"]) + 1) ** 0.35)
-    for name, ends in zip(roles["neck"], pairwise(girths), strict=True):
-        yield part(name, roles["neck"], *ends, "head")
+    girths = mix(0.6 * girths[-1], 0.55 * head_radius, np.linspace(0.0, 1.0, len(roles.neck) + 1) ** 0.35)
+    for name, ends in zip(roles.neck, pairwise(girths), strict=True):
+        yield part(name, roles.neck, *ends, "head")
     yield part("head", ["head"], head_radius, (0.85 if ringed else 0.5) * head_radius, "head", 0.4 if ringed else 0.15)
 
-    tail = roles["tails"][0]
+    tail = roles.tails[0]
     shares = np.linspace(0.0, 1.0, 9)
     profile = np.interp(
         shares, [0.0, max(build["tail_swell"], 1e-3), 1.0], [0.2 if build["tail_swell"] else 1.0, 1.0, 0.0]
@@ -141,13 +142,13 @@ def _body_shapes(blueprint: Blueprint, build: Values, species: Species) -> Itera
 
 
 def _leg_shapes(blueprint: Blueprint, build: Values, species: Species) -> Iterator[Shape]:
-    for leg in blueprint.roles["legs"]:
+    for leg in blueprint.roles.legs:
         tapers = [1.0, 0.8, 0.55, 0.4] if build["sprawl"] else [1.0, 0.75, 0.2, 0.17, 0.14]
-        suffix = dict(SIDES)[leg["side"]]
-        for name, radii in zip(leg["bones"], pairwise(build["leg_radius"] * np.array(tapers)), strict=True):
-            bone, is_foot = blueprint.bones[name], name == leg["bones"][-1]
+        suffix = dict(SIDES)[leg.side]
+        for name, radii in zip(leg.bones, pairwise(build["leg_radius"] * np.array(tapers)), strict=True):
+            bone, is_foot = blueprint.bones[name], name == leg.bones[-1]
             colour = species.colours[
-                "feet" if is_foot else "coat" if name == leg["bones"][0] and not build["sprawl"] else "legs"
+                "feet" if is_foot else "coat" if name == leg.bones[0] and not build["sprawl"] else "legs"
             ]
             yield Shape(
                 bone.head,

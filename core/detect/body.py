@@ -6,6 +6,7 @@ import numpy as np
 
 from ..algebra.rotations import arc
 from ..algebra.vectors import UP, Array, cross, norm
+from ..body.roles import Roles
 from ..errors import GaitwrightError
 from ..settings import Values
 from . import axis, limbs
@@ -17,14 +18,14 @@ from .symmetry import facing_turn, midplane
 _PLAIN_KNEE, _CLEAR_KNEE = np.radians([9.0, 28.0])
 
 
-def detect(survey: Survey, corrections: object, up: Array | None = None) -> Values:
+def detect(survey: Survey, corrections: object, up: Array | None = None) -> Roles:
     """The roles, with `turn`, `origin` and `tips` in the survey's space, and `doubts` for the animator."""
     given, failure = read_corrections(survey, corrections), None
     # `up` is tried first, then Z; another axis counts if the animal plainly has legs only then.
     for tried in [given["up"]] if "up" in given else [UP if up is None else up, *AXES.values()]:
         upright = arc(tried, UP)
         try:
-            return _detect_upright(survey, upright, given, strict=failure is not None)
+            return Roles.from_table(_detect_upright(survey, upright, given, strict=failure is not None))
         except GaitwrightError as error:
             failure = failure or error
     assert failure is not None

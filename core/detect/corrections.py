@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..algebra.vectors import FORWARD, LEFT, UP, Array
-from ..body import leg_name
+from ..body.roles import Roles, leg_name
 from ..errors import GaitwrightError, unknown
 from ..settings import Setting, Values, canonical_keys
 from . import limbs
@@ -13,15 +13,16 @@ AXES = {"+z": UP, "+y": -FORWARD, "-y": FORWARD, "+x": LEFT, "-x": -LEFT, "-z": 
 _CHAINS = ("root", "trunk", "neck", "head", "tail")
 
 
-def mapping_of(roles: Values) -> Values:
+def mapping_of(roles: Roles) -> Values:
     """The roles in the form that corrections take."""
-    pairs = 1 + max(leg["pair"] for leg in roles["legs"])
-    legs = {
-        leg_name(leg["side"], leg["pair"], pairs): [*filter(None, [leg.get("blade")]), *leg["bones"]]
-        for leg in roles["legs"]
+    return {
+        "root": roles.root,
+        "trunk": list(roles.trunk),
+        "neck": list(roles.neck),
+        "head": roles.head,
+        "tail": list(roles.tails[0]) if roles.tails else [],
+        "legs": {name: list(leg.chain) for name, leg in zip(roles.leg_names, roles.legs, strict=True)},
     }
-    parts = {"root": roles.get("root"), "trunk": roles["trunk"], "neck": roles["neck"], "head": roles.get("head")}
-    return parts | {"tail": roles["tails"][0] if roles["tails"] else [], "legs": legs}
 
 
 def corrected_legs(

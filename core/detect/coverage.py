@@ -3,8 +3,8 @@
 import numpy as np
 
 from ..algebra.vectors import Array
+from ..body.roles import Roles
 from ..errors import GaitwrightError
-from ..settings import Values
 from .body import detect
 from .survey import Survey
 
@@ -45,8 +45,8 @@ def _may_only_mark_an_end(survey: Survey, bone: int, weighted: set[str], skin_bo
     return not (is_head or is_foot)
 
 
-def _anatomy(roles: Values) -> list[str]:
-    chains = [roles["trunk"], roles["neck"], [roles["head"]], *roles["tails"], *(leg["bones"] for leg in roles["legs"])]
+def _anatomy(roles: Roles) -> list[str]:
+    chains = [roles.trunk, roles.neck, [roles.head], *roles.tails, *(leg.bones for leg in roles.legs)]
     return [name for chain in chains for name in chain if name]
 
 

@@ -5,10 +5,10 @@ import numpy as np
 from ..algebra import quaternions, rotations
 from ..algebra.rotations import about, apply, inverse
 from ..algebra.vectors import Array, angle_between, dot, norm, reject, signed_angle, unit
-from ..body import Skeleton
+from ..body.skeleton import Skeleton
 from ..joints.names import twins as twins_by_name
 from ..joints.names import words_of
-from ..motion import Pose
+from ..motion.pose import Pose
 
 _DEPARTURE = np.radians(40.0)
 

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ..algebra.vectors import Array, norm
-from ..body import Skeleton
+from ..body.skeleton import Skeleton
 from ..joints.names import words_of
 
 

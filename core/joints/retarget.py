@@ -7,7 +7,7 @@ import numpy as np
 from ..algebra import quaternions
 from ..algebra.rotations import IDENTITY, arc, inverse
 from ..algebra.vectors import Array, norm, unit
-from ..body import Skeleton
+from ..body.skeleton import Skeleton
 
 
 @dataclass(frozen=True, eq=False)

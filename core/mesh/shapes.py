@@ -47,9 +47,3 @@ class Shape:
         nearest = np.clip(along + across * slope / np.sqrt(1 - slope**2), 0.0, length)
         radius = self.radii[0] + (self.radii[1] - self.radii[0]) * nearest / length
         return (np.hypot(along - nearest, across) - radius) * min(*self.squash, 1.0)
-
-
-def distance_to_segment(points: Array, start: Array, end: Array) -> Array:
-    axis = end - start
-    share = np.clip(dot(points - start, axis) / np.maximum(dot(axis, axis), 1e-18), 0.0, 1.0)
-    return norm(points - start - share[..., None] * axis)

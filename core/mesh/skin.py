@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..algebra.signals import ease
-from ..algebra.vectors import FORWARD, Array
-from ..body import Skeleton
-from .shapes import Shape, distance_to_segment
+from ..algebra.vectors import FORWARD, Array, distance_to_segment
+from ..body.skeleton import Skeleton
+from .shapes import Shape
 from .surface import surface
 
 INFLUENCES = 4  # what game engines take

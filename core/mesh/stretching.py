@@ -6,7 +6,7 @@ import numpy as np
 
 from ..algebra.rotations import apply, arc, inverse
 from ..algebra.vectors import LEFT, UP, Array, cross, norm, reject, unit
-from ..body import Skeleton
+from ..body.skeleton import Skeleton
 from .skin import Skin
 
 _LEAST_VERTICES = 8  # on a bone, to tell how thick its flesh is

@@ -1,0 +1,1 @@
+"""What is known of an animal: its skeleton, and the roles of its bones."""

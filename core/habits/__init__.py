@@ -1,0 +1,1 @@
+"""How kinds of animal step: gait files and the style controls."""

@@ -1,0 +1,1 @@
+"""Poses over time, and what can be told from them."""

@@ -1,0 +1,1 @@
+"""What a user asks for: clips and jobs, read and checked."""

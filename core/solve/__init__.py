@@ -1,0 +1,1 @@
+"""The one solver, and the inverse kinematics that it uses."""

@@ -1,0 +1,1 @@
+"""What an animal moves in: gravity, paths and surfaces."""

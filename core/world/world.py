@@ -1,0 +1,31 @@
+"""What an act needs from the scene."""
+
+from dataclasses import dataclass
+
+from ..algebra.signals import runs
+from ..algebra.vectors import Array
+from .paths import Guide
+from .surfaces import FLOOR, Surface
+
+EARTH_GRAVITY = 9.81  # m/s²
+_MOST_SPANS = 8  # named in one message
+
+
+@dataclass(frozen=True, eq=False)
+class World:
+    """Places are in body space."""
+
+    fps: float = 24.0
+    gravity: float = EARTH_GRAVITY
+    first_frame: float = 1.0  # for messages
+    surface: Surface = FLOOR
+    path: Guide | None = None
+    target: Array | None = None
+
+    def frame_at(self, seconds: float) -> float:
+        return self.first_frame + seconds * self.fps
+
+    def frames_text(self, times: Array, flags: Array) -> str:
+        """The flagged times as "frames 3-9, 40-52"."""
+        spans = [f"{self.frame_at(times[a]):.0f}-{self.frame_at(times[b]):.0f}" for a, b in runs(flags)]
+        return "frames " + ", ".join(spans[:_MOST_SPANS]) + (", ..." if len(spans) > _MOST_SPANS else "")

@@ -1,0 +1,50 @@
+"""A mesh on part of a skeleton does not change what the skeleton is found to be."""
+
+import bpy
+import pytest
+from support import creature
+
+from gaitwright.addon.rigs.detection import detected_roles
+
+LEFT_HIND = ("femur.L", "tibia.L", "metatarsus.L", "toe.L")
+PARTS = {
+    "head": lambda name: name == "head",
+    "saddle": lambda name: name == "pelvis",
+    "trunk": lambda name: name.startswith(("pelvis", "spine")),
+    "one leg": lambda name: name in LEFT_HIND,
+    "legs": lambda name: name.endswith((".L", ".R")),
+    "left side": lambda name: not name.endswith(".R"),
+    "all but a leg": lambda name: name not in LEFT_HIND,
+    "all but the head": lambda name: name != "head",
+    "all but the tail": lambda name: not name.startswith("tail"),
+    "all but the feet": lambda name: not name.startswith(("toe", "finger", "meta")),
+}
+
+
+def keep_skin(mesh, is_kept):
+    """Each vertex follows its strongest bone alone, if that is kept."""
+    owners = [max(vertex.groups, key=lambda held: held.weight).group for vertex in mesh.data.vertices]
+    names = [group.name for group in mesh.vertex_groups]
+    mesh.vertex_groups.clear()
+    for index, name in enumerate(names):
+        if is_kept(name):
+            owned = [vertex for vertex, owner in enumerate(owners) if owner == index]
+            mesh.vertex_groups.new(name=name).add(owned, 1.0, "REPLACE")
+
+
+@pytest.mark.parametrize("part", PARTS)
+def test_a_partly_skinned_skeleton_is_detected_as_with_no_mesh(part):
+    horse = creature("horse", mesh="body")
+    (mesh,) = horse.children
+    keep_skin(mesh, PARTS[part])
+    found = detected_roles(horse, None)
+    bpy.data.objects.remove(mesh)
+    assert found == detected_roles(horse, None)
+    assert len(found.legs) == 4
+
+
+def test_a_whole_skin_still_says_where_the_soles_end():
+    horse = creature("horse", mesh="body")
+    found = detected_roles(horse, None)
+    bpy.data.objects.remove(horse.children[0])
+    assert found.tips["toe.L"] != detected_roles(horse, None).tips["toe.L"]
