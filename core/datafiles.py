@@ -11,13 +11,13 @@ import tomllib
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
 
 from .errors import GaitwrightError
 from .platforms import as_text, patiently, reachable
 from .settings import Setting, Values, canonical_keys, is_data_file
 
-MAX_TEXT_BYTES = 16 * 2**20
+_MIB = 2**20  # bytes
+MAX_TEXT_BYTES = 16 * _MIB
 _VERSION = Setting("version", "Format version", kind="whole", low=1, high=1_000_000)
 _ODD_SPACE = r"[^\S \t\n]|[\u200b\u2060\ufeff]"  # no-break, thin and zero-width: they come with pasted text
 _TOML_STRING_OR_COMMENT = "|".join(
@@ -38,7 +38,7 @@ def require_file(path: Path, max_bytes: int) -> None:
     if not os.path.isfile(reachable(path)):
         raise GaitwrightError(f"There is no file {as_text(str(path))!r}. Check the path")
     if reachable(path).stat().st_size > max_bytes:
-        raise GaitwrightError(f"{path.name} is larger than the limit of {max_bytes // 2**20} MiB")
+        raise GaitwrightError(f"{path.name} is larger than the limit of {max_bytes // _MIB} MiB")
 
 
 def data_files_in(folder: Path) -> list[Path]:
@@ -67,13 +67,17 @@ def read_text(path: Path, max_bytes: int = MAX_TEXT_BYTES) -> str:
 
 
 def read_toml(path: Path) -> Values:
-    text = re.sub(
-        f"({_TOML_STRING_OR_COMMENT})|{_ODD_SPACE}", lambda found: found[1] or " ", read_text(path), flags=re.DOTALL
-    )
+    text = _with_plain_spaces(read_text(path))
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         raise GaitwrightError(f"{path.name} is not valid TOML: {error}{_toml_advice(text, str(error))}") from None
+
+
+def _with_plain_spaces(toml: str) -> str:
+    """Outside its strings and comments."""
+    pattern = f"(?P<kept>{_TOML_STRING_OR_COMMENT})|{_ODD_SPACE}"
+    return re.sub(pattern, lambda found: found["kept"] or " ", toml, flags=re.DOTALL)
 
 
 def _toml_advice(text: str, error: str) -> str:
@@ -99,9 +103,10 @@ def without_version(table: object, newest: int, what: str) -> Values:
     return values
 
 
-def toml_text(table: Mapping[str, Any], path: str = "") -> str:
+def toml_text(table: Mapping[str, object], path: str = "") -> str:
     """`table` as TOML. None values are left out."""
-    lines, sections = [], []
+    lines = []
+    sections = []
     for key, value in table.items():
         name = f"{path}{_toml_key(key)}"
         if isinstance(value, Mapping):
@@ -162,7 +167,8 @@ def remove_leftovers(paths: Sequence[Path]) -> None:
     """Whatever a process that was killed left behind while it put these files in place."""
     for folder in {path.parent for path in paths}:
         for leftover in folder.glob(".*.*.part"):
-            if folder / leftover.name[1:].rsplit(".", 2)[0] in paths:
+            meant_name = leftover.name.removeprefix(".").rsplit(".", 2)[0]
+            if folder / meant_name in paths:
                 with suppress(OSError):
                     leftover.unlink()
 

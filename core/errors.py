@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+_MOST_CHOICES = 30  # that a message lists
+
 
 class GaitwrightError(Exception):
     """Bad input. The message is one line that names the cause and the remedy."""
@@ -16,7 +18,8 @@ class NoGroundError(GaitwrightError):
 
     def __init__(self, seconds: float, what: str) -> None:
         super().__init__(f"There is no ground under {what} after {seconds:.2f} s")
-        self.seconds, self.what = seconds, what
+        self.seconds = seconds
+        self.what = what
 
     def at_frame(self, frame: float) -> GaitwrightError:
         return GaitwrightError(
@@ -27,7 +30,8 @@ class NoGroundError(GaitwrightError):
 def listed(phrases: Iterable[str], most: int = 4) -> str:
     """For a message: "a, b, c, d and 3 more"."""
     items = list(phrases)
-    return ", ".join(items[:most]) + (f" and {len(items) - most} more" if len(items) > most else "")
+    shown = ", ".join(items[:most])
+    return f"{shown} and {len(items) - most} more" if len(items) > most else shown
 
 
 def unknown(kind: str, name: object, known: Iterable[str]) -> GaitwrightError:
@@ -36,5 +40,9 @@ def unknown(kind: str, name: object, known: Iterable[str]) -> GaitwrightError:
     close = get_close_matches(str(name), names, n=1)
     if close:
         return GaitwrightError(f"Unknown {kind} {name!r}. Did you mean {close[0]!r}?")
-    choices = ", ".join(names[:30]) + (", ..." if len(names) > 30 else "")
-    return GaitwrightError(f"Unknown {kind} {name!r}. " + (f"Choose from: {choices}" if names else "There is none"))
+    if not names:
+        return GaitwrightError(f"Unknown {kind} {name!r}. There is none")
+    choices = ", ".join(names[:_MOST_CHOICES])
+    if len(names) > _MOST_CHOICES:
+        choices += ", ..."
+    return GaitwrightError(f"Unknown {kind} {name!r}. Choose from: {choices}")

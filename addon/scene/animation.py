@@ -17,19 +17,19 @@ class Playing:
 
 
 def current_action(block: bpy.types.ID) -> bpy.types.Action | None:
-    data = _data_of(block)
+    data = compat.animation_data_of(block)
     return data.action if data else None
 
 
 def strips_of(block: bpy.types.ID) -> list[bpy.types.NlaStrip]:
     """Every strip that holds an action, muted or not."""
-    data = _data_of(block)
+    data = compat.animation_data_of(block)
     tracks = data.nla_tracks if data else ()
     return [strip for track in tracks for strip in _with_actions(track.strips, muted_too=True)]
 
 
 def audible_strips(block: bpy.types.ID) -> list[bpy.types.NlaStrip]:
-    data = _data_of(block)
+    data = compat.animation_data_of(block)
     if data is None or not data.use_nla:
         return []
     solo = [track for track in data.nla_tracks if track.is_solo]
@@ -39,7 +39,7 @@ def audible_strips(block: bpy.types.ID) -> list[bpy.types.NlaStrip]:
 
 def uses_of(block: bpy.types.ID) -> list[Playing]:
     """Its current action, and those of all its strips."""
-    return _current(block) + [Playing(strip.action, compat.slot_of(strip)) for strip in strips_of(block)]
+    return _current(block) + [_use_in(strip) for strip in strips_of(block)]
 
 
 def strip_curves(block: bpy.types.ID) -> Iterator[bpy.types.FCurve]:
@@ -49,18 +49,18 @@ def strip_curves(block: bpy.types.ID) -> Iterator[bpy.types.FCurve]:
 
 
 def curves_of_strip(strip: bpy.types.NlaStrip) -> Iterator[bpy.types.FCurve]:
-    return filter(is_audible, compat.curves_in(strip.action, compat.slot_of(strip)))
+    return _audible_curves(_use_in(strip))
 
 
 def playing_curves(block: bpy.types.ID) -> Iterator[bpy.types.FCurve]:
     """The curves that a change of frame applies."""
     for use in _current(block):
-        yield from filter(is_audible, compat.curves_in(use.action, use.slot))
+        yield from _audible_curves(use)
     yield from strip_curves(block)
 
 
 def drivers_of(block: bpy.types.ID) -> list[bpy.types.FCurve]:
-    data = _data_of(block)
+    data = compat.animation_data_of(block)
     return [curve for curve in data.drivers if not curve.mute] if data else []
 
 
@@ -75,13 +75,13 @@ def shaping_modifiers(curve: bpy.types.FCurve) -> list[bpy.types.FModifier]:
 
 def is_blended(block: bpy.types.ID) -> bool:
     """Whether its current action is mixed with what lies under it, instead of replacing that."""
-    data = _data_of(block)
+    data = compat.animation_data_of(block)
     return bool(data and data.action and (data.action_blend_type != "REPLACE" or data.action_influence < 1))
 
 
 def plays_on_top(block: bpy.types.ID) -> bool:
     """Whether its current action plays in full, at its own frames, over any strips."""
-    data = _data_of(block)
+    data = compat.animation_data_of(block)
     if data is None:
         return True
     return not (is_blended(block) or data.use_tweak_mode or any(track.is_solo for track in data.nla_tracks))
@@ -93,12 +93,16 @@ def last_keyed_frame(block: bpy.types.ID) -> float | None:
     return max(ends, default=None)
 
 
-def _data_of(block: bpy.types.ID) -> bpy.types.AnimData | None:
-    return getattr(block, "animation_data", None)
+def _use_in(strip: bpy.types.NlaStrip) -> Playing:
+    return Playing(compat.present(strip.action), compat.slot_of(strip))
+
+
+def _audible_curves(use: Playing) -> Iterator[bpy.types.FCurve]:
+    return (curve for curve in compat.curves_in(use.action, use.slot) if is_audible(curve))
 
 
 def _current(block: bpy.types.ID) -> list[Playing]:
-    data = _data_of(block)
+    data = compat.animation_data_of(block)
     return [Playing(data.action, compat.slot_of(data))] if data and data.action else []
 
 

@@ -2,7 +2,7 @@
 
 import zlib
 from dataclasses import dataclass
-from typing import Any
+from typing import cast
 
 import bpy
 import numpy as np
@@ -12,7 +12,11 @@ from ...core.algebra.vectors import Array, norm, unit
 from . import animation, compat
 from .arrays import vectors
 
-_BEZIER, _AUTO_CLAMPED = 2, 4  # Blender's numbers for a new key's interpolation and handles
+# Blender's numbers for how a new key is shaped.
+_BEZIER = 2
+_AUTO_CLAMPED = 4
+_NEW_KEY = {"interpolation": _BEZIER, "handle_left_type": _AUTO_CLAMPED, "handle_right_type": _AUTO_CLAMPED}
+_LEAST_SINE = 1e-6  # of half a turn that has an axis; about what single precision resolves
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,7 +26,7 @@ class Channel:
     values: Array  # (keys, components)
 
 
-def bone_channel(pose_bone: Any, name: str, values: Array) -> Channel:
+def bone_channel(pose_bone: bpy.types.PoseBone, name: str, values: Array) -> Channel:
     return Channel(pose_bone.path_from_id(name), pose_bone.name, values)
 
 
@@ -34,18 +38,23 @@ def rotation_values(turns: Array, mode: str) -> Array:
         return euler.continuous(quaternions.to_matrix(turns), mode)
     # The axis is kept on one side and the angle changes sign, so that passing through rest is smooth.
     sines = norm(turns[:, 1:])
-    moving = sines > 1e-6
-    latest = np.maximum.accumulate(np.where(moving, np.arange(len(turns)), np.argmax(moving)))
-    axes = (
-        quaternions.continuous(unit(turns[latest, 1:])) if moving.any() else np.tile([0.0, 1.0, 0.0], (len(turns), 1))
-    )
-    return np.column_stack([2 * np.unwrap(np.arctan2((turns[:, 1:] * axes).sum(1), turns[:, 0])), axes])
+    moving = sines > _LEAST_SINE
+    if moving.any():
+        latest = np.maximum.accumulate(np.where(moving, np.arange(len(turns)), np.argmax(moving)))
+        axes = quaternions.continuous(unit(turns[latest, 1:]))
+    else:
+        axes = np.tile([0.0, 1.0, 0.0], (len(turns), 1))
+    half_angles = np.arctan2((turns[:, 1:] * axes).sum(1), turns[:, 0])
+    return np.column_stack([2 * np.unwrap(half_angles), axes])
 
 
-def write_channels(action: Any, owner: Any, frames: Array, channels: list[Channel], cyclic: bool) -> int:
+def write_channels(
+    action: bpy.types.Action, owner: bpy.types.ID, frames: Array, channels: list[Channel], cyclic: bool
+) -> int:
     """Replace the action's curves with these. Returns their `fingerprint`."""
-    writer, checksum = compat.CurveWriter(action, owner), 0
+    writer = compat.CurveWriter(action, owner)
     writer.curves.clear()
+    checksum = 0
     for channel in channels:
         for index, values in enumerate(channel.values.T):
             curve = _new_curve(writer, channel, index, cyclic)
@@ -53,7 +62,7 @@ def write_channels(action: Any, owner: Any, frames: Array, channels: list[Channe
     return checksum
 
 
-def set_channel(action: Any, owner: Any, frames: Array, channel: Channel) -> None:
+def set_channel(action: bpy.types.Action, owner: bpy.types.ID, frames: Array, channel: Channel) -> None:
     """Make one channel play these values. The action's other curves stay.
 
     The values are what is to be seen, so a muted curve is unmuted, and modifiers that would add to them are muted.
@@ -62,9 +71,7 @@ def set_channel(action: Any, owner: Any, frames: Array, channel: Channel) -> Non
     for index, values in enumerate(channel.values.T):
         curve = writer.curves.find(channel.path, index=index) or _new_curve(writer, channel, index, action.use_cyclic)
         _expose(curve)
-        if len(curve.keyframe_points) == len(frames) and np.allclose(
-            vectors(curve.keyframe_points, "co", 2)[:, 0], frames
-        ):
+        if _is_keyed_at(curve, frames):
             _move_keys(curve, values)
         else:
             curve.keyframe_points.clear()
@@ -74,6 +81,11 @@ def set_channel(action: Any, owner: Any, frames: Array, channel: Channel) -> Non
 def is_altered(curve: bpy.types.FCurve) -> bool:
     """Whether the animator has made it play something other than its keys."""
     return bool(curve.mute or (curve.group and curve.group.mute) or animation.shaping_modifiers(curve))
+
+
+def _is_keyed_at(curve: bpy.types.FCurve, frames: Array) -> bool:
+    keys = curve.keyframe_points
+    return len(keys) == len(frames) and np.allclose(vectors(keys, "co", 2)[:, 0], frames)
 
 
 def _expose(curve: bpy.types.FCurve) -> None:
@@ -86,26 +98,28 @@ def _expose(curve: bpy.types.FCurve) -> None:
         modifier.mute = True
 
 
-def _new_curve(writer: compat.CurveWriter, channel: Channel, index: int, cyclic: bool) -> Any:
+def _new_curve(writer: compat.CurveWriter, channel: Channel, index: int, cyclic: bool) -> bpy.types.FCurve:
     curve = writer.new(channel.path, index, channel.group)
     if cyclic:
         # This also makes the handles at the two ends meet, so that velocity is continuous there.
-        cycles = curve.modifiers.new("CYCLES")
+        cycles = cast(bpy.types.FModifierCycles, curve.modifiers.new("CYCLES"))
         if channel.path.endswith("location"):
-            cycles.mode_before = cycles.mode_after = "REPEAT_OFFSET"
+            cycles.mode_before = "REPEAT_OFFSET"
+            cycles.mode_after = "REPEAT_OFFSET"
     return curve
 
 
-def _add_keys(curve: Any, frames: Array, values: Array) -> Array:
+def _add_keys(curve: bpy.types.FCurve, frames: Array, values: Array) -> Array:
     points = np.empty((len(frames), 2), dtype=np.float32)
-    points[:, 0], points[:, 1] = frames, values
+    points[:, 0] = frames
+    points[:, 1] = values
     curve.keyframe_points.add(len(frames))
     curve.keyframe_points.foreach_set("co", points.ravel())
     curve.update()
     return points
 
 
-def _move_keys(curve: Any, values: Array) -> None:
+def _move_keys(curve: bpy.types.FCurve, values: Array) -> None:
     """Each keeps its interpolation and handles."""
     keys = curve.keyframe_points
     shift = np.outer(values - vectors(keys, "co", 2)[:, 1], [0.0, 1.0])
@@ -114,24 +128,26 @@ def _move_keys(curve: Any, values: Array) -> None:
     curve.update()
 
 
-def fingerprint(action: Any) -> int | None:
+def fingerprint(action: bpy.types.Action) -> int | None:
     """A checksum of the keys, or None if an animator has changed a handle, an interpolation or how a curve plays."""
     checksum = 0
     for curve in compat.all_curves(action):
-        keys = curve.keyframe_points
-        points, kinds = np.empty(2 * len(keys), dtype=np.float32), np.empty(len(keys), dtype=np.int32)
-        for name, usual in (
-            ("interpolation", _BEZIER),
-            ("handle_left_type", _AUTO_CLAMPED),
-            ("handle_right_type", _AUTO_CLAMPED),
-        ):
-            keys.foreach_get(name, kinds)
-            if (kinds != usual).any():
-                return None
-        if is_altered(curve) or curve.extrapolation != "CONSTANT":
+        if not _is_as_written(curve):
             return None
-        if any(modifier.type != "CYCLES" or modifier.mute for modifier in curve.modifiers):
-            return None
-        keys.foreach_get("co", points)
+        points = np.empty(2 * len(curve.keyframe_points), dtype=np.float32)
+        curve.keyframe_points.foreach_get("co", points)
         checksum += zlib.crc32(points.data)
     return checksum
+
+
+def _is_as_written(curve: bpy.types.FCurve) -> bool:
+    """In all but where its keys are."""
+    keys = curve.keyframe_points
+    kinds = np.empty(len(keys), dtype=np.int32)
+    for name, usual in _NEW_KEY.items():
+        keys.foreach_get(name, kinds)
+        if (kinds != usual).any():
+            return False
+    if is_altered(curve) or curve.extrapolation != "CONSTANT":
+        return False
+    return all(modifier.type == "CYCLES" and not modifier.mute for modifier in curve.modifiers)

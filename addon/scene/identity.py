@@ -5,12 +5,30 @@ a copy gets an identifier of its own when it is first worked on.
 """
 
 import uuid
+from dataclasses import dataclass
 
 import bpy
 
-from . import overrides, records
+from ...core.settings import Values
+from . import overrides
+from .records import Record
 
 _PROCESS = uuid.uuid4().hex  # a `session_uid` means nothing in another
+
+
+@dataclass(frozen=True)
+class OwnerRecord(Record):
+    """An action's has only the `id`. An armature's also describes the object that it was written on."""
+
+    KIND = "owner"
+
+    id: str
+    name: str | None = None
+    data: str | None = None  # the name of its bones' data-block
+    session: str | None = None
+
+    def as_table(self) -> Values:
+        return {key: value for key, value in super().as_table().items() if value is not None}
 
 
 def armatures() -> list[bpy.types.Object]:
@@ -21,14 +39,14 @@ def armatures() -> list[bpy.types.Object]:
 
 def identifier_of(block: bpy.types.ID) -> str | None:
     """An armature's own, or that of an action's owner."""
-    return records.peek(block, "owner").get("id")
+    record = OwnerRecord.peek(block)
+    return record.id if record else None
 
 
 def holds_its_identifier(armature: bpy.types.Object) -> bool:
     """False if it has none, or has one only because it is a duplicate or an override of another."""
     identifier = identifier_of(armature)
-    override = armature.override_library
-    if identifier is None or (override and identifier_of(override.reference) == identifier):
+    if identifier is None or _inherits(armature, identifier):
         return False
     twins = [thing for thing in armatures() if thing.library == armature.library and _has_own(thing, identifier)]
     return max(twins, key=_seniority, default=armature) == armature
@@ -36,37 +54,43 @@ def holds_its_identifier(armature: bpy.types.Object) -> bool:
 
 def names_of(armature: bpy.types.Object) -> set[str]:
     """Those that it has or once had, as hints to what made an action that has no owner."""
-    known = records.peek(armature, "owner").get("name") if holds_its_identifier(armature) else None
-    return {armature.name, armature.data.name, *filter(None, [known])}
+    names = {armature.name, armature.data.name}
+    record = _held_record(armature)
+    if record and record.name:
+        names.add(record.name)
+    return names
 
 
 def establish(armature: bpy.types.Object) -> str:
     """Returns its identifier, which is new unless it held one."""
-    identifier = identifier_of(armature) if holds_its_identifier(armature) else None
-    record = {
-        "id": identifier or uuid.uuid4().hex,
-        "name": armature.name,
-        "data": armature.data.name,
-        "session": _session_of(armature),
-    }
-    if records.peek(armature, "owner") != record:
-        records.store(armature, "owner", record)
-    return record["id"]
+    held = _held_record(armature)
+    identifier = held.id if held and held.id else uuid.uuid4().hex
+    record = OwnerRecord(identifier, armature.name, armature.data.name, _session_of(armature))
+    if record != held:
+        record.store(armature)
+    return identifier
+
+
+def _held_record(armature: bpy.types.Object) -> OwnerRecord | None:
+    return OwnerRecord.peek(armature) if holds_its_identifier(armature) else None
 
 
 def _has_own(armature: bpy.types.Object, identifier: str) -> bool:
-    override = armature.override_library
-    is_borrowed = override is not None and identifier_of(override.reference) == identifier
-    return identifier_of(armature) == identifier and not is_borrowed
+    return identifier_of(armature) == identifier and not _inherits(armature, identifier)
+
+
+def _inherits(armature: bpy.types.Object, identifier: str) -> bool:
+    original = overrides.original_of(armature)
+    return original is not None and identifier_of(original) == identifier
 
 
 def _seniority(armature: bpy.types.Object) -> tuple[bool, bool, bool, int]:
     """Highest for the object that the record was written on."""
-    record = records.peek(armature, "owner")
+    record = OwnerRecord.peek(armature) or OwnerRecord("")
     return (
-        record.get("session") == _session_of(armature),
-        record.get("data") == armature.data.name,  # renaming an object leaves its data's name
-        record.get("name") == armature.name,
+        record.session == _session_of(armature),
+        record.data == armature.data.name,  # renaming an object leaves its data's name
+        record.name == armature.name,
         -armature.session_uid,
     )
 

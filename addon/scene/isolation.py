@@ -6,18 +6,33 @@ the frames leaves the rest of the animator's scene alone, its unkeyed poses and 
 
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
+from typing import TypeVar
 
 import bpy
 import numpy as np
 
 from . import animation
+from .compat import present
 from .modes import changed, mode_of, shown_in
 from .poses import Snapshot
 
+_Block = TypeVar("_Block", bound=bpy.types.ID)
+
 _MARK = "_gaitwright_stage"
 # Modifiers whose result can change from frame to frame with no key anywhere.
-_RESTLESS = {"BUILD", "CLOTH", "DYNAMIC_PAINT", "EXPLODE", "FLUID", "NODES", "OCEAN", "SOFT_BODY", "WAVE"}
-_RESTLESS |= {"MESH_CACHE", "MESH_SEQUENCE_CACHE"}
+_RESTLESS = {
+    "BUILD",
+    "CLOTH",
+    "DYNAMIC_PAINT",
+    "EXPLODE",
+    "FLUID",
+    "NODES",
+    "OCEAN",
+    "SOFT_BODY",
+    "WAVE",
+    "MESH_CACHE",
+    "MESH_SEQUENCE_CACHE",
+}
 
 
 @contextmanager
@@ -26,12 +41,13 @@ def isolated(*objects: bpy.types.Object) -> Iterator[list[bpy.types.ID]]:
 
     Afterwards the frame, the visibility and all unkeyed values are as they were, on failure too.
     """
-    home = bpy.context.view_layer
+    home = present(bpy.context.view_layer)
     home.update()
     with ExitStack() as undo:
         undo.callback(home.update)
-        for armature in [thing for thing in objects if thing.type == "ARMATURE" and thing.mode == "EDIT"][:1]:
-            undo.enter_context(mode_of(armature, "OBJECT"))  # in Edit Mode it has no pose
+        edited = [thing for thing in objects if thing.type == "ARMATURE" and thing.mode == "EDIT"]
+        if edited:
+            undo.enter_context(mode_of(edited[0], "OBJECT"))  # in Edit Mode it has no pose
         snapshots = [Snapshot(objects)]
         layer, needed = _stage_for(objects, undo)
         scene = layer.id_data
@@ -39,7 +55,7 @@ def isolated(*objects: bpy.types.Object) -> Iterator[list[bpy.types.ID]]:
         undo.enter_context(bpy.context.temp_override(scene=scene, view_layer=layer))
         frame = scene.frame_current + scene.frame_subframe
         unstretched = scene.frame_current_final
-        undo.callback(_settle, [home, layer], frame, snapshots)
+        undo.callback(_settle, home, layer, frame, snapshots)
         undo.enter_context(changed(scene.render, "frame_map_new", scene.render.frame_map_old))
         for block in needed:
             _bring_to_life(block, undo)
@@ -65,8 +81,12 @@ def go_to(frame: float) -> None:
     bpy.context.scene.frame_set(whole, subframe=max(float(frame - whole), 0.0))
 
 
-def evaluated(thing: bpy.types.Object) -> bpy.types.Object:
+def evaluated(thing: _Block) -> _Block:
     return thing.evaluated_get(bpy.context.evaluated_depsgraph_get())
+
+
+def originals_in(graph: bpy.types.Depsgraph) -> list[bpy.types.ID]:
+    return [present(block.original) for block in graph.ids]
 
 
 def may_change(blocks: Sequence[bpy.types.ID]) -> bool:
@@ -81,8 +101,8 @@ def may_change(blocks: Sequence[bpy.types.ID]) -> bool:
 
 def _stage_for(objects: Sequence[bpy.types.Object], undo: ExitStack) -> tuple[bpy.types.ViewLayer, list[bpy.types.ID]]:
     """A view layer that shows the objects, and all that it evaluates."""
-    home = bpy.context.scene
-    if _MARK not in home:
+    home = present(bpy.context.scene)
+    if not home.get(_MARK):
         scene = _empty_like(home)
         undo.callback(bpy.data.scenes.remove, scene)
         for thing in dict.fromkeys(objects):
@@ -97,8 +117,9 @@ def _stage_for(objects: Sequence[bpy.types.Object], undo: ExitStack) -> tuple[bp
             return scene.view_layers[0], needed
     for thing in objects:
         undo.enter_context(shown_in(home, thing))
-    bpy.context.view_layer.update()
-    return bpy.context.view_layer, _blocks_of(bpy.context.view_layer)
+    layer = present(bpy.context.view_layer)
+    layer.update()
+    return layer, _blocks_of(layer)
 
 
 def _empty_like(home: bpy.types.Scene) -> bpy.types.Scene:
@@ -119,7 +140,7 @@ def _empty_like(home: bpy.types.Scene) -> bpy.types.Scene:
 
 
 def _blocks_of(layer: bpy.types.ViewLayer) -> list[bpy.types.ID]:
-    return [block.original for block in layer.depsgraph.ids]
+    return originals_in(present(layer.depsgraph))
 
 
 def _bring_to_life(block: bpy.types.ID, undo: ExitStack) -> None:
@@ -132,10 +153,10 @@ def _bring_to_life(block: bpy.types.ID, undo: ExitStack) -> None:
                 block.update_tag()
 
 
-def _settle(layers: list[bpy.types.ViewLayer], frame: float, snapshots: list[Snapshot]) -> None:
+def _settle(home: bpy.types.ViewLayer, stage: bpy.types.ViewLayer, frame: float, snapshots: list[Snapshot]) -> None:
     """Let Blender apply the keys that it has been told to, and only then put back what they overwrite."""
     go_to(frame)
-    layers[0].update()
+    home.update()
     for snapshot in snapshots:
         snapshot.restore()
-    layers[1].update()
+    stage.update()

@@ -5,26 +5,28 @@ from typing import TypeVar
 import bpy
 
 from ...core.errors import GaitwrightError, unknown
+from ...core.settings import Reference
 from . import animation, isolation
 from .modes import mode_of
 
-MAX_BONES = 5000
+MAX_BONES = 5000  # a bound on time and memory, far above any real rig
 Block = TypeVar("Block", bound=bpy.types.ID)
 
 
-def named(collection: "bpy.types.bpy_prop_collection[Block]", given: Block | str, kind: str) -> Block:
+def named(collection: "bpy.types.bpy_prop_collection[Block]", given: Reference, kind: str) -> Block:
     """A data-block, given itself or its name."""
-    found = (
-        collection.get(given) if isinstance(given, str) else next((each for each in collection if each == given), None)
-    )
-    if found is None and isinstance(given, str):
-        raise unknown(kind, given, collection.keys())
-    if found is None:
-        raise GaitwrightError(f"{given!r:.80} cannot be the {kind}. Give one that is in this file, or its name")
-    return found
+    if isinstance(given, str):
+        found = collection.get(given)
+        if found is None:
+            raise unknown(kind, given, collection.keys())
+        return found
+    for block in collection:
+        if block == given:
+            return block
+    raise GaitwrightError(f"{given!r:.80} cannot be the {kind}. Give one that is in this file, or its name")
 
 
-def armature_of(subject: bpy.types.Object | str | None = None, editable: bool = True) -> bpy.types.Object:
+def armature_of(subject: Reference | None = None, editable: bool = True) -> bpy.types.Object:
     """The armature that is meant: `subject`, its name, a mesh bound to it, or with None the active object."""
     bpy.context.view_layer.update()  # or objects that a script has just moved are still where they were
     thing = bpy.context.view_layer.objects.active if subject is None else named(bpy.data.objects, subject, "object")

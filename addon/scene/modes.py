@@ -6,6 +6,7 @@ from contextlib import ExitStack, contextmanager
 import bpy
 
 from . import poses
+from .compat import present
 
 
 @contextmanager
@@ -57,7 +58,7 @@ def mode_of(armature: bpy.types.Object, mode: str) -> Iterator[None]:
 @contextmanager
 def editing_bones(armature: bpy.types.Object) -> Iterator[bpy.types.ArmatureEditBones]:
     """Edit Mode, with each change kept to the bone that it is made on."""
-    with mode_of(armature, "EDIT"), changed(armature.data, "use_mirror_x", False):
+    with mode_of(armature, "EDIT"), changed(present(armature.data), "use_mirror_x", False):
         yield armature.data.edit_bones
 
 
@@ -68,7 +69,7 @@ def _within_reach(thing: bpy.types.Object) -> Iterator[None]:
         yield
         return
     layer = bpy.context.view_layer
-    with shown_in(bpy.context.scene, thing):
+    with shown_in(present(bpy.context.scene), thing):
         layer.update()
         hidden = thing.hide_get()
         thing.hide_set(False)
@@ -89,6 +90,6 @@ def _select(objects: list[bpy.types.Object], leader: bpy.types.Object | None, mo
         other.select_set(other in objects)
     layer.objects.active = leader
     if leader and leader.mode != mode:
-        bpy.ops.object.mode_set(mode=mode)
+        bpy.ops.object.mode_set(mode=mode)  # type: ignore[arg-type]  # the stubs' list of modes cannot be imported
     for thing, values in unkeyed.items():
         poses.set_values(thing, values)

@@ -41,6 +41,12 @@ def is_from_library(bone: bpy.types.PoseBone, constraint: bpy.types.Constraint) 
     return original is not None and constraint.name in original.constraints
 
 
+def original_of(thing: bpy.types.Object) -> bpy.types.Object | None:
+    """The linked object that it overrides."""
+    original = thing.override_library.reference if thing.override_library else None
+    return original if isinstance(original, bpy.types.Object) else None
+
+
 def references() -> set[bpy.types.Object]:
     """The linked objects that are in the file only because they are overridden."""
-    return {thing.override_library.reference for thing in bpy.data.objects if thing.override_library}
+    return {original for thing in bpy.data.objects if (original := original_of(thing))}

@@ -6,13 +6,19 @@ could as well be another.
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import bpy
 
 from ...core.errors import GaitwrightError
+from ...core.settings import Values
+from ...core.world.world import EARTH_GRAVITY
 from . import animation, compat, identity, overrides, records
+from .clip_record import ClipRecord
 
+# Set by trial.
 _LEAST_FIT = 0.5  # share of an action's bones that an armature must have
+_SAME_SIZE = 0.02  # share by which two hip heights may differ and be one creature's
 
 
 @dataclass(frozen=True)
@@ -30,10 +36,31 @@ class Holdings:
         ]
 
 
+class _Mark(NamedTuple):
+    """What an action has if it is a certain creature's."""
+
+    identifier: str | None
+    library: bpy.types.Library | None
+
+
+@dataclass(frozen=True)
+class _BuiltSize(records.Record):
+    """The part of a built creature's record that tells its size."""
+
+    KIND = "creature"
+
+    base: Values  # its species
+    shape: Values  # the settings that changed that
+
+    @property
+    def hip_height(self) -> float:
+        return float(self.shape.get("hip_height") or self.base["hip_height"])
+
+
 def holdings_of(armature: bpy.types.Object) -> Holdings:
     played = {use.action for use in animation.uses_of(armature)}
     taken = _used_elsewhere(armature)
-    identifiers = _identifiers_of(armature)
+    marks = _marks_of(armature)
     own: list[bpy.types.Action] = []
     doubtful: list[bpy.types.Action] = []
     for action in bpy.data.actions:
@@ -42,10 +69,13 @@ def holdings_of(armature: bpy.types.Object) -> Holdings:
         elif action in taken and _maker_of(action) != armature:
             continue
         elif identifier := identity.identifier_of(action):
-            if (identifier, action.library) in identifiers:
+            if _Mark(identifier, action.library) in marks:
                 own.append(action)
         elif armature in (claimants := _claimants(action)):
-            (own if len(claimants) == 1 else doubtful).append(action)
+            if len(claimants) == 1:
+                own.append(action)
+            else:
+                doubtful.append(action)
     return Holdings(own, doubtful)
 
 
@@ -61,7 +91,7 @@ def recordings_for(armature: bpy.types.Object) -> list[bpy.types.Action]:
     unowned = [
         action
         for action in bpy.data.actions
-        if action not in own and not identity.identifier_of(action) and not records.has(action, "clip")
+        if action not in own and not identity.identifier_of(action) and not ClipRecord.is_on(action)
     ]
     return own + [action for action in unowned if _fit(action, armature) >= _LEAST_FIT]
 
@@ -83,8 +113,9 @@ def rewritable(armature: bpy.types.Object) -> Holdings:
 
 def sharer_of(action: bpy.types.Action, armature: bpy.types.Object) -> bpy.types.Object | None:
     """Another object that plays the same curves, or whose clip it is."""
-    if _maker_of(action) not in (None, armature):
-        return _maker_of(action)
+    maker = _maker_of(action)
+    if maker not in (None, armature):
+        return maker
     use = animation.Playing(action, compat.slot_for(action, armature))
     return next((thing for thing in _others(armature) if use in animation.uses_of(thing)), None)
 
@@ -95,13 +126,13 @@ def claim(armature: bpy.types.Object, *new: bpy.types.Action) -> None:
     This is also the upgrade of a file from 0.1, whose clips know their armature only by name.
     """
     overrides.make_editable(armature)
-    clips = [action for action in holdings_of(armature).own if records.has(action, "clip")]
+    clips = [action for action in holdings_of(armature).own if ClipRecord.is_on(action)]
     identifier = identity.establish(armature)
     shared = _used_elsewhere(armature)
     for action in (*clips, *new):
         is_free = not action.library and action not in shared and _maker_of(action) is None
         if is_free and identity.identifier_of(action) != identifier:
-            records.store(action, "owner", {"id": identifier})
+            identity.OwnerRecord(identifier).store(action)
 
 
 def claim_all() -> None:
@@ -111,7 +142,7 @@ def claim_all() -> None:
         for thing in identity.armatures()
         if not thing.library and (records.has(thing, "body") or _was_keyed(thing))
     ]
-    has_strays = any(records.has(each, "clip") and not identity.identifier_of(each) for each in bpy.data.actions)
+    has_strays = any(ClipRecord.is_on(each) and not identity.identifier_of(each) for each in bpy.data.actions)
     for armature in creatures:
         is_untouched = armature.override_library and not overrides.annex_of(armature) and not _was_keyed(armature)
         if not is_untouched and (has_strays or not identity.holds_its_identifier(armature)):
@@ -121,27 +152,35 @@ def claim_all() -> None:
 def _maker_of(action: bpy.types.Action) -> bpy.types.Object | None:
     """The creature that a clip was baked on. A copy of the clip has another name, and goes to whoever plays it."""
     identifier = identity.identifier_of(action)
-    if identifier is None or records.peek(action, "clip").get("action") != action.name:
+    if identifier is None or _original_record(action) is None:
         return None
-    return next((each for each in identity.armatures() if (identifier, action.library) in _identifiers_of(each)), None)
+    mark = _Mark(identifier, action.library)
+    return next((armature for armature in identity.armatures() if mark in _marks_of(armature)), None)
+
+
+def _original_record(action: bpy.types.Action) -> ClipRecord | None:
+    """That of a clip which still has the name that it was baked with."""
+    record = ClipRecord.peek(action)
+    return record if record and record.action == action.name else None
 
 
 def _was_keyed(armature: bpy.types.Object) -> bool:
-    return any(records.has(use.action, "clip") and not use.action.library for use in animation.uses_of(armature))
+    return any(ClipRecord.is_on(use.action) and not use.action.library for use in animation.uses_of(armature))
 
 
-def _identifiers_of(armature: bpy.types.Object) -> set[tuple[str | None, bpy.types.Library | None]]:
-    """Each with the library whose actions it names. An override also has the clips of what it overrides."""
-    own = identity.identifier_of(armature)
-    identifiers = {(own, armature.library)} if identity.holds_its_identifier(armature) else set()
-    if armature.override_library:
-        original = armature.override_library.reference
+def _marks_of(armature: bpy.types.Object) -> set[_Mark]:
+    """An override also has the clips of what it overrides."""
+    marks = set()
+    if identity.holds_its_identifier(armature):
+        marks.add(_Mark(identity.identifier_of(armature), armature.library))
+    if original := overrides.original_of(armature):
         inherited = identity.identifier_of(original)
-        identifiers.add((inherited, original.library))
+        marks.add(_Mark(inherited, original.library))
         # A creature that has been moved into a library keeps the clips that it left behind.
-        if [each for each in identity.armatures() if identity.identifier_of(each) == inherited] == [armature]:
-            identifiers.add((inherited, None))
-    return identifiers
+        heirs = [each for each in identity.armatures() if identity.identifier_of(each) == inherited]
+        if heirs == [armature]:
+            marks.add(_Mark(inherited, None))
+    return marks
 
 
 def _others(armature: bpy.types.Object) -> list[bpy.types.Object]:
@@ -153,19 +192,21 @@ def _used_elsewhere(armature: bpy.types.Object) -> set[bpy.types.Action]:
     """By other objects, or as part of any rig's mechanism."""
     played = {use.action for thing in _others(armature) for use in animation.uses_of(thing)}
     bones = [bone for thing in identity.armatures() if thing.pose for bone in thing.pose.bones]
-    return played | {each.action for bone in bones for each in bone.constraints if each.type == "ACTION"}
+    constraints = [each for bone in bones for each in bone.constraints if isinstance(each, bpy.types.ActionConstraint)]
+    return played | {constraint.action for constraint in constraints if constraint.action}
 
 
 def _claimants(action: bpy.types.Action) -> list[bpy.types.Object]:
     """The armatures that an action with no identifier might belong to."""
     fits = {armature: _fit(action, armature) for armature in identity.armatures()}
-    baked_on = records.peek(action, "clip").get("armature")
-    names = {baked_on} if baked_on else compat.slot_names(action)
+    record = ClipRecord.peek(action)
+    names = {record.armature} if record and record.armature else compat.slot_names(action)
 
     def evidence(armature: bpy.types.Object) -> tuple[float, ...]:
         is_named = bool(names & (identity.names_of(armature) | _former_names(armature)))
-        if baked_on:  # 0.1 also keyed one creature's controls in the clips of others, so the bones say least
-            return is_named, _is_sized_for(armature, action), fits[armature]
+        if record and record.armature:
+            # 0.1 also keyed one creature's controls in the clips of others, so the bones say least.
+            return is_named, _is_sized_for(armature, record), fits[armature]
         return fits[armature], is_named
 
     weighed = {armature: evidence(armature) for armature, fit in fits.items() if fit >= _LEAST_FIT}
@@ -174,18 +215,18 @@ def _claimants(action: bpy.types.Action) -> list[bpy.types.Object]:
 
 def _former_names(armature: bpy.types.Object) -> set[str]:
     """Those that it had when the clips that it plays were baked."""
-    clips = [(records.peek(use.action, "clip"), use.action.name) for use in animation.uses_of(armature)]
-    return {record["armature"] for record, name in clips if "armature" in record and record.get("action") == name}
+    clips = [_original_record(use.action) for use in animation.uses_of(armature)]
+    return {clip.armature for clip in clips if clip and clip.armature}
 
 
-def _is_sized_for(armature: bpy.types.Object, action: bpy.types.Action) -> bool:
+def _is_sized_for(armature: bpy.types.Object, clip: ClipRecord) -> bool:
     """Whether a clip's speed and Froude number give the hip height that the creature was built with."""
-    summary = records.peek(action, "clip").get("summary", {})
-    creature = records.peek(armature, "creature")
-    if not (creature and summary.get("froude") and summary.get("speed")):
+    built = _BuiltSize.peek(armature)
+    speed = clip.summary.get("speed")
+    froude = clip.summary.get("froude")
+    if not (built and speed and froude):
         return False
-    built = creature["shape"].get("hip_height") or creature["base"]["hip_height"]
-    return bool(abs(summary["speed"] ** 2 / (9.81 * summary["froude"] * built) - 1) < 0.02)
+    return bool(abs(speed**2 / (EARTH_GRAVITY * froude * built.hip_height) - 1) < _SAME_SIZE)
 
 
 def _fit(action: bpy.types.Action, armature: bpy.types.Object) -> float:

@@ -109,7 +109,7 @@ def is_posed(bone: bpy.types.PoseBone, field: str) -> bool:
     if field == "location":
         return bool(bone.location.length > _NOTICEABLE * bone.bone.length)
     if field == "scale":
-        return any(abs(factor - 1) > _NOTICEABLE for factor in bone.scale)
+        return any(abs(factor - 1) > _NOTICEABLE for factor in bone.scale[:])
     turn = bone.matrix_basis.to_quaternion()
     return bool(2 * np.linalg.norm(turn[1:]) > _NOTICEABLE)
 
@@ -133,8 +133,12 @@ def _read(block: bpy.types.ID, path: str) -> object:
 def _write(block: bpy.types.ID, path: str, value: object) -> None:
     if path.endswith('"]'):
         holder, _, key = path[:-2].rpartition('["')
-        (block.path_resolve(holder) if holder else block)[bpy.utils.unescape_identifier(key)] = value
+        _resolved(block, holder)[bpy.utils.unescape_identifier(key)] = value
         return
     holder, _, name = path.rpartition(".")
     with suppress(AttributeError, TypeError):  # some properties can be keyed but not set
-        setattr(block.path_resolve(holder) if holder else block, name, value)
+        setattr(_resolved(block, holder), name, value)
+
+
+def _resolved(block: bpy.types.ID, path: str) -> bpy.types.bpy_struct:
+    return block.path_resolve(path) if path else block

@@ -10,6 +10,7 @@ import bpy
 from ...core.errors import GaitwrightError
 from ...core.settings import Values
 from . import overrides
+from .compat import present
 
 RECORD_VERSION = 1
 _FORGOTTEN = ""  # in an annex, hides the record that the library has
@@ -28,7 +29,7 @@ class Record:
         table = load(owner, cls.KIND)
         try:
             return None if table is None else cls.from_table(table)
-        except TypeError:
+        except (TypeError, AttributeError):
             raise _damaged(owner, cls.KIND) from None
 
     @classmethod
@@ -38,6 +39,11 @@ class Record:
             return None if owner is None else cls.load(owner)
         except GaitwrightError:
             return None
+
+    @classmethod
+    def is_on(cls, owner: Holder) -> bool:
+        """Readable or not."""
+        return has(owner, cls.KIND)
 
     @classmethod
     def from_table(cls, table: Values) -> Self:
@@ -67,9 +73,10 @@ def load(owner: Holder, kind: str) -> Values | None:
 def peek(owner: Holder | None, kind: str) -> Values:
     """Like `load`, for drawing and searching, where a missing or unreadable record is just empty."""
     try:
-        return (load(owner, kind) if owner is not None else None) or {}
+        table = None if owner is None else load(owner, kind)
     except GaitwrightError:
         return {}
+    return table or {}
 
 
 def has(owner: Holder, kind: str) -> bool:
@@ -98,14 +105,15 @@ def _damaged(owner: Holder, kind: str) -> GaitwrightError:
 
 
 def _text(owner: Holder, kind: str) -> str | None:
-    annex = overrides.annex_of(owner.id_data)
-    if annex is not None and _annex_key(owner, kind) in annex:
-        return annex[_annex_key(owner, kind)] or None
-    return owner.get(_key(kind))
+    annex = overrides.annex_of(present(owner.id_data))
+    text = None if annex is None else annex.get(_annex_key(owner, kind))
+    if text is None:
+        return owner.get(_key(kind))
+    return text or None
 
 
 def _annex_to_write(owner: Holder) -> bpy.types.Text | None:
-    block = owner.id_data
+    block = present(owner.id_data)
     return overrides.annex_of(block) or (overrides.new_annex(block) if block.override_library else None)
 
 

@@ -1,7 +1,5 @@
 """Reading motion from an armature: as Blender evaluates it, or straight from the F-curves."""
 
-from typing import Any
-
 import bpy
 import numpy as np
 
@@ -14,47 +12,58 @@ from .arrays import matrices, vectors
 from .poses import REST, rotation_path
 from .state import playing
 
+# Set by trial.
+_SAME_FRAME = 1e-3  # frames; importers round the same time differently
+_SAME_LENGTH = 1e-2  # frames by which a clip may differ from a whole number of them
 
-def action_of(armature: Any) -> Any:
-    action = armature.animation_data and armature.animation_data.action
+
+def action_of(armature: bpy.types.Object) -> bpy.types.Action:
+    action = animation.current_action(armature)
     if not action or not len(compat.curves_of(action, armature)):
         raise GaitwrightError(f"{armature.name!r} has no action. Import or assign one first")
     return action
 
 
-def frames_of(action: Any, span: tuple[float, float] | None = None) -> Array:
-    return whole_frames(repr(action.name), action.frame_range[0], action.frame_range[1], span)
+def frames_of(action: bpy.types.Action, span: tuple[float, float] | None = None) -> Array:
+    first, last = compat.frame_range(action)
+    return whole_frames(repr(action.name), first, last, span)
 
 
 def whole_frames(what: str, first: float, last: float, span: tuple[float, float] | None) -> Array:
     """From `first` to `last`, within `span`."""
-    if span is not None and (span[0] > last or span[1] < first):
-        raise GaitwrightError(
-            f"Frames {span[0]:g} to {span[1]:g} are outside {what}, which runs from {first:g} to {last:g}"
-        )
-    first, last = (first, last) if span is None else (max(first, span[0]), min(last, span[1]))
+    if span is not None:
+        start, end = span
+        if start > last or end < first:
+            raise GaitwrightError(
+                f"Frames {start:g} to {end:g} are outside {what}, which runs from {first:g} to {last:g}"
+            )
+        first = max(first, start)
+        last = min(last, end)
     if not last - first <= MAX_FRAMES:
         raise GaitwrightError(f"{what} is longer than the limit of {MAX_FRAMES} frames. Give a frame range")
-    whole = np.arange(np.ceil(first - 1e-3), np.floor(last + 1e-3) + 1)
+    whole = np.arange(np.ceil(first - _SAME_FRAME), np.floor(last + _SAME_FRAME) + 1)
     return whole if len(whole) else np.array([first])
 
 
-def even_frames(action: Any, armature: Any, span: tuple[float, float] | None) -> Array:
+def even_frames(action: bpy.types.Action, armature: bpy.types.Object, span: tuple[float, float] | None) -> Array:
     """Whole frames; or the keys themselves, where those are evenly spaced and closer than that."""
-    whole, keys = frames_of(action, span), key_frames(action, armature)
-    first, last = whole[[0, -1]] if span else action.frame_range
-    keys = keys[(keys >= first - 1e-3) & (keys <= last + 1e-3)]
-    if len(keys) > max(len(whole), 2) and np.ptp(np.diff(keys)) < 1e-3:
+    whole = frames_of(action, span)
+    keys = key_frames(action, armature)
+    first, last = whole[[0, -1]] if span else compat.frame_range(action)
+    keys = keys[(keys >= first - _SAME_FRAME) & (keys <= last + _SAME_FRAME)]
+    if len(keys) > max(len(whole), 2) and np.ptp(np.diff(keys)) < _SAME_FRAME:
         return np.linspace(keys[0], keys[-1], len(keys))
+    if span or abs(last - first - np.ptp(whole)) < _SAME_LENGTH:
+        return whole
     # A cycle made at another frame rate ends between frames.
-    return whole if span or abs(last - first - np.ptp(whole)) < 1e-2 else np.linspace(first, last, len(whole) + 1)
+    return np.linspace(first, last, len(whole) + 1)
 
 
-def key_frames(action: Any, armature: Any) -> Array:
+def key_frames(action: bpy.types.Action, armature: bpy.types.Object) -> Array:
     """Every frame at which the action has a key for the armature."""
     times = [vectors(curve.keyframe_points, "co", 2)[:, 0] for curve in compat.curves_of(action, armature)]
     frames = np.unique(np.concatenate([np.zeros(0), *times]))
-    return frames[np.diff(frames, prepend=-np.inf) > 1e-3]  # importers round the same time differently
+    return frames[np.diff(frames, prepend=-np.inf) > _SAME_FRAME]
 
 
 def evaluated(armature: bpy.types.Object, action: bpy.types.Action | None, frames: Array) -> tuple[Array, Array]:
@@ -83,21 +92,23 @@ def places_of(thing: bpy.types.Object, frames: Array) -> Array:
     return places
 
 
-def keyed(armature: Any, action: Any, frames: Array) -> tuple[Array, Array]:
+def keyed(armature: bpy.types.Object, action: bpy.types.Action, frames: Array) -> tuple[Array, Array]:
     """Each bone's own quaternions (frames, bones, 4) and locations, from the F-curves alone."""
     curves = {(curve.data_path, curve.array_index): curve for curve in compat.curves_of(action, armature)}
-    assigned = armature.animation_data and armature.animation_data.action == action
+    is_assigned = animation.current_action(armature) == action
 
-    def channel(bone: Any, name: str) -> Array:
-        path, unkeyed = bone.path_from_id(name), getattr(bone, name) if assigned else REST[name]
+    def channel(bone: bpy.types.PoseBone, name: str) -> Array:
+        path = bone.path_from_id(name)
+        unkeyed = getattr(bone, name) if is_assigned else REST[name]
         columns = [curve_values(curves.get((path, index)), frames, value) for index, value in enumerate(unkeyed)]
         return np.stack(columns, axis=1)
 
-    rotations, locations = [], []
+    rotations = []
+    locations = []
     for bone in armature.pose.bones:
         values = channel(bone, rotation_path(bone))
         rotations.append(as_quaternions(values, bone.rotation_mode))
-        locations.append(channel(bone, "location") * (not bone.bone.use_connect))
+        locations.append(np.zeros((len(frames), 3)) if bone.bone.use_connect else channel(bone, "location"))
     return np.stack(rotations, axis=1), np.stack(locations, axis=1)
 
 
@@ -109,12 +120,12 @@ def as_quaternions(values: Array, mode: str) -> Array:
     return euler.to_quaternion(values, mode)
 
 
-def curve_values(curve: Any, frames: Array, unkeyed: float) -> Array:
+def curve_values(curve: bpy.types.FCurve | None, frames: Array, unkeyed: float) -> Array:
     if curve is None or not animation.is_audible(curve):
         return np.full(len(frames), float(unkeyed))
     if len(curve.keyframe_points) >= len(frames) and not curve.modifiers:
         times, values = vectors(curve.keyframe_points, "co", 2).T
-        nearest = np.minimum(np.searchsorted(times, frames - 1e-3), len(times) - 1)
-        if np.abs(times[nearest] - frames).max() < 1e-3:
+        nearest = np.minimum(np.searchsorted(times, frames - _SAME_FRAME), len(times) - 1)
+        if np.abs(times[nearest] - frames).max() < _SAME_FRAME:
             return np.asarray(values[nearest])
     return np.array([curve.evaluate(frame) for frame in frames.tolist()])

@@ -33,9 +33,8 @@ def unanimated(armature: bpy.types.Object) -> Iterator[None]:
 
 def _play_alone(armature: bpy.types.Object, action: bpy.types.Action | None, undo: ExitStack) -> None:
     if armature.animation_data is None:
-        armature.animation_data_create()
         undo.callback(armature.animation_data_clear)
-    data = armature.animation_data
+    data = compat.ensure_animation_data(armature)
     slot = compat.slot_for(action, armature) if action else None
     if data.action != action or animation.audible_strips(armature):
         poses.release(armature)

@@ -6,7 +6,11 @@ import bpy
 
 from ...core.world.world import EARTH_GRAVITY, World
 
-_PLAUSIBLE_GRAVITY = (0.1, 100.0)  # m/s², from a small moon to well past Jupiter
+# Set by eye.
+_LEAST_GRAVITY = 0.1  # m/s² that is plausible: a small moon's
+_MOST_GRAVITY = 100.0  # m/s², well past Jupiter's
+_NO_GRAVITY = 1e-6  # as stored
+_LEFT_ALONE = 2e-3  # share by which a stored gravity may differ from Earth's, which lets 9.8 pass
 
 
 def metres_per_unit() -> float:
@@ -27,10 +31,10 @@ def gravity() -> float:
     """
     scene = bpy.context.scene
     stored = scene.gravity.length if scene.use_gravity else 0.0
-    if stored < 1e-6:
+    if stored < _NO_GRAVITY:
         return EARTH_GRAVITY
     shown = stored * metres_per_unit()
-    if math.isclose(stored, EARTH_GRAVITY, rel_tol=2e-3) or (_is_plausible(stored) and not _is_plausible(shown)):
+    if math.isclose(stored, EARTH_GRAVITY, rel_tol=_LEFT_ALONE) or (_is_plausible(stored) and not _is_plausible(shown)):
         return stored
     return shown
 
@@ -60,4 +64,4 @@ def scene_span() -> tuple[float, float]:
 
 
 def _is_plausible(strength: float) -> bool:
-    return _PLAUSIBLE_GRAVITY[0] <= strength <= _PLAUSIBLE_GRAVITY[1]
+    return _LEAST_GRAVITY <= strength <= _MOST_GRAVITY

@@ -5,9 +5,11 @@ import numpy as np
 from ..algebra.rotations import apply, inverse
 from ..algebra.vectors import Array, norm
 
-MOST_SHAPES = 96
+# Set by trial.
+MOST_SHAPES = 96  # to a mesh
 _MOST_POSES = 400  # that the shapes are drawn from
 _DAMPING = 1e-4  # squared scale below which a collapsed vertex is not chased
+_FAINTEST = 0.5  # share of the tolerance below which a shape is not worth having
 
 
 def shortfall(matrices: Array, points: Array, wanted: Array) -> Array:
@@ -27,7 +29,7 @@ def principal_shapes(shortfalls: Array, tolerance: float) -> tuple[Array, Array]
     left = rows.copy()
     shapes = []
     values = []
-    for index in np.flatnonzero(strengths > tolerance**2 / 4)[::-1][:MOST_SHAPES]:
+    for index in np.flatnonzero(strengths > (_FAINTEST * tolerance) ** 2)[::-1][:MOST_SHAPES]:
         if norm(left.reshape(len(rows), -1, 3)).max() < tolerance:
             break
         direction = (mixes[:, index] @ drawn / np.sqrt(strengths[index])).astype(rows.dtype)

@@ -8,14 +8,18 @@ import numpy as np
 
 from ..algebra.vectors import Array
 
+# The layout of binary FBX 7.4.
 _TICKS = 46_186_158_000  # in a second
 _START = 27  # bytes of the file's header
 _RECORD = struct.Struct("<IIIB")  # where it ends, its number of values, their size, and its name's size
 _STOP = bytes(_RECORD.size)
-_FOOTER_ID = 20  # bytes, after which the footer is padded to a multiple of 16
+_FOOTER_ID = 20  # bytes, after which the footer is padded
+_ALIGNMENT = 16  # to a multiple of this many bytes
 _FOOTER_END = 140  # bytes after that padding
 _CLASS = b"\x00\x01"  # between an object's name and its class
 _ID = 9  # bytes of an object's number, before its name
+_PREFIX = 5  # bytes of the type and the length that begin a text or an array
+_TIME = struct.Struct("<q")
 
 
 @dataclass
@@ -43,7 +47,7 @@ def finished(raw: bytes, names: dict[str, str], seconds: dict[str, Array]) -> by
     written = bytearray(raw[:_START])
     _write(records, written)
     written += raw[end : end + _FOOTER_ID]
-    written += bytes(16 - len(written) % 16)
+    written += bytes(_ALIGNMENT - len(written) % _ALIGNMENT)
     return bytes(written) + raw[-_FOOTER_END:]
 
 
@@ -63,13 +67,13 @@ def _finish_objects(objects: _Record, names: dict[str, str], seconds: dict[str, 
                 if _text_at(setting.values, 0).endswith(b"Stop"):
                     _set_stop(setting, seconds[name])
         for times in record.all(b"KeyTime"):
-            if times.values[:5] != key_times[:5]:
+            if times.values[:_PREFIX] != key_times[:_PREFIX]:
                 raise ValueError("Blender wrote another number of keys than it was given")
             times.values = key_times
 
 
 def _set_stop(record: _Record, seconds: Array) -> None:
-    record.values = record.values[:-8] + struct.pack("<q", round(seconds[-1] * _TICKS))
+    record.values = record.values[: -_TIME.size] + _TIME.pack(round(seconds[-1] * _TICKS))
 
 
 def _times(seconds: Array) -> bytes:
@@ -83,7 +87,7 @@ def _text(text: bytes) -> bytes:
 
 def _text_at(values: bytes, start: int) -> bytes:
     (size,) = struct.unpack_from("<I", values, start + 1)
-    return values[start + 5 : start + 5 + size]
+    return values[start + _PREFIX : start + _PREFIX + size]
 
 
 def _read(raw: bytes, start: int) -> tuple[list[_Record], int]:

@@ -10,7 +10,8 @@ from ..settings import Values
 
 _HEADER = struct.Struct("<4sII")
 _CHUNK = struct.Struct("<I4s")
-_FLOAT = 5126
+_FLOAT = 5126  # glTF's number for that type of component
+_ALIGNMENT = 4  # bytes, of which a chunk has a multiple
 _TYPES = {"translation": "VEC3", "rotation": "VEC4", "scale": "VEC3", "weights": "SCALAR"}
 _STILL = 1e-6  # a channel that changes by less needs only its first and last keys
 
@@ -37,7 +38,7 @@ class Glb:
         ends = np.unique([0, len(seconds) - 1])
         all_times = self._add_times(seconds)
         end_times = self._add_times(seconds[ends])
-        samplers: list[Values] = []
+        samplers: list[dict[str, int]] = []
         targets = []
         for (node, path), values in channels.items():
             is_still = np.ptp(values, axis=0).max() < _STILL
@@ -57,7 +58,7 @@ class Glb:
         if self._buffer:
             self.document["buffers"] = [{"byteLength": len(self._buffer)}]
         text = json.dumps(self.document, separators=(",", ":")).encode()
-        text += b" " * (-len(text) % 4)
+        text += b" " * (-len(text) % _ALIGNMENT)
         chunks = _CHUNK.pack(len(text), b"JSON") + text
         if self._buffer:
             chunks += _CHUNK.pack(len(self._buffer), b"BIN\0") + self._buffer

@@ -11,9 +11,11 @@ from ..algebra.vectors import Array, norm
 from .transforms import Transforms, affine, moved, rigid
 
 _NAME_BYTES = 50  # of a made-up name's stem, which leaves room for its ending in Blender's 63
+# Set by trial.
 _EVEN = 1e-4  # a spread of scales that shears no child
 _TRAVEL = 0.1  # statures between a clip's ends that count as going somewhere
 _TURN = np.radians(10.0)  # and the turn that does
+_WORTHWHILE = 0.5  # share of the shear that may be left, if a joint is to lose its scale
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,7 +84,7 @@ def as_tree(wanted: list[Joint], tolerance: float) -> Tree:
         shear = _shear(above @ key.matrices, children)
         if shear > tolerance:
             plain = _key(above, rigid(joint.poses))
-            if _shear(above @ plain.matrices, children) < shear / 2:
+            if _shear(above @ plain.matrices, children) < _WORTHWHILE * shear:
                 key = plain
         keys.append(key)
         joints.append(replace(joint, moves=above @ key.matrices @ np.linalg.inv(joint.bind)))

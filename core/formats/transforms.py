@@ -7,7 +7,9 @@ import numpy as np
 from ..algebra.rotations import apply, inverse, without_scale
 from ..algebra.vectors import Array
 
+# Set by trial.
 _SQUARE = 1e-5  # the cosine between two axes that still counts as a right angle
+_EVEN = 10 * _SQUARE  # the spread of squared scales that still counts as none
 _LEAST_SCALE = 1e-4  # a bone that is scaled to nothing must still have an inverse for its children
 
 
@@ -61,7 +63,7 @@ def uneven_part(matrix: Array) -> Array:
     linear = matrix[:3, :3]
     squared = linear @ linear.T
     squares, axes = np.linalg.eigh(squared)
-    if squares[0] <= 0 or np.ptp(squares) < 10 * _SQUARE * squares[-1]:
+    if squares[0] <= 0 or np.ptp(squares) < _EVEN * squares[-1]:
         return np.eye(4)
     if np.allclose(squared, np.diag(squared.diagonal()), atol=_SQUARE * squares[-1]):
         squares = squared.diagonal()

@@ -8,6 +8,7 @@ import numpy as np
 from ..algebra.vectors import Array
 from .transforms import moved
 
+# Set by trial.
 _BLOCK = 2000  # vertices that are fitted at once
 _STEADYING = 1e-4  # how hard a fit holds to the painted weights, as a share of how much its joints disagree
 
