@@ -12,8 +12,11 @@ from ...core.algebra.vectors import Array
 from ...core.errors import GaitwrightError
 from ...core.formats.bvh_reading import POSITIONS, ROTATIONS, Bvh, BvhJoint, read_bvh
 from ...core.platforms import as_text
+from ..scene import animation, compat
 from ..scene.lookup import MAX_BONES
 from ..scene.units import set_fps
+
+_FPS_DECIMALS = 2  # files round their frame time; this gives back 30 or 29.97
 
 
 def import_bvh(path: Path) -> None:
@@ -26,13 +29,16 @@ def import_bvh(path: Path) -> None:
         with copy.open("w", encoding="ascii") as stream:
             stream.writelines(f"{line}\n" for line in _plain_lines(bvh, stand_ins))
         bpy.ops.import_anim.bvh(filepath=str(copy))
-    armature = bpy.context.view_layer.objects.active
+    armature = compat.present(bpy.context.view_layer.objects.active)
     for stand_in, joint in zip(stand_ins, bvh.joints, strict=True):
         armature.data.bones[stand_in].name = joint.name
-    action = armature.animation_data.action
-    armature.name = armature.data.name = action.name = as_text(path.stem)
-    set_fps(round(1 / bvh.frame_time, 2))
-    bpy.context.scene.frame_start, bpy.context.scene.frame_end = (int(frame) for frame in action.frame_range)
+    action = compat.present(animation.current_action(armature))
+    for block in (armature, armature.data, action):
+        block.name = as_text(path.stem)
+    set_fps(round(1 / bvh.frame_time, _FPS_DECIMALS))
+    first, last = compat.frame_range(action)
+    bpy.context.scene.frame_start = int(first)
+    bpy.context.scene.frame_end = int(last)
 
 
 def warnings_about(path: Path) -> list[str]:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from typing import cast
 
 import bpy
 import numpy as np
@@ -13,8 +14,8 @@ from ...core.algebra.rotations import apply, inverse
 from ...core.algebra.vectors import Array
 from ...core.formats.transforms import Transforms, affine, moved, rigid
 from ...core.formats.weights import Weights
-from ..scene import compat, poses, units
-from ..scene.curves import bone_channel, write_channels
+from ..scene import animation, compat, isolation, poses, units
+from ..scene.curves import Channel, bone_channel, write_channels
 from .model import Model, Piece
 from .scratch import Scratch
 
@@ -33,7 +34,8 @@ def double_of(model: Model, name: str, axes: Array, metres: float, scratch: Scra
     """`axes` turn the model into the file's, whose unit is `metres`. Its scene is the current one meanwhile."""
     to_file = affine(axes / metres)
     with _empty_scene(metres, scratch):
-        armature = _new_object(name, scratch.keep(bpy.data.armatures.new(scratch.stand_in_for(name))), scratch)
+        bones = scratch.keep(bpy.data.armatures.new(scratch.stand_in_for(name)))
+        armature = _new_object(name, bones, scratch)
         binds = rigid(to_file @ np.array([joint.bind for joint in model.tree.joints]))
         _add_bones(armature, model, binds, metres)
         armature.matrix_basis = Matrix((affine(axes) @ model.frame @ affine(axes.T)).tolist())
@@ -58,16 +60,7 @@ def key_clips(double: Double, model: Model, scratch: Scratch) -> dict[str, Array
             times = np.array([0.0, 1 / units.world().fps])
         channels = []
         for joint, key in zip(model.tree.joints, double.keys, strict=True):
-            bone = armature.pose.bones[joint.name]
-            # Blender rounds a bone's roll, so its rest is not quite the joint's.
-            above = bone.parent.bone.matrix_local if bone.parent else Matrix()
-            rest = np.array(above.inverted() @ bone.bone.matrix_local)
-            back = inverse(rest[:3, :3])
-            shifts = apply(back, key.translations[samples] - rest[:3, 3])
-            turns = quaternions.continuous(quaternions.from_matrix(back @ key.rotations[samples]))
-            channels.append(bone_channel(bone, "location", shifts))
-            channels.append(bone_channel(bone, "rotation_quaternion", turns))
-            channels.append(bone_channel(bone, "scale", key.scales[samples]))
+            channels += _channels_of(armature.pose.bones[joint.name], key, samples)
         action = scratch.keep(bpy.data.actions.new(scratch.stand_in_for(span.name)))
         write_channels(action, armature, len(timeline) + np.arange(len(samples)), channels, cyclic=False)
         strip = tracks.new().strips.new(action.name, len(timeline), action)
@@ -77,9 +70,23 @@ def key_clips(double: Double, model: Model, scratch: Scratch) -> dict[str, Array
         timeline += samples.tolist()
     for thing, piece in zip(double.things, model.pieces, strict=True):
         if np.ptp(piece.shape_values, axis=0).any():
-            _key_shapes(thing.data.shape_keys, piece.shape_values[timeline], scratch)
+            _key_shapes(compat.present(thing.data.shape_keys), piece.shape_values[timeline], scratch)
     bpy.context.scene.frame_set(0)
     return seconds
+
+
+def _channels_of(bone: bpy.types.PoseBone, key: Transforms, samples: Array) -> list[Channel]:
+    # Blender rounds a bone's roll, so its rest is not quite the joint's.
+    above = bone.parent.bone.matrix_local if bone.parent else Matrix()
+    rest = np.array(above.inverted() @ bone.bone.matrix_local)
+    back = inverse(rest[:3, :3])
+    shifts = apply(back, key.translations[samples] - rest[:3, 3])
+    turns = quaternions.continuous(quaternions.from_matrix(back @ key.rotations[samples]))
+    return [
+        bone_channel(bone, "location", shifts),
+        bone_channel(bone, "rotation_quaternion", turns),
+        bone_channel(bone, "scale", key.scales[samples]),
+    ]
 
 
 @contextmanager
@@ -93,7 +100,7 @@ def _empty_scene(metres: float, scratch: Scratch) -> Iterator[None]:
     scene.unit_settings.system = "METRIC"
     scene.unit_settings.scale_length = metres
     # The glTF exporter works on the window's scene, and coming back from another drops what is not keyed.
-    unkeyed = poses.Snapshot(block.original for block in bpy.context.evaluated_depsgraph_get().ids)
+    unkeyed = poses.Snapshot(isolation.originals_in(bpy.context.evaluated_depsgraph_get()))
     window.scene = scene
     try:
         with bpy.context.temp_override(window=window, scene=scene, view_layer=scene.view_layers[0]):
@@ -145,7 +152,7 @@ def _add_piece(
         thing.vertex_groups.clear()
         _reshape(thing, piece, place)
     if piece.weights is not None:
-        binding = thing.modifiers.new("Armature", "ARMATURE")
+        binding = cast(bpy.types.ArmatureModifier, thing.modifiers.new("Armature", "ARMATURE"))
         binding.object = armature
         binding.show_viewport = False  # the exporters read the weights, and need not deform it on each frame
         _weigh(thing, piece.weights, [joint.name for joint in model.tree.joints])
@@ -181,7 +188,8 @@ def _weigh(thing: bpy.types.Object, weights: Weights, names: list[str]) -> None:
 def _key_shapes(key: bpy.types.Key, values: Array, scratch: Scratch) -> None:
     for block in key.key_blocks[1:]:
         block.keyframe_insert("value", frame=0)
-    curves = {curve.data_path: curve for curve in compat.all_curves(scratch.keep(key.animation_data.action))}
+    action = scratch.keep(compat.present(animation.current_action(key)))
+    curves = {curve.data_path: curve for curve in compat.all_curves(action)}
     for block, column in zip(key.key_blocks[1:], values.T, strict=True):
         curve = curves[block.path_from_id("value")]
         points = np.column_stack([np.arange(len(column)), column])

@@ -18,12 +18,13 @@ from ...core.formats.glb import Glb
 from ...core.formats.transforms import affine, moved, rigid
 from ...core.requests.job import ENGINE_FORMATS
 from ..rigs.bones import Bones
-from ..scene import records, sampling, units
+from ..scene import sampling, units
 from ..scene.modes import changed
 from . import fidelity, files
 from .companions import track_names
 from .double import Double, double_of, key_clips
 from .fidelity import ExportWarning
+from .licence import LicenceRecord
 from .model import Model, model_of
 from .parts import parts_of
 from .recording import Take, record
@@ -31,7 +32,7 @@ from .scratch import Scratch
 
 _Y_UP = np.array([[1.0, 0.0, 0.0], [0.0, 0.0, 1.0], [0.0, -1.0, 0.0]])
 _MOST_WEIGHTS = {".glb": 4, ".fbx": 8}  # to a vertex: what every reader of glTF takes, and what Unreal does
-_CENTIMETRE = 0.01
+_CENTIMETRE = 0.01  # m
 
 
 def save_blend(path: Path) -> None:
@@ -101,7 +102,8 @@ def _takes(
     for action in dict.fromkeys(actions):
         # Before 4.4 the glTF importer adds the object's name to each action's, and keeps the clip's on its track.
         tracks = track_names(armature, action) if bpy.app.version < (4, 4) else []
-        name = next((n for n in tracks if action.name.startswith(f"{n}_") and n not in taken), action.name)
+        free = [track for track in tracks if action.name.startswith(f"{track}_") and track not in taken]
+        name = free[0] if free else action.name
         taken.add(name)
         takes.append(Take(action, name, rates.get(action, units.world().fps)))
     return takes
@@ -125,7 +127,8 @@ def _write_glb(double: Double, model: Model, path: Path, scratch: Scratch, origi
                 channels[thing.name, "weights"] = piece.shape_values[span.samples]
         glb.add_clip(span.name, span.seconds, channels)
     glb.rename(scratch.names)
-    glb.document["asset"] |= records.peek(original, "licence")
+    if licence := LicenceRecord.peek(original):
+        glb.document["asset"] |= licence.as_table()
     path.write_bytes(glb.to_bytes())
 
 

@@ -13,13 +13,16 @@ from ...core.formats.correctives import principal_shapes, shortfall
 from ...core.formats.transforms import moved, undone
 from .model import Model, Piece
 from .parts import Parts, binding_of, is_skin
-from .recording import Recording, every_proof
+from .recording import Recording, Span, every_proof
 from .surfaces import Surface
 
+# Set by trial.
 _VISIBLE = 0.0025  # statures of error that are worth a warning: 0.5% of hip height where the hips are halfway up
 _MENDED = 0.0012  # and that are worth a corrective shape key
 _MOST_VERTEX_SAMPLES = 30_000_000  # from which those are made, which takes about a gigabyte
 _MARGIN = 0.05  # statures round the skin within which a loose mesh looks like part of the creature
+_STILL = 1e-5  # change in a world matrix that is only rounding
+_MOVING = 1e-3  # and one that is surely motion
 
 
 @dataclass(frozen=True)
@@ -44,13 +47,9 @@ def corrected(
         pieces.append(piece)
         warnings += _losses(armature, piece.surface)
         for span in model.spans:
-            own = [sample for sample in errors if span.samples.start <= sample < span.samples.stop]
-            worst = max(own, key=errors.__getitem__, default=None)
-            if worst is not None and errors[worst] > _VISIBLE * model.stature:
-                size = f"{1000 * errors[worst]:.4g} mm off" if np.isfinite(errors[worst]) else "another mesh"
-                where = f"frame {span.frames[worst - span.start]:g} of {span.name!r}"
-                text = f"Exported, {piece.surface.thing.name!r} is {size} at {where}"
-                warnings.append(ExportWarning(f"{text}. {_cause(armature, recording, number)}", span.name))
+            if flaw := _flaw(span, errors, model.stature):
+                cause = _cause(armature, recording, number)
+                warnings.append(ExportWarning(f"Exported, {piece.surface.thing.name!r} is {flaw}. {cause}", span.name))
     return replace(model, pieces=pieces), warnings
 
 
@@ -71,13 +70,23 @@ def loose_meshes(carried: list[bpy.types.Object], model: Model) -> Iterator[Expo
                 )
 
 
+def _flaw(span: Span, errors: dict[int, float], stature: float) -> str | None:
+    """How far off a piece is at its worst in one clip, and where, if that would show."""
+    own = [sample for sample in errors if span.samples.start <= sample < span.samples.stop]
+    worst = max(own, key=lambda sample: errors[sample], default=None)
+    if worst is not None and errors[worst] > _VISIBLE * stature:
+        size = f"{1000 * errors[worst]:.4g} mm off" if np.isfinite(errors[worst]) else "another mesh"
+        return f"{size} at frame {span.frames[worst - span.start]:g} of {span.name!r}"
+    return None
+
+
 def _losses(armature: bpy.types.Object, surface: Surface) -> Iterator[ExportWarning]:
     name = repr(surface.thing.name)
     for shape in surface.lost_shapes:
         yield ExportWarning(
             f"Shape key {shape!r} of {name} is not exported: the modifiers make other faces of it. Apply them"
         )
-    if surface.weights and (count := (surface.weights.joints == len(armature.pose.bones)).sum()):
+    if surface.weights and (count := np.count_nonzero(surface.weights.joints == len(armature.pose.bones))):
         yield ExportWarning(
             f"{count} vertices of {name} lack weights, so they go with the object and not with the bones, in the"
             " export as in Blender. Weight them to a bone"
@@ -116,8 +125,8 @@ def _errors(recording: Recording, model: Model, piece: Piece, number: int) -> di
 def _is_left_behind(armature: bpy.types.Object, recording: Recording, number: int) -> bool:
     """Whether it is a skin that stays put while the armature object moves."""
     places = recording.part_places[:, number]
-    is_still = np.allclose(places, places[0], atol=1e-5)
-    armature_moves = not np.allclose(recording.places, recording.places[0], atol=1e-3)
+    is_still = np.allclose(places, places[0], atol=_STILL)
+    armature_moves = not np.allclose(recording.places, recording.places[0], atol=_MOVING)
     return is_still and armature_moves and is_skin(recording.surfaces[number].thing, armature)
 
 

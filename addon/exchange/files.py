@@ -4,21 +4,31 @@ import io
 import os
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager, redirect_stderr, redirect_stdout
+from contextlib import AbstractContextManager, contextmanager, redirect_stderr, redirect_stdout
 from pathlib import Path
-from typing import Any
+from typing import Protocol, cast
 
 import bpy
 
 from ...core.datafiles import require_file
 from ...core.errors import GaitwrightError
-from ...core.formats.glb import document_of
 from ...core.requests.job import MAX_FILE_BYTES, READABLE
-from ..scene import records, units
+from ..scene import units
 from . import timing
 from .bvh import import_bvh
+from .licence import keep_licence
 
 _ADDONS = {".glb": "io_scene_gltf2", ".gltf": "io_scene_gltf2", ".fbx": "io_scene_fbx", ".bvh": "io_anim_bvh"}
+_OUTPUT_DESCRIPTORS = (1, 2)  # of standard output and standard error
+
+
+class Shelf(Protocol):
+    """Names while a .blend is being loaded. Afterwards, those that were asked for have become data-blocks."""
+
+    objects: list[str]
+    collections: list[str]
+    actions: list[str]
+    scenes: list[str]
 
 
 def check_readable(path: Path, suffixes: tuple[str, ...] = READABLE) -> None:
@@ -38,7 +48,7 @@ def start_afresh(blend: Path | None = None) -> None:
         bpy.ops.object.mode_set(mode="OBJECT")
 
 
-def open_armature(path: Path, name: str | None = None) -> Any:
+def open_armature(path: Path, name: str | None = None) -> bpy.types.Object:
     """Replace the open file with this one, and return its armature."""
     check_readable(path)
     if path.suffix.lower() != ".blend":
@@ -48,15 +58,17 @@ def open_armature(path: Path, name: str | None = None) -> Any:
     return _main_armature(path, list(bpy.context.scene.objects), name)
 
 
-def add_armature(path: Path, name: str | None = None, take_fps: bool = False) -> Any:
+def add_armature(path: Path, name: str | None = None, take_fps: bool = False) -> bpy.types.Object:
     """Bring the file's contents into the open scene, and return its armature.
 
     Clips that count in seconds keep their durations: the scene takes their frame rate, or else they take its.
     """
     check_readable(path)
-    before, suffix = set(bpy.data.objects), path.suffix.lower()
+    suffix = path.suffix.lower()
+    before = set(bpy.data.objects)
     render = bpy.context.scene.render
-    rate = render.fps, render.fps_base
+    old_fps = render.fps
+    old_base = render.fps_base
     scene_fps = units.world().fps
     older = set(bpy.data.actions)
     with quietly(f"Cannot read {path.name}; it may be cut short or damaged"):
@@ -72,12 +84,18 @@ def add_armature(path: Path, name: str | None = None, take_fps: bool = False) ->
             bpy.ops.import_scene.gltf(filepath=str(path), disable_bone_shape=True)
     if not take_fps:
         timing.retime(set(bpy.data.actions) - older, scene_fps / units.world().fps)
-        render.fps, render.fps_base = rate
+        render.fps = old_fps
+        render.fps_base = old_base
     bpy.context.view_layer.update()
     armature = _main_armature(path, [thing for thing in bpy.context.scene.objects if thing not in before], name)
     if suffix in (".glb", ".gltf"):
-        _keep_licence(armature, path)
+        keep_licence(armature, path)
     return armature
+
+
+def loading(data: bpy.types.BlendData, blend: Path, link: bool = False) -> AbstractContextManager[tuple[Shelf, Shelf]]:
+    """What a .blend holds, and what to take from it. The stubs do not know that this is a context manager."""
+    return data.libraries.load(str(blend), link=link)  # type: ignore[func-returns-value, return-value]
 
 
 def require_addon(suffix: str) -> None:
@@ -90,7 +108,7 @@ def require_addon(suffix: str) -> None:
 @contextmanager
 def quietly(failure: str) -> Iterator[None]:
     """Keep Blender's chatter out of the terminal, and turn an operator's failure into one line."""
-    streams = (1, 2) if bpy.app.background else ()
+    streams = _OUTPUT_DESCRIPTORS if bpy.app.background else ()
     _flush()
     saved = [os.dup(stream) for stream in streams]
     with open(os.devnull, "w") as sink:
@@ -102,9 +120,8 @@ def quietly(failure: str) -> Iterator[None]:
             yield
     except (RuntimeError, OSError) as error:
         lines = [line for line in str(error).strip().splitlines() if not line.startswith(("Location:", " "))]
-        raise GaitwrightError(
-            f"{failure}: {lines[-1].removeprefix('Error: ') if lines else 'no reason given'}"
-        ) from None
+        reason = lines[-1].removeprefix("Error: ") if lines else "no reason given"
+        raise GaitwrightError(f"{failure}: {reason}") from None
     finally:
         _flush()
         for stream, original in zip(streams, saved, strict=True):
@@ -117,7 +134,7 @@ def _flush() -> None:
         stream.flush()
 
 
-def _main_armature(path: Path, objects: list[Any], name: str | None) -> Any:
+def _main_armature(path: Path, objects: list[bpy.types.Object], name: str | None) -> bpy.types.Object:
     armatures = [thing for thing in objects if thing.type == "ARMATURE" and name in (None, thing.name)]
     if not armatures:
         raise GaitwrightError(f"{path.name} has no armature" + (f" named {name!r}" if name else ""))
@@ -125,17 +142,12 @@ def _main_armature(path: Path, objects: list[Any], name: str | None) -> Any:
     return max(armatures, key=lambda armature: (armature in bound, len(armature.data.bones)))
 
 
-def _keep_licence(armature: bpy.types.Object, path: Path) -> None:
-    """Blender's importer drops it, and most licences ask that the credit go with the model."""
-    asset = document_of(path.read_bytes())["asset"]
-    if licence := {key: asset[key] for key in ("copyright", "extras") if asset.get(key)}:
-        records.store(armature, "licence", licence)
-
-
 def _append(path: Path) -> None:
-    with bpy.data.libraries.load(str(path.resolve())) as (source, target):
-        target.objects, target.actions = source.objects, source.actions
-    shapes = {bone.custom_shape for thing in target.objects if thing.pose for bone in thing.pose.bones}
-    for thing in target.objects:
+    with loading(bpy.data, path.resolve()) as (source, target):
+        target.objects = source.objects
+        target.actions = source.actions
+    things = cast("list[bpy.types.Object]", target.objects)
+    shapes = {bone.custom_shape for thing in things if thing.pose for bone in thing.pose.bones}
+    for thing in things:
         if thing not in shapes and thing.type in ("ARMATURE", "MESH", "EMPTY"):
             bpy.context.scene.collection.objects.link(thing)

@@ -15,6 +15,7 @@ from . import hierarchy, parts
 from .recording import Recording, Span
 from .surfaces import Surface
 
+# Set by trial.
 _TOLERANCE = 1e-3  # statures of error in the skin that can be let pass
 _FLOOR = 0.15  # the lowest share of a skeleton's height, where a root lies
 _LEAST_STATURE = 0.1  # of the creature's length, for one that lies flat
@@ -118,7 +119,8 @@ class _Builder:
         heights = self.rests[list(parents), 2, 3]
         is_low = self.rests[trunk[0], 2, 3] <= heights.min() + _FLOOR * np.ptp(heights)
         own_root = trunk.pop(0) if is_low and not loads[trunk[0]] else None
-        self.numbers = {bone: number for number, bone in enumerate((b for b in parents if b != own_root), start=1)}
+        below_root = [bone for bone in parents if bone != own_root]
+        self.numbers = {bone: number for number, bone in enumerate(below_root, start=1)}
         others = [self._bone_joint(bone, self.numbers.get(parents[bone], 0)) for bone in self.numbers]
         if own_root is None:
             root = self._joint(free_name("root", "", others), -1, self.recording.places)
@@ -129,7 +131,8 @@ class _Builder:
         moves = [np.eye(4)[None]]
         for span in self.recording.spans:
             moves.append(travel([replace(joint, moves=joint.moves[span.samples]) for joint in leaders], self.stature))
-        self.joints = [replace(root, bind=affine(root_axes, root.bind[:3, 3]), moves=np.concatenate(moves)), *others]
+        upright = replace(root, bind=affine(root_axes, root.bind[:3, 3]), moves=np.concatenate(moves))
+        self.joints = [upright, *others]
 
     def _attached(self, number: int, piece: Piece) -> Piece:
         if piece.weights is None:

@@ -1,12 +1,14 @@
 """Which objects make up a creature: its skins, and the props and sockets that it carries."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import bpy
 
+from ..scene.lookup import parents_of
+
 GEOMETRY = ("MESH", "CURVE", "SURFACE", "FONT")
-_CARRYING = ("CHILD_OF", "COPY_TRANSFORMS", "COPY_LOCATION", "ARMATURE")
-_CAGED = ("SURFACE_DEFORM", "MESH_DEFORM")
+_CARRYING = (bpy.types.ChildOfConstraint, bpy.types.CopyTransformsConstraint, bpy.types.CopyLocationConstraint)
 
 
 @dataclass(frozen=True)
@@ -14,6 +16,13 @@ class Parts:
     shown: list[bpy.types.Object]  # geometry, and empties that sit on bones
     carried: list[bpy.types.Object]  # everything that goes with the armature, shown or not
     warnings: list[str]
+
+
+class _Hold(NamedTuple):
+    """What a constraint fastens an object to."""
+
+    target: bpy.types.Object | None
+    bone: str
 
 
 def parts_of(armature: bpy.types.Object) -> Parts:
@@ -42,9 +51,11 @@ def parts_of(armature: bpy.types.Object) -> Parts:
     return Parts(shown, carried, warnings)
 
 
-def binding_of(thing: bpy.types.Object, armature: bpy.types.Object) -> bpy.types.Modifier | None:
-    modifiers = (each for each in thing.modifiers if each.type == "ARMATURE" and each.object == armature)
-    return next((each for each in modifiers if each.show_viewport or each.show_render), None)
+def binding_of(thing: bpy.types.Object, armature: bpy.types.Object) -> bpy.types.ArmatureModifier | None:
+    modifiers = (each for each in thing.modifiers if isinstance(each, bpy.types.ArmatureModifier))
+    return next(
+        (each for each in modifiers if each.object == armature and (each.show_viewport or each.show_render)), None
+    )
 
 
 def is_skin(thing: bpy.types.Object, armature: bpy.types.Object) -> bool:
@@ -54,42 +65,48 @@ def is_skin(thing: bpy.types.Object, armature: bpy.types.Object) -> bool:
 def cage_of(thing: bpy.types.Object) -> bpy.types.Object | None:
     """The mesh that deforms it."""
     for modifier in thing.modifiers:
-        if modifier.type in _CAGED and modifier.is_bound:
-            return modifier.target if modifier.type == "SURFACE_DEFORM" else modifier.object
+        if isinstance(modifier, bpy.types.SurfaceDeformModifier) and modifier.is_bound:
+            return modifier.target
+        if isinstance(modifier, bpy.types.MeshDeformModifier) and modifier.is_bound:
+            return modifier.object
     return None
 
 
 def bone_under(thing: bpy.types.Object, armature: bpy.types.Object) -> str | None:
     """The bone that it hangs from, through any other objects."""
-    while thing is not None:
-        if thing.parent == armature and thing.parent_type == "BONE":
-            return str(thing.parent_bone)
-        for target, bone in _holds(thing):
-            if target == armature and bone:
-                return bone
-        thing = thing.parent
+    for link in (thing, *parents_of(thing)):
+        if link.parent == armature and link.parent_type == "BONE":
+            return link.parent_bone
+        for hold in _holds(link):
+            if hold.target == armature and hold.bone:
+                return hold.bone
     return None
 
 
 def _carried(armature: bpy.types.Object, things: list[bpy.types.Object]) -> list[bpy.types.Object]:
-    carriers = {thing: {thing.parent, cage_of(thing), *(target for target, _ in _holds(thing))} for thing in things}
+    carriers = {thing: {thing.parent, cage_of(thing), *(hold.target for hold in _holds(thing))} for thing in things}
     found = {armature, *(thing for thing in things if is_skin(thing, armature))}
     while more := {thing for thing in things if thing not in found and not found.isdisjoint(carriers[thing])}:
         found |= more
     return [thing for thing in things if thing in found and thing != armature]
 
 
-def _holds(thing: bpy.types.Object) -> list[tuple[bpy.types.Object, str]]:
-    """The objects and bones that its constraints fasten it to."""
+def _holds(thing: bpy.types.Object) -> list[_Hold]:
     holds = []
     for constraint in thing.constraints:
-        if constraint.type in _CARRYING and constraint.enabled:
-            links = constraint.targets if constraint.type == "ARMATURE" else [constraint]
-            holds += [(link.target, link.subtarget) for link in links]
+        if not constraint.enabled:
+            continue
+        if isinstance(constraint, bpy.types.ArmatureConstraint):
+            holds += [_Hold(link.target, link.subtarget) for link in constraint.targets]
+        elif isinstance(constraint, _CARRYING):
+            holds.append(_Hold(constraint.target, constraint.subtarget))
     return holds
 
 
 def _rendered(collection: bpy.types.Collection) -> set[bpy.types.Object]:
     if collection.hide_render:
         return set()
-    return {thing for thing in collection.objects if not thing.hide_render}.union(*map(_rendered, collection.children))
+    rendered = {thing for thing in collection.objects if not thing.hide_render}
+    for child in collection.children:
+        rendered |= _rendered(child)
+    return rendered

@@ -1,7 +1,7 @@
 """A creature as Blender evaluates it, at rest and through each clip."""
 
 from collections.abc import Generator, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from dataclasses import dataclass
 
 import bpy
@@ -9,7 +9,7 @@ import numpy as np
 
 from ...core.algebra.vectors import Array
 from ...core.formats.transforms import moved
-from ..scene import arrays, sampling, state
+from ..scene import arrays, compat, lookup, sampling, state
 from ..scene.isolation import evaluated, go_to
 from ..scene.modes import changed
 from .companions import accompanying, is_shape_clip
@@ -17,6 +17,7 @@ from .parts import Parts, binding_of
 from .scratch import Scratch
 from .surfaces import Surface, evaluated_points, surfaces_of
 
+# Set by trial.
 _MOST_KEYS_A_FRAME = 8
 _SAME_FRAME = 0.01  # frames between two keys that are one
 _PROOFS = (0.0, 0.15, 0.3, 0.5, 0.65, 0.85, 1.0)  # shares of a clip at which the skin itself is read
@@ -69,7 +70,7 @@ class _Sample:
 
 def record(armature: bpy.types.Object, parts: Parts, takes: list[Take], scratch: Scratch) -> Recording:
     first = takes[0].action if takes else None
-    with _played(armature, first, parts), changed(armature.data, "pose_position", "REST"):
+    with _played(armature, first, parts), _at_rest(armature):
         if first:
             go_to(first.frame_range[0])
         surfaces = surfaces_of(armature, parts.shown, scratch)
@@ -110,20 +111,20 @@ def every_proof(
                 yield sample, _proof(armature, surface)
 
 
-def _ancestors(thing: bpy.types.Object) -> list[bpy.types.Object]:
-    return [thing.parent, *_ancestors(thing.parent)] if thing.parent else []
+def _at_rest(armature: bpy.types.Object) -> AbstractContextManager[None]:
+    return changed(compat.present(armature.data), "pose_position", "REST")
 
 
 @contextmanager
 def _played(armature: bpy.types.Object, action: bpy.types.Action | None, parts: Parts) -> Iterator[None]:
-    company = [*parts.carried, *_ancestors(armature)] if action else []
     with ExitStack() as undo:
         if action and is_shape_clip(action):
             undo.enter_context(state.playing(armature, None, *parts.carried))
-            undo.enter_context(changed(armature.data, "pose_position", "REST"))
+            undo.enter_context(_at_rest(armature))
         else:
             undo.enter_context(state.playing(armature, action, *parts.carried))
-        undo.enter_context(accompanying(armature, action, company))
+        if action:
+            undo.enter_context(accompanying(armature, action, [*parts.carried, *lookup.parents_of(armature)]))
         yield
 
 
@@ -140,7 +141,7 @@ def _undeformed(parts: Parts) -> Iterator[None]:
 
 def _frames(armature: bpy.types.Object, action: bpy.types.Action) -> Array:
     """Both ends, every whole frame, and the keys between frames; with even steps as fine as those mostly are."""
-    first, last = action.frame_range
+    first, last = compat.frame_range(action)
     whole = sampling.frames_of(action)
     keys = sampling.key_frames(action, armature)
     usual_step = np.median(np.diff(keys)) if len(keys) > 1 else 1.0
@@ -164,7 +165,7 @@ def _shape_values(surface: Surface) -> list[float]:
     if not surface.shapes:
         return []
     thing = surface.thing
-    blocks = evaluated(thing.data.shape_keys).key_blocks
+    blocks = evaluated(compat.present(thing.data.shape_keys)).key_blocks
     if thing.show_only_shape_key:
         return [float(name == thing.active_shape_key.name) for name in surface.shapes]
     return [0.0 if blocks[name].mute else blocks[name].value for name in surface.shapes]

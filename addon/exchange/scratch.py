@@ -1,8 +1,11 @@
 """Data that exists only while an export runs."""
 
+from typing import TypeVar
 from uuid import uuid4
 
 import bpy
+
+_Block = TypeVar("_Block", bound=bpy.types.ID)
 
 
 class Scratch:
@@ -18,7 +21,7 @@ class Scratch:
     def __exit__(self, *_: object) -> None:
         bpy.data.batch_remove(self._blocks)
 
-    def keep(self, block: bpy.types.ID) -> bpy.types.ID:
+    def keep(self, block: _Block) -> _Block:
         self._blocks.append(block)
         return block
 

@@ -13,12 +13,14 @@ from ...core.algebra.vectors import Array
 from ...core.formats.transforms import moved, undone
 from ...core.formats.weights import Weights
 from ..scene import arrays
+from ..scene.compat import present
 from ..scene.isolation import evaluated
 from . import parts
 from .scratch import Scratch
 
 _NO_WEIGHT = 1e-4  # in all, below which Blender leaves a vertex where it is
-_STRENGTHS = (1.0, 0.03, 0.002)  # a weaker shape key may leave a Mirror's seam merged where the full one opens it
+# Values of a shape key, set by trial: a weaker one may leave a Mirror's seam merged where the full one opens it.
+_STRENGTHS = (1.0, 0.03, 0.002)
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,7 +111,7 @@ def _evaluated_mesh(thing: bpy.types.Object) -> Iterator[bpy.types.Mesh]:
 
 def _with_shapes(surface: Surface, stand_in: bpy.types.Object) -> Surface:
     """Blender cannot apply modifiers to a mesh with shape keys, so each key goes through them alone."""
-    corners = _corners(surface.mesh)
+    corners = _corners(present(surface.mesh))
     blocks = stand_in.data.shape_keys.key_blocks[1:]
     shapes = {}
     for block in blocks:
@@ -120,13 +122,12 @@ def _with_shapes(surface: Surface, stand_in: bpy.types.Object) -> Surface:
                     shapes[block.name] = (arrays.vectors(mesh.vertices, "co") - surface.points) / strength
                     break
         block.value = 0.0
-    return replace(surface, shapes=shapes, lost_shapes=tuple(b.name for b in blocks if b.name not in shapes))
+    lost = tuple(block.name for block in blocks if block.name not in shapes)
+    return replace(surface, shapes=shapes, lost_shapes=lost)
 
 
 def _corners(mesh: bpy.types.Mesh) -> Array:
-    corners = np.empty(len(mesh.loops), dtype=np.int32)
-    mesh.loops.foreach_get("vertex_index", corners)
-    return corners
+    return arrays.indices(mesh.loops, "vertex_index", 1)
 
 
 def _weights(armature: bpy.types.Object, surface: Surface) -> Weights:
@@ -135,7 +136,7 @@ def _weights(armature: bpy.types.Object, surface: Surface) -> Weights:
     bones = armature.pose.bones
     binding = parts.binding_of(surface.thing, armature)
     groups = surface.thing.vertex_groups
-    painted = _painted(surface.mesh, len(groups))
+    painted = _painted(present(surface.mesh), len(groups))
     deforming = {bone.name: index for index, bone in enumerate(bones) if bone.bone.use_deform}
     numbers = np.array([deforming.get(group.name, -1) for group in groups], dtype=int)
     weights = replace(painted, joints=numbers[painted.joints])
@@ -146,9 +147,9 @@ def _weights(armature: bpy.types.Object, surface: Surface) -> Weights:
     totals = np.bincount(weights.vertices, weights.shares, count)
     bound = (totals > _NO_WEIGHT).astype(float)
     if binding is not None and binding.vertex_group in groups:
-        mask = painted.only(painted.joints == groups[binding.vertex_group].index)
+        mask = painted.only(np.equal(painted.joints, groups[binding.vertex_group].index))
         masked = np.bincount(mask.vertices, mask.shares, count)
-        bound *= 1 - masked if binding.invert_vertex_group else masked
+        bound = bound * (1 - masked if binding.invert_vertex_group else masked)
     shares = weights.shares * (bound / np.maximum(totals, _NO_WEIGHT))[weights.vertices]
     unmoved = Weights(np.arange(count), np.full(count, len(bones)), 1 - bound)
     return Weights.joined([replace(weights, shares=shares), unmoved])
