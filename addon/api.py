@@ -196,7 +196,7 @@ def run_job(job: File, out: File, *, jobs: int = 1, resume: bool = False) -> dic
     from .jobs import batch
 
     workers = Setting("jobs", "", kind="whole", low=1, high=1024).read(jobs)
-    return batch.run(Path(job), Path(out), workers, (1, 1), resume)[0]
+    return batch.run(Path(job), Path(out), workers, (1, 1), resume)[0].as_table()
 
 
 def _span(frames: Frames) -> tuple[float, float] | None:

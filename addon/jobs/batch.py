@@ -11,10 +11,10 @@ from ...core.datafiles import naming, refuse_to_replace
 from ...core.errors import GaitwrightError
 from ...core.platforms import has_ascii_paths, reachable, say
 from ...core.requests.job import CreatureTask, read_job
-from ...core.settings import Values
 from . import pool, receipts
 from .names import check_names, is_open
 from .oven import Oven
+from .report import REPORT_FILE, CreatureReport, JobReport
 
 
 def checked_job(job: Path, folder: Path | None) -> list[CreatureTask]:
@@ -24,12 +24,12 @@ def checked_job(job: Path, folder: Path | None) -> list[CreatureTask]:
     if folder is not None:
         if os.path.exists(folder) and not os.path.isdir(folder):
             raise GaitwrightError(f"{str(folder)!r} is a file. Give a folder to write to")
-        outputs = [folder / "report.json", *(path for task in tasks for path in task.paths_in(folder))]
+        outputs = [folder / REPORT_FILE, *(path for task in tasks for path in task.paths_in(folder))]
         refuse_to_replace(outputs, [job, *(path for task in tasks for path in task.inputs)])
     return tasks
 
 
-def run(job: Path, folder: Path, workers: int, shard: tuple[int, int], resume: bool) -> tuple[Values, int]:
+def run(job: Path, folder: Path, workers: int, shard: tuple[int, int], resume: bool) -> tuple[JobReport, int]:
     """Returns the report, and how many of this shard's creatures failed. With no workers, the open file is replaced."""
     job = reachable(job)
     folder = reachable(folder)
@@ -38,7 +38,8 @@ def run(job: Path, folder: Path, workers: int, shard: tuple[int, int], resume: b
     unsaved = bpy.data.is_dirty and not bpy.app.background
     if unsaved and any(is_open(path) for task in tasks for path in task.inputs):
         say("warning: the job reads the open file as it was last saved. Save it to bake any changes", sys.stderr)
-    own = list(range(shard[0] - 1, len(tasks), shard[1]))
+    part, parts = shard
+    own = list(range(part - 1, len(tasks), parts))
     waiting = [index for index in own if not (resume and receipts.is_finished(tasks[index], folder))]
     if len(waiting) < len(own):
         say(f"Skipping {len(own) - len(waiting)} finished and unchanged", sys.stdout)
@@ -52,7 +53,8 @@ def run(job: Path, folder: Path, workers: int, shard: tuple[int, int], resume: b
         for index in waiting:
             oven.bake(tasks[index])
             _announce(tasks, index, folder)
-    failures = sum((receipts.entry(tasks[index], folder) or {}).get("status") != "done" for index in own)
+    entries = [receipts.entry(tasks[index], folder) for index in own]
+    failures = sum(entry is None or not entry.is_done for entry in entries)
     return receipts.write_report(tasks, folder), failures
 
 
@@ -71,15 +73,15 @@ def _announce(tasks: list[CreatureTask], index: int, folder: Path) -> None:
     if receipts.entry(task, folder) is None:
         changed = receipts.Result(error="The job or one of its files changed during the bake. Run it again")
         receipts.write(task, folder, changed)
-    entry = receipts.entry(task, folder) or {}
+    entry = receipts.entry(task, folder) or CreatureReport(task.name, "failed")
     place = f"[{index + 1}/{len(tasks)}] {task.name}"
-    for warning in entry.get("warnings", ()):
+    for warning in entry.warnings:
         say(f"{place}: warning: {warning}", sys.stderr)
-    clips = entry.get("clips", ())
-    for clip in clips:
+    for clip in entry.clips:
         for warning in clip["warnings"]:
             say(f"{place}: {clip['name']}: warning: {warning}", sys.stderr)
-    if entry.get("status") == "done":
-        say(f"{place}: {len(clips)} clip{'s' * (len(clips) != 1)}, {', '.join(task.formats)}", sys.stdout)
+    if entry.is_done:
+        noun = "clip" if len(entry.clips) == 1 else "clips"
+        say(f"{place}: {len(entry.clips)} {noun}, {', '.join(task.formats)}", sys.stdout)
     else:
-        say(f"{place}: failed: {entry.get('error')}", sys.stderr)
+        say(f"{place}: failed: {entry.error}", sys.stderr)

@@ -3,6 +3,7 @@
 import os
 import shutil
 import tempfile
+from contextlib import AbstractContextManager
 from functools import cache
 from pathlib import Path
 
@@ -20,8 +21,10 @@ def check_names(tasks: list[CreatureTask]) -> None:
     linked_names = cache(_linked_names)
     for task in tasks:
         blends = _blends(task)
+        if not blends:
+            continue
         known = [name for blend in blends for name in own_names(blend)]
-        for clip in task.clips if blends else ():
+        for clip in task.clips:
             for key in ("path", "ground", "target"):
                 name = clip.settings.get(key)
                 if not name or name in known:
@@ -53,8 +56,12 @@ def _own_names(blend: Path) -> list[str]:
             return _listed(shutil.copyfile(blend, Path(folder, "copy.blend")))
 
 
+def _scratch_data() -> AbstractContextManager[bpy.types.BlendData]:
+    return bpy.data.temp_data()  # type: ignore[return-value]  # the stubs do not know that it is a context manager
+
+
 def _listed(blend: Path) -> list[str]:
-    with bpy.data.temp_data() as scratch, scratch.libraries.load(str(blend)) as (held, _):
+    with _scratch_data() as scratch, files.loading(scratch, blend) as (held, _):
         return [*held.objects, *held.collections]
 
 
@@ -62,7 +69,7 @@ def _linked_names(blend: Path) -> list[str]:
     """What the file takes from libraries, which its own list leaves out."""
     if is_open(blend):
         return [thing.name for thing in (*bpy.data.objects, *bpy.data.collections) if thing.library]
-    with files.quietly(f"Cannot read {blend.name}"), bpy.data.temp_data() as scratch:
-        with scratch.libraries.load(str(blend), link=True) as (held, wanted):
+    with files.quietly(f"Cannot read {blend.name}"), _scratch_data() as scratch:
+        with files.loading(scratch, blend, link=True) as (held, wanted):
             wanted.scenes = held.scenes
         return [thing.name for thing in (*scratch.objects, *scratch.collections)]

@@ -16,8 +16,8 @@ from ...core.platforms import as_bytes, patiently, reachable
 from ...core.requests.job import CreatureTask
 from ...core.settings import Values
 from ...core.version import VERSION
+from .report import REPORT_FILE, CreatureReport, JobReport
 
-REPORT_VERSION = 1
 _MAX_RECEIPT_BYTES = 2**30
 
 
@@ -29,22 +29,48 @@ class Result:
     side_files: list[Path] = field(default_factory=list)  # what its inputs read in their turn
 
 
+@dataclass(frozen=True)
+class Receipt:
+    digest: str  # of the task and its inputs
+    stamps: list[str | None] | None  # the digest of each output; None if the bake failed
+    side_files: dict[str, str | None] | None  # the digest of each; release 0.1 did not record them
+    entry: CreatureReport
+
+    @classmethod
+    def from_table(cls, table: Values) -> "Receipt":
+        side_files = table.get("side_files")
+        return cls(
+            digest=table["digest"],
+            stamps=table.get("stamps"),
+            side_files=side_files if isinstance(side_files, dict) else None,
+            entry=CreatureReport.from_table(table["entry"]),
+        )
+
+    def as_table(self) -> Values:
+        return {
+            "digest": self.digest,
+            "stamps": self.stamps,
+            "side_files": self.side_files,
+            "entry": self.entry.as_table(),
+        }
+
+
 def write(task: CreatureTask, folder: Path, result: Result) -> None:
-    entry = {
-        "name": task.name,
-        "status": "failed" if result.error else "done",
-        "error": result.error,
-        "files": [] if result.error else task.outputs,
-        "warnings": result.warnings,
-        "clips": result.clips,
-    }
-    receipt = {
-        "digest": _digest(task),
-        "stamps": None if result.error else _stamps(task, folder),
-        "side_files": {str(path): _input_digest(path) for path in result.side_files},
-        "entry": entry,
-    }
-    write_json(_path(task, folder), receipt)
+    report = CreatureReport(
+        name=task.name,
+        status="failed" if result.error else "done",
+        error=result.error,
+        files=[] if result.error else task.outputs,
+        warnings=result.warnings,
+        clips=result.clips,
+    )
+    receipt = Receipt(
+        digest=_digest(task),
+        stamps=None if result.error else _stamps(task, folder),
+        side_files={str(path): _input_digest(path) for path in result.side_files},
+        entry=report,
+    )
+    write_json(_path(task, folder), receipt.as_table())
 
 
 def discard(task: CreatureTask, folder: Path) -> None:
@@ -56,47 +82,50 @@ def discard(task: CreatureTask, folder: Path) -> None:
 def is_finished(task: CreatureTask, folder: Path) -> bool:
     """Baked from these settings, inputs and side files, with its files as they were written."""
     receipt = _read(task, folder)
-    if receipt is None or receipt["entry"].get("status") != "done" or receipt.get("stamps") != _stamps(task, folder):
+    if receipt is None or not receipt.entry.is_done or receipt.side_files is None:
         return False
-    side_files = receipt.get("side_files")
-    if not isinstance(side_files, dict):
-        return False  # release 0.1 did not record them
-    return all(_input_digest(reachable(Path(name))) == digest for name, digest in side_files.items())
+    if receipt.stamps != _stamps(task, folder):
+        return False
+    return all(_input_digest(reachable(Path(name))) == digest for name, digest in receipt.side_files.items())
 
 
-def entry(task: CreatureTask, folder: Path) -> Values | None:
+def entry(task: CreatureTask, folder: Path) -> CreatureReport | None:
     receipt = _read(task, folder)
-    return receipt and receipt["entry"]
+    return receipt.entry if receipt else None
 
 
-def write_report(tasks: list[CreatureTask], folder: Path) -> Values:
+def write_report(tasks: list[CreatureTask], folder: Path) -> JobReport:
     """Of every creature of the job that has been baked into this folder."""
-    entries = _entries(tasks, folder)
+    report = _report(tasks, folder)
     while True:
-        report = {"version": REPORT_VERSION, "gaitwright": VERSION, "creatures": entries}
-        write_json(folder / "report.json", report)
+        write_json(folder / REPORT_FILE, report.as_table())
         # Another shard may have finished meanwhile, and this report may have replaced its fuller one.
-        entries = _entries(tasks, folder)
-        if entries == report["creatures"]:
+        latest = _report(tasks, folder)
+        if latest == report:
             return report
+        report = latest
 
 
-def _entries(tasks: list[CreatureTask], folder: Path) -> list[Values]:
-    return [found for task in tasks if (found := entry(task, folder))]
+def _report(tasks: list[CreatureTask], folder: Path) -> JobReport:
+    return JobReport([found for task in tasks if (found := entry(task, folder))])
 
 
 def _path(task: CreatureTask, folder: Path) -> Path:
     return reachable(folder / ".gaitwright" / f"{task.name}.json")
 
 
-def _read(task: CreatureTask, folder: Path) -> Values | None:
+def _read(task: CreatureTask, folder: Path) -> Receipt | None:
+    """None if it is missing, damaged or out of date."""
     try:
-        receipt = read_json(_path(task, folder), _MAX_RECEIPT_BYTES)
+        table = read_json(_path(task, folder), _MAX_RECEIPT_BYTES)
     except GaitwrightError:
         return None
-    if not isinstance(receipt, dict) or not isinstance(receipt.get("entry"), dict):
+    if not isinstance(table, dict) or table.get("digest") != _digest(task):
         return None
-    return receipt if receipt.get("digest") == _digest(task) else None
+    try:
+        return Receipt.from_table(table)
+    except (KeyError, TypeError):
+        return None
 
 
 def _stamps(task: CreatureTask, folder: Path) -> list[str | None]:

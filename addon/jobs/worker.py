@@ -19,4 +19,4 @@ if __name__ == "__main__":
         traceback.print_exc()
         status = 1
     if status or not sys.modules["bpy"].app.binary_path:
-        importlib.import_module("gaitwright.addon.cli").leave(status)
+        importlib.import_module("gaitwright.addon.jobs.leaving").leave(status)
