@@ -11,14 +11,14 @@ from warnings import warn
 import bpy
 
 from ..core.acts.jump.angles import csv_text
-from ..core.analysis.strides import ANALYZE
+from ..core.analysis.settings import AnalysisSettings
 from ..core.anatomy.catalogue import species_names
 from ..core.datafiles import write_text
 from ..core.detect.corrections import mapping_of
 from ..core.habits.catalogue import gait_names
-from ..core.joints.estimate import ESTIMATE
+from ..core.joints.estimate import EstimateSettings
 from ..core.requests.clip import POLISH
-from ..core.settings import Setting, canonical, frame_span, read_all
+from ..core.settings import Setting, canonical, frame_span
 from .clips import analysis, baking, checking, game_set
 from .clips.takes import Clip
 from .editing import controls, hinges, joints, polishing, reworking
@@ -100,7 +100,7 @@ def remove_controls(armature: Any = None) -> list[str]:
 def reduce_keys(armature: Any = None, action: Any = None, tolerance: float = 0.04) -> dict[str, Any]:
     """Remove keys while no foot moves by more than `tolerance` percent of hip height. Returns the counts."""
     armature = lookup.armature_of(armature)
-    return polishing.reduce_keys(armature, _action(armature, action), POLISH[0].read(tolerance))
+    return polishing.reduce_keys(armature, _action(armature, action), POLISH[0].read(tolerance)).as_table()
 
 
 def push_to_nla(armature: Any = None, action: Any = None) -> Any:
@@ -126,18 +126,18 @@ def plant_feet(armature: Any = None, **settings: Any) -> Clip:
 
 def analyze_gait(armature: Any = None, action: Any = None, *, frames: Frames = None, **settings: Any) -> dict[str, Any]:
     """Contacts and strides of any action. Returns what `analyze --json` writes."""
-    values, armature = read_all(ANALYZE, settings), lookup.armature_of(armature, editable=False)
-    return analysis.analyze(armature, _action(armature, action), _span(frames), values)
+    values, armature = AnalysisSettings.read(settings), lookup.armature_of(armature, editable=False)
+    return analysis.analyze(armature, _action(armature, action), _span(frames), values).as_table()
 
 
 def learn_gait(
     armature: Any, path: File, *, action: Any = None, frames: Frames = None, gait: str | None = None, **settings: Any
 ) -> dict[str, Any]:
     """Write a gait file from the strides in `frames`: those of `gait`, or of the commonest gait there."""
-    values, armature = read_all(ANALYZE, settings), lookup.armature_of(armature, editable=False)
+    values, armature = AnalysisSettings.read(settings), lookup.armature_of(armature, editable=False)
     return analysis.learn_gait(
         armature, _action(armature, action), _span(frames), gait and canonical(gait), values, Path(path)
-    )
+    ).as_table()
 
 
 def jump_angles(armature: Any = None, action: Any = None, *, csv: File | None = None) -> dict[str, list[float]]:
@@ -159,7 +159,7 @@ def estimate_joints(
     **settings: Any,
 ) -> dict[str, Any]:
     """Find each joint's type and limits and, with `apply`, constrain it. Returns what `limits --json` writes."""
-    values, armature = read_all(ESTIMATE, settings), lookup.armature_of(armature, editable=apply)
+    values, armature = EstimateSettings.read(settings), lookup.armature_of(armature, editable=apply)
     recordings = joints.recordings_of(armature, actions, _span(frames))
     return joints.estimate_on(armature, recordings, bones, values, apply).as_table()
 

@@ -20,6 +20,8 @@ from ..core.platforms import as_text, reachable, say
 from ..core.settings import Setting
 from ..core.version import VERSION
 
+_JOBS = Setting("--jobs", "", kind="whole", low=1, high=1024)
+
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
@@ -77,13 +79,7 @@ def _parser() -> argparse.ArgumentParser:
     bake.add_argument("job", type=_path, metavar="JOB.toml")
     bake.add_argument("--out", type=_path, metavar="DIR", help="where the files and report.json go")
     bake.add_argument("--check", action="store_true", help="validate the job and bake nothing")
-    bake.add_argument(
-        "--jobs",
-        type=Setting("--jobs", "", kind="whole", low=1, high=1024).read,
-        default=1,
-        metavar="N",
-        help="worker processes",
-    )
+    bake.add_argument("--jobs", type=_JOBS.read, default=1, metavar="N", help="worker processes")
     bake.add_argument("--shard", type=_shard, default=(1, 1), metavar="I/N", help="bake the I-th of N parts, from 1")
     bake.add_argument("--resume", action="store_true", help="skip creatures that are finished and unchanged")
 
@@ -109,11 +105,13 @@ def _add_clip_options(parser: argparse.ArgumentParser, settings: Sequence[Settin
         "--action", type=as_text, metavar="NAME", help="use only this action of a file that has several"
     )
     for setting in settings:
-        flag, text = "--" + setting.name.replace("_", "-"), setting.help[0].lower() + setting.help[1:]
+        flag = "--" + setting.name.replace("_", "-")
+        text = setting.help[0].lower() + setting.help[1:]
         if setting.kind == "switch":
             parser.add_argument(flag, action=argparse.BooleanOptionalAction, help=text)
         else:
-            text += f": {', '.join(setting.choices())}" if setting.choices() else ""
+            if setting.choices():
+                text += f": {', '.join(setting.choices())}"
             parser.add_argument(flag, metavar=setting.unit.replace("°", "DEGREES").upper() or "VALUE", help=text)
 
 

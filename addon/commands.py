@@ -4,26 +4,30 @@ import glob
 import os
 import sys
 from argparse import Namespace
-from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TypeVar
 
 import bpy
 
 from ..core.analysis.chart import footfall_svg
-from ..core.analysis.strides import ANALYZE
+from ..core.analysis.report import GaitReport
+from ..core.analysis.settings import AnalysisSettings
 from ..core.datafiles import naming, refuse_to_replace, write_json, write_text
 from ..core.errors import GaitwrightError
-from ..core.joints.estimate import ESTIMATE
-from ..core.joints.study import Recording
+from ..core.joints.estimate import EstimateSettings
+from ..core.joints.study import Recording, Study
 from ..core.platforms import has_ascii_paths, say
-from ..core.settings import Setting, Values, frame_span, read_all
-from . import api
+from ..core.settings import Settings, frame_span
+from .clips import analysis
 from .editing import joints
 from .exchange import bvh, exporting, files
 from .jobs import batch
-from .scene import lookup, ownership
+from .scene import lookup, ownership, sampling
+
+_MOST_FEET = 8  # that fit on a line
+
+Chosen = TypeVar("Chosen", bound=Settings)
 
 
 def bake(arguments: Namespace) -> int:
@@ -41,7 +45,8 @@ def bake(arguments: Namespace) -> int:
 
 
 def limits(arguments: Namespace) -> int:
-    values, span = _settings(arguments, ESTIMATE), arguments.frames and frame_span(arguments.frames)
+    settings = _settings(arguments, EstimateSettings)
+    span = frame_span(arguments.frames) if arguments.frames else None
     clips = [path for given in arguments.clips for path in _expanded(given)]
     _check_files(clips, [arguments.json, arguments.save])
     if arguments.save and arguments.save.suffix.lower() != ".blend":
@@ -51,63 +56,62 @@ def limits(arguments: Namespace) -> int:
         armature = _open(path)
         with naming(path.name):
             found = joints.recordings_of(armature, _actions(armature, arguments.action), span)
-        recordings = [
-            replace(each, name=path.name + f": {each.name}" * (len(found) > 1)) for each in found
-        ] + recordings
-    table = joints.estimate_on(armature, recordings, None, values, apply=bool(arguments.save)).as_table()
+        named = [replace(each, name=f"{path.name}: {each.name}" if len(found) > 1 else path.name) for each in found]
+        recordings = named + recordings
+    study = joints.estimate_on(armature, recordings, None, settings, apply=bool(arguments.save))
     if arguments.json:
-        write_json(arguments.json, table)
+        write_json(arguments.json, study.as_table())
     if arguments.save:
         exporting.save_blend(arguments.save)
-    _print_joints(table)
+    _print_joints(study)
     return 0
 
 
 def analyze(arguments: Namespace) -> int:
-    values = _settings(arguments, ANALYZE)
+    settings = _settings(arguments, AnalysisSettings)
     _check_files([arguments.clip], [arguments.json, arguments.svg, arguments.learn])
     armature = _open(arguments.clip)
+    learnt = None
     with naming(arguments.clip.name):
-        actions = _actions(armature, arguments.action)
-        for action in actions or [None]:
-            table = api.analyze_gait(armature, action, frames=arguments.frames, **values)
-            if table["strides"]:
+        named = _actions(armature, arguments.action)
+        armature = lookup.armature_of(armature, editable=False)
+        actions = named or [sampling.action_of(armature)]
+        span = None if arguments.frames is None else frame_span(arguments.frames)
+        for action in actions:
+            report = analysis.analyze(armature, action, span, settings)
+            if report.strides:
                 break
-        learnt = arguments.learn and api.learn_gait(
-            armature, arguments.learn, action=action, frames=arguments.frames, **values
-        )
+        if arguments.learn:
+            learnt = analysis.learn_gait(armature, action, span, None, settings, arguments.learn)
     if arguments.json:
-        write_json(arguments.json, table)
+        write_json(arguments.json, report.as_table())
     if arguments.svg:
-        write_text(arguments.svg, footfall_svg(table, f"{arguments.clip.name}: {table['action']}"))
-    _print_strides(table)
+        write_text(arguments.svg, footfall_svg(report, f"{arguments.clip.name}: {report.action}"))
+    _print_strides(report)
     if len(actions) > 1:
         print(f"Choose another with --action: {', '.join(each.name for each in actions if each != action)}")
-    if learnt:
-        print(learnt["description"])
+    if learnt is not None:
+        print(learnt.description)
     return 0
 
 
-def _print_strides(table: Values) -> None:
-    print(
-        f"Action {table['action']!r}"
-        + ", in place" * table["in_place"]
-        + "".join(f". {line}" for line in table["assumed"])
-    )
-    if not table["strides"]:
+def _print_strides(report: GaitReport) -> None:
+    place = ", in place" if report.in_place else ""
+    print(". ".join([f"Action {report.action!r}{place}", *report.assumed]))
+    if not report.strides:
         print("No strides were found")
         return
-    feet = list(table["contacts"])[:8]
+    feet = list(report.contacts)[:_MOST_FEET]
     headings = f"{'Start':>8}{'End':>8}  {'Gait':21}{'Lead':6}{'s':>6}{'m':>7}{'m/s':>7}{'Froude':>7}"
     print(f"{headings}  Phase/duty: {' '.join(feet)}")
-    for row in table["strides"]:
-        figures = f"{row['period']:6.2f}{row['length']:7.3g}{row['speed']:7.3g}{row['froude']:7.2f}"
-        steps = " ".join(f"{row['phases'][foot]:.2f}/{row['duty_factors'][foot]:.2f}" for foot in feet)
-        print(f"{row['start']:8.1f}{row['end']:8.1f}  {row['gait']:21}{row['lead'] or '':6}{figures}  {steps}")
+    for stride in report.strides:
+        figures = f"{stride.period:6.2f}{stride.length:7.3g}{stride.speed:7.3g}{stride.froude:7.2f}"
+        steps = " ".join(f"{stride.phases[foot]:.2f}/{stride.duty_factors[foot]:.2f}" for foot in feet)
+        print(f"{stride.start:8.1f}{stride.end:8.1f}  {stride.gait:21}{stride.lead or '':6}{figures}  {steps}")
 
 
-def _settings(arguments: Namespace, settings: Sequence[Setting]) -> Values:
-    return read_all(settings, {setting.name: getattr(arguments, setting.name) for setting in settings})
+def _settings(arguments: Namespace, kind: type[Chosen]) -> Chosen:
+    return kind.read({setting.name: getattr(arguments, setting.name) for setting in kind.declared()})
 
 
 def _expanded(path: Path) -> list[Path]:
@@ -132,22 +136,23 @@ def _check_files(inputs: list[Path], outputs: list[Path | None]) -> None:
     refuse_to_replace(filter(None, outputs), inputs)
 
 
-def _actions(armature: Any, name: str | None) -> list[Any]:
+def _actions(armature: bpy.types.Object, name: str | None) -> list[bpy.types.Action]:
     return [lookup.named(bpy.data.actions, name, "action")] if name else ownership.actions_of(armature)
 
 
-def _print_joints(table: Values) -> None:
-    width = max(map(len, table["joints"]))
+def _print_joints(study: Study) -> None:
+    width = max(map(len, study.joints))
     print(f"{'Joint':{width}}  Type   DoF  Order  {'X':16}{'Y':16}{'Z':16}")
-    for name, joint in table["joints"].items():
+    for name, joint in study.joints.items():
         ranges = [
-            "free" if row is None else f"{round(row[0])}° to {round(row[1])}°" for row in joint["limits"].values()
+            "free" if row is None else f"{round(row[0])}° to {round(row[1])}°" for row in joint.limits_in_degrees()
         ]
-        note = "carries the body; not limited" if joint["free"] else joint["doubt"] or ""
+        note = "carries the body; not limited" if joint.free else joint.doubt or ""
         cells = "".join(f"{text:16}" for text in ranges)
-        print(f"{name:{width}}  {joint['type']:7}{joint['dof']:<5}{joint['order']:7}{cells}{note}".rstrip())
-    for clip in table["clips"]:
-        skipped = {f"a glitch of {bone}": frames for bone, frames in clip["glitches"].items()}
-        for what, frames in ({"a leading T-pose": clip["t_pose_frames"]} | skipped).items():
+        print(f"{name:{width}}  {joint.type:7}{joint.dof:<5}{joint.order:7}{cells}{note}".rstrip())
+    for clip in study.clips:
+        skipped = {"a leading T-pose": clip.t_pose_frames}
+        skipped |= {f"a glitch of {bone}": frames for bone, frames in clip.glitches.items()}
+        for what, frames in skipped.items():
             if frames:
-                print(f"{clip['name']}: skipped {what} at frame {', '.join(f'{frame:g}' for frame in frames)}")
+                print(f"{clip.name}: skipped {what} at frame {', '.join(f'{frame:g}' for frame in frames)}")

@@ -1,64 +1,63 @@
 """Estimating, keeping and moving joint limits."""
 
 from collections import Counter
-from typing import Any
+
+import bpy
 
 from ..addon import api
-from ..addon.editing import hinges
+from ..addon.editing import hinges, joints
 from ..addon.scene import compat, lookup, ownership, units
 from ..addon.ui import sidebar
 from ..addon.ui.properties import operator_properties
+from ..addon.ui.tool_options import options_of
 from ..core.errors import GaitwrightError
-from ..core.joints.estimate import ESTIMATE
+from ..core.joints.estimate import ESTIMATE, EstimateSettings
 from ..core.joints.names import guess_bone_map
+from ..core.joints.study import Study
+from ..core.settings import frame_span
 from .base import FileOperator, Operator, file_properties
 
 
 class GAITWRIGHT_OT_estimate_joints(Operator):
     """Find each joint's type and range from the armature's motion, and add Limit Rotation constraints"""
 
-    bl_idname, bl_label = "gaitwright.estimate_joints", "Estimate Joints"
+    bl_idname = "gaitwright.estimate_joints"
+    bl_label = "Estimate Joints"
     settings = ESTIMATE
     __annotations__ = operator_properties(ESTIMATE)
 
-    def run(self, context: Any) -> str:
+    def run(self, context: bpy.types.Context) -> str:
         armature = self.armature
-        options, bones = armature.gaitwright.joints, None
+        options = options_of(armature).joints
+        bones = None
         if options.selected_only:
             bones = [bone.name for bone in armature.pose.bones if compat.is_selected(bone)]
             if not bones:
                 raise GaitwrightError("No bone is selected. Select some, or turn off Selected Bones")
-        table = api.estimate_joints(
-            armature,
-            actions=ownership.recordings_for(armature) if options.all_actions else None,
-            frames=units.scene_span() if options.scene_range else None,
-            bones=bones,
-            **sidebar.values_for(armature, "joints", self.overrides),
-        )
-        counts = Counter(joint["type"] for joint in table["joints"].values())
-        poses, skipped = (sum(len(clip[key]) for clip in table["clips"]) for key in ("t_pose_frames", "skipped_frames"))
-        notes = ["a leading T-pose"] * bool(poses) + [f"{skipped - poses} glitches"] * (skipped > poses)
-        return (
-            f"{counts['hinge']} hinges, {counts['ball']} balls, {counts['fixed']} fixed"
-            + f". Skipped {' and '.join(notes)}" * bool(notes)
-        )
+        actions = ownership.recordings_for(armature) if options.all_actions else None
+        span = frame_span(units.scene_span()) if options.scene_range else None
+        settings = EstimateSettings.read(sidebar.values_for(armature, "joints", self.overrides))
+        recordings = joints.recordings_of(armature, actions, span)
+        return _summary(joints.estimate_on(armature, recordings, bones, settings, apply=True))
 
 
 class GAITWRIGHT_OT_remove_limits(Operator):
     """Take off the estimated limits, and put back the IK settings from before"""
 
-    bl_idname, bl_label = "gaitwright.remove_limits", "Remove Limits"
+    bl_idname = "gaitwright.remove_limits"
+    bl_label = "Remove Limits"
 
-    def run(self, context: Any) -> str:
+    def run(self, context: bpy.types.Context) -> str:
         return f"Removed the limits of {api.remove_limits(self.armature)} joints"
 
 
 class GAITWRIGHT_OT_align_hinges(Operator):
     """Roll the bones of oblique hinges so that they turn about X, converting the actions so that nothing moves"""
 
-    bl_idname, bl_label = "gaitwright.align_hinges", "Align Hinges"
+    bl_idname = "gaitwright.align_hinges"
+    bl_label = "Align Hinges"
 
-    def run(self, context: Any) -> str:
+    def run(self, context: bpy.types.Context) -> str:
         rolled, warnings = hinges.align(self.armature, None)
         self.warn(warnings)
         return f"Aligned {', '.join(rolled)}"
@@ -67,10 +66,13 @@ class GAITWRIGHT_OT_align_hinges(Operator):
 class GAITWRIGHT_OT_save_limits(FileOperator):
     """Write the joints and their limits as JSON"""
 
-    bl_idname, bl_label, bl_options, suffix = "gaitwright.save_limits", "Save Limits", {"REGISTER"}, ".json"
+    bl_idname = "gaitwright.save_limits"
+    bl_label = "Save Limits"
+    bl_options = {"REGISTER"}
+    suffix = ".json"
     __annotations__ = file_properties(suffix)
 
-    def run(self, context: Any) -> str:
+    def run(self, context: bpy.types.Context) -> str:
         api.save_limits(self.armature, self.file)
         return f"Saved {self.file.name}"
 
@@ -78,10 +80,13 @@ class GAITWRIGHT_OT_save_limits(FileOperator):
 class GAITWRIGHT_OT_load_limits(FileOperator):
     """Apply joints and limits from JSON"""
 
-    bl_idname, bl_label, suffix, writes = "gaitwright.load_limits", "Load Limits", ".json", False
+    bl_idname = "gaitwright.load_limits"
+    bl_label = "Load Limits"
+    suffix = ".json"
+    writes = False
     __annotations__ = file_properties(suffix, writes)
 
-    def run(self, context: Any) -> None:
+    def run(self, context: bpy.types.Context) -> None:
         if missing := api.load_limits(self.armature, self.file):
             self.warn([f"The armature has no bone for {', '.join(missing)}"])
 
@@ -89,30 +94,49 @@ class GAITWRIGHT_OT_load_limits(FileOperator):
 class GAITWRIGHT_OT_guess_bone_map(Operator):
     """Match this armature's bones to the other's by their names"""
 
-    bl_idname, bl_label = "gaitwright.guess_bone_map", "Guess Bone Map"
+    bl_idname = "gaitwright.guess_bone_map"
+    bl_label = "Guess Bone Map"
 
-    def run(self, context: Any) -> str:
+    def run(self, context: bpy.types.Context) -> str:
         source = self.armature
         guess = guess_bone_map(source.pose.bones.keys(), _target(source).pose.bones.keys())
-        sidebar.clear_rows(source.gaitwright.bone_map, "target")
+        rows = options_of(source).bone_map
+        sidebar.clear_rows(rows, "target")  # type: ignore[arg-type]
         for name in source.pose.bones.keys():
-            pair = source.gaitwright.bone_map.add()
-            pair.name, pair.target = name, guess.get(name, "")
+            pair = rows.add()
+            pair.name = name
+            pair.target = guess.get(name, "")
         return f"Matched {len(guess)} of {len(source.pose.bones)} bones"
 
 
 class GAITWRIGHT_OT_transfer_limits(Operator):
     """Give the other armature the same ranges of motion, whatever its rolls and rest pose"""
 
-    bl_idname, bl_label = "gaitwright.transfer_limits", "Transfer Limits"
+    bl_idname = "gaitwright.transfer_limits"
+    bl_label = "Transfer Limits"
 
-    def run(self, context: Any) -> str:
+    def run(self, context: bpy.types.Context) -> str:
         source = self.armature
-        bone_map = {pair.name: pair.target for pair in source.gaitwright.bone_map if pair.target}
-        return f"Transferred through {len(api.transfer_limits(source, _target(source), bone_map or None))} bones"
+        bone_map = {pair.name: pair.target for pair in options_of(source).bone_map if pair.target}
+        used = api.transfer_limits(source, _target(source), bone_map or None)
+        return f"Transferred through {len(used)} bones"
 
 
-def _target(source: Any) -> Any:
-    if source.gaitwright.transfer_to is None:
+def _summary(study: Study) -> str:
+    counts = Counter(joint.type for joint in study.joints.values())
+    found = f"{counts['hinge']} hinges, {counts['ball']} balls, {counts['fixed']} fixed"
+    posed = sum(len(clip.t_pose_frames) for clip in study.clips)
+    glitches = sum(len(clip.skipped_frames) for clip in study.clips) - posed
+    skipped = []
+    if posed:
+        skipped.append("a leading T-pose")
+    if glitches:
+        skipped.append(f"{glitches} glitches")
+    return f"{found}. Skipped {' and '.join(skipped)}" if skipped else found
+
+
+def _target(source: bpy.types.Object) -> bpy.types.Object:
+    target = options_of(source).transfer_to
+    if target is None:
         raise GaitwrightError("Choose the armature to transfer to")
-    return lookup.armature_of(source.gaitwright.transfer_to)
+    return lookup.armature_of(target)

@@ -12,9 +12,8 @@ from gaitwright.addon.rigs.bones import Bones
 from gaitwright.addon.scene import sampling
 from gaitwright.core.algebra import quaternions
 from gaitwright.core.algebra.rotations import inverse
-from gaitwright.core.joints.estimate import ESTIMATE
+from gaitwright.core.joints.estimate import EstimateSettings
 from gaitwright.core.motion.pose import Pose
-from gaitwright.core.settings import read_all
 from gaitwright.core.solve.limits import reach
 
 LIMBS = {"elbow": ("Arm", "ForeArm"), "knee": ("UpLeg", "Leg")}
@@ -33,7 +32,7 @@ def compare(data: Path, numbers: tuple[int, ...] = (1, 2, 3, 4, 5, 6)) -> dict[s
             bones.skeleton, *bones.turns_and_heads(sampling.evaluated(armature, action, own.frames[1::12])[0])
         )
         others = [each for each in recordings if each is not own]
-        joints.estimate_on(armature, others, None, read_all(ESTIMATE, {}), apply=True)
+        joints.estimate_on(armature, others, None, EstimateSettings(), apply=True)
         usual = quaternions.to_matrix(quaternions.mean(np.concatenate([each.rotations[1:] for each in others])))
         for name, parts in LIMBS.items():
             chains = [[bones.skeleton.index(side + part) for part in parts] for side in ("Left", "Right")]

@@ -1,7 +1,6 @@
 """Measuring any action: its strides, a gait file learnt from them, and a jump's angles."""
 
 from pathlib import Path
-from typing import Any
 
 import bpy
 import numpy as np
@@ -10,24 +9,28 @@ from ...core.acts.jump.angles import jump_angles
 from ...core.acts.jump.jumper import Jumper
 from ...core.algebra import quaternions
 from ...core.analysis.learning import learn
+from ...core.analysis.report import GaitReport, LearningReport
+from ...core.analysis.settings import AnalysisSettings
 from ...core.analysis.strides import Study, study_gait
 from ...core.datafiles import toml_text, write_text
 from ...core.errors import GaitwrightError
 from ...core.habits.catalogue import gait_from_table
 from ...core.joints.cleaning import leading_pose
-from ...core.settings import Values
 from ..rigs.detection import detected_roles, rig_of
 from ..rigs.rig import Rig, read_rig
 from ..scene import records, sampling, units
+from ..scene.clip_record import ClipRecord
 
 Span = tuple[float, float] | None
 
+_OPENING = 70  # samples: more than a T-pose is looked for in
 
-def studied(armature: Any, action: Any, span: Span, values: Values) -> tuple[Rig, Study]:
-    """`values` are the ANALYZE settings."""
-    rig = (
-        rig_of(armature) if values["up"] is None else read_rig(armature, detected_roles(armature, {"up": values["up"]}))
-    )
+
+def studied(
+    armature: bpy.types.Object, action: bpy.types.Action, span: Span, settings: AnalysisSettings
+) -> tuple[Rig, Study]:
+    corrections = {"up": settings.up}
+    rig = rig_of(armature) if settings.up is None else read_rig(armature, detected_roles(armature, corrections))
     frames = sampling.even_frames(action, armature, span)
     pose = rig.pose_from(*sampling.evaluated(armature, action, frames))
     if not np.isfinite(pose.heads).all():
@@ -35,14 +38,13 @@ def studied(armature: Any, action: Any, span: Span, values: Values) -> tuple[Rig
         raise GaitwrightError(
             f"{action.name}: bone {pose.skeleton.names[bone]!r} is NaN at frame {frames[frame]:g}. Mend that key"
         )
-    skip = leading_pose(quaternions.from_matrix(pose.rotations[:70]))
+    skip = leading_pose(quaternions.from_matrix(pose.rotations[:_OPENING]))
     # What we baked is true to the scene's units, however odd its pace.
     is_ours = records.peek(action, "clip").get("kind") in ("gait", "jump")
-    unit = values["unit"] or (units.metres_per_unit() if is_ours else None)
+    unit = settings.unit or (units.metres_per_unit() if is_ours else None)
     is_declared = _has_declared_unit(armature)
-    return rig, study_gait(
-        rig.body, frames[skip:], pose[skip:], units.world(), units.metres_per_unit(), unit, is_declared
-    )
+    found = study_gait(rig.body, frames[skip:], pose[skip:], units.world(), units.metres_per_unit(), unit, is_declared)
+    return rig, found
 
 
 def _has_declared_unit(armature: bpy.types.Object) -> bool:
@@ -50,30 +52,37 @@ def _has_declared_unit(armature: bpy.types.Object) -> bool:
     return any(bone.rotation_mode == "QUATERNION" for bone in armature.pose.bones)
 
 
-def analyze(armature: Any, action: Any, span: Span, values: Values) -> Values:
-    rig, found = studied(armature, action, span, values)
-    table = {"action": action.name} | found.as_table(units.metres_per_unit())
+def analyze(armature: bpy.types.Object, action: bpy.types.Action, span: Span, settings: AnalysisSettings) -> GaitReport:
+    rig, found = studied(armature, action, span, settings)
     up = np.array(armature.matrix_world)[:3, :3] @ rig.turn[2]
-    axis = "-+"[int(up[np.abs(up).argmax()] > 0)] + "XYZ"[np.abs(up).argmax()]
-    table["assumed"] += [
-        f"Up is {axis} as imported" + (", as given" if values["up"] else ""),
-        *rig.roles.doubts,
-    ]
-    return table
+    axis = int(np.abs(up).argmax())
+    sign = "+" if up[axis] > 0 else "-"
+    given = ", as given" if settings.up else ""
+    assumed = [f"Up is {sign}{'XYZ'[axis]} as imported{given}", *rig.roles.doubts]
+    return found.report(action.name, units.metres_per_unit(), assumed)
 
 
-def learn_gait(armature: Any, action: Any, span: Span, gait: str | None, values: Values, path: Path) -> Values:
-    table = learn(studied(armature, action, span, values)[1], gait)
+def learn_gait(
+    armature: bpy.types.Object,
+    action: bpy.types.Action,
+    span: Span,
+    gait: str | None,
+    settings: AnalysisSettings,
+    path: Path,
+) -> LearningReport:
+    _, found = studied(armature, action, span, settings)
+    learnt = learn(found, gait)
+    table = learnt.as_table()
     gait_from_table(table, path.stem)  # what cannot be read back is not written
     write_text(path, toml_text(table))
-    return {"description": table["description"], "froude": table["froude"][1]}
+    return learnt.report()
 
 
-def angles_of_jump(armature: Any, action: Any) -> dict[str, list[float]]:
-    rig, frames = rig_of(armature), sampling.key_frames(action, armature)
+def angles_of_jump(armature: bpy.types.Object, action: bpy.types.Action) -> dict[str, list[float]]:
+    rig = rig_of(armature)
+    frames = sampling.key_frames(action, armature)
     columns = jump_angles(Jumper(rig.body, 9.81), rig.pose_from(*sampling.evaluated(armature, action, frames)))
-    rate = units.world().fps * records.peek(action, "clip").get("settings", {}).get("slow_motion", 1.0)
-    return {
-        name: column.tolist()
-        for name, column in ({"frame": frames, "time": (frames - frames[0]) / rate} | columns).items()
-    }
+    record = ClipRecord.peek(action)
+    slow_motion = record.settings.get("slow_motion", 1.0) if record else 1.0
+    times = (frames - frames[0]) / (units.world().fps * slow_motion)
+    return {name: column.tolist() for name, column in ({"frame": frames, "time": times} | columns).items()}

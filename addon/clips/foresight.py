@@ -10,7 +10,12 @@ from ...core.algebra.vectors import Array
 from ..rigs.rig import Rig
 from ..scene import animation, arrays, compat, lookup, poses, sampling
 
-_CONSTANT, _LINEAR, _BEZIER = 0, 1, 2  # Blender's numbers for a key's interpolation
+# Blender's numbers for a key's interpolation.
+_LINEAR = 1
+_BEZIER = 2
+
+# Set by trial.
+_STILL = 1e-5  # in a curve's own units
 _EVEN_HANDLES = 0.01  # of the time between two keys: how far a handle may be from a third of the way
 
 
@@ -37,7 +42,7 @@ class Curve:
         self._is_cubic = (is_bezier | (kinds == _LINEAR)) & (spans > 0) & (not is_modified)
         straight = np.linspace(values[:-1], values[1:], 4)
         self._controls = np.where(is_bezier, [values[:-1], leaving[:, 1], arriving[:, 1], values[1:]], straight)
-        self.is_still = not is_modified and len(keys) > 0 and np.ptp([*values, *self._controls.ravel()]) < 1e-5
+        self.is_still = not is_modified and len(keys) > 0 and np.ptp([*values, *self._controls.ravel()]) < _STILL
 
     def at(self, frames: Array) -> Array:
         spans = np.searchsorted(self._times, frames, side="right") - 1
@@ -47,10 +52,10 @@ class Curve:
         done = (frames[known] - self._times[spans]) / (self._times[spans + 1] - self._times[spans])
         left = 1 - done
         start, leaving, arriving, end = self._controls[:, spans]
+        early = left * left * (left * start + 3 * done * leaving)
+        late = done * done * (3 * left * arriving + done * end)
         values = np.empty(len(frames))
-        values[known] = left * left * (left * start + 3 * done * leaving) + done * done * (
-            3 * left * arriving + done * end
-        )
+        values[known] = early + late
         values[~known] = [self._curve.evaluate(frame) for frame in frames[~known].tolist()]
         return values
 

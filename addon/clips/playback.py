@@ -3,7 +3,10 @@
 import bpy
 import numpy as np
 
-from ..scene import animation, compat, ownership, poses, records, units
+from ..scene import animation, compat, ownership, poses, units
+from ..scene.clip_record import ClipRecord
+
+_SAME_FRAME = 1e-4  # frames
 
 
 def clear_the_way(armature: bpy.types.Object) -> list[str]:
@@ -62,6 +65,9 @@ def show(armature: bpy.types.Object) -> None:
 def fit_timeline(action: bpy.types.Action) -> None:
     """A loop's last key is its first again, so playback stops one frame short of it."""
     first, last = np.array(action.frame_range) * units.time_stretch()
-    last = int(np.ceil(last - 1e-4)) - bool(records.peek(action, "clip").get("loops"))
+    last = int(np.ceil(last - _SAME_FRAME))
+    record = ClipRecord.peek(action)
+    if record is not None and record.loops:
+        last -= 1
     bpy.context.scene.frame_start = int(first)
     bpy.context.scene.frame_end = max(last, int(first))

@@ -10,10 +10,10 @@ from ...core.algebra.signals import resample
 from ...core.algebra.vectors import UP, Array
 from ...core.analysis.floors import jump_levels, nearest_floor
 from ...core.analysis.planting import floor_level
-from ...core.analysis.strides import ANALYZE
+from ...core.analysis.settings import AnalysisSettings
 from ...core.motion.contacts import planted
 from ...core.motion.pose import Pose
-from ...core.settings import Values, read_all
+from ...core.settings import Values
 from ...core.world.surfaces import Level, RouteSurface, Surface
 from ...core.world.world import World
 from ..rigs.rig import Rig
@@ -105,7 +105,7 @@ def _between_levels(rig: Rig, clip: Reading, record: Values) -> Reading:
 
 
 def _as_found(rig: Rig, action: bpy.types.Action, record: Values) -> Reading:
-    found = analysis.studied(rig.armature, action, None, read_all(ANALYZE, {}))[1]
+    found = analysis.studied(rig.armature, action, None, AnalysisSettings())[1]
     frames = found.frames[found.clip]
     pose = found.pose[found.clip]
     contacts = found.clip_contacts

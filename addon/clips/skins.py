@@ -53,15 +53,16 @@ def reading(rig: Rig, action: bpy.types.Action, meshes: list[bpy.types.Object]) 
     to_body = rig.world_to_body  # before the action can move the object
     with ExitStack() as undo:
         # Animators switch deformation off to work faster, and the skin still moves in a render or an export.
-        for modifier in (modifier for mesh in meshes for modifier in mesh.modifiers):
-            if modifier.type == "ARMATURE" and modifier.show_render:
-                undo.enter_context(changed(modifier, "show_viewport", True))
+        for mesh in meshes:
+            for modifier in mesh.modifiers:
+                if modifier.type == "ARMATURE" and modifier.show_render:
+                    undo.enter_context(changed(modifier, "show_viewport", True))
         undo.enter_context(state.playing(rig.armature, action, *meshes))
         yield SkinReader(rig, meshes, to_body)
 
 
 def _is_carried(thing: bpy.types.Object, armature: bpy.types.Object) -> bool:
-    if any(modifier.type == "ARMATURE" and modifier.object == armature for modifier in thing.modifiers):
+    if any(isinstance(each, bpy.types.ArmatureModifier) and each.object == armature for each in thing.modifiers):
         return True
     if thing.parent == armature:
         return thing.parent_type in ("BONE", "ARMATURE")

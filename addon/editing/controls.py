@@ -23,6 +23,7 @@ from . import control_bones, conversion
 from .control_bones import Control
 from .conversion import Rekeying
 
+# Set by trial.
 _SAME = 5e-5  # in a quaternion, or in hip heights: the channel needs no new keys
 _CLOSE = 2e-3  # likewise, for one that the animator has muted or modified
 _LOOKS = 12  # frames at which the NLA is compared, before and after
@@ -112,15 +113,11 @@ def _refuse_if_depended_on(armature: bpy.types.Object, names: list[str], ours: s
     bones = armature.pose.bones
     users = [bone.name for bone in bones if bone.name not in names and bone.parent and bone.parent.name in names]
     users += [child.name for child in armature.children if child.parent_type == "BONE" and child.parent_bone in names]
-    for thing in bpy.data.objects:
-        holders = [
-            thing,
-            *(bone for bone in getattr(thing.pose, "bones", ()) if thing != armature or bone.name not in names),
-        ]
-        for holder in holders:
-            theirs = [constraint for constraint in holder.constraints if constraint not in ours]
-            if any(set(names) & set(mechanism.targets_of(constraint, armature)) for constraint in theirs):
-                users.append(holder.name)
+    controls = {bones[name] for name in names}
+    for holder in conversion.constraint_holders():
+        theirs = [] if holder in controls else [each for each in holder.constraints if each not in ours]
+        if any(set(names) & set(mechanism.targets_of(constraint, armature)) for constraint in theirs):
+            users.append(holder.name)
     if users:
         raise GaitwrightError(
             f"The controls carry or guide {listed(map(repr, users))}. Attach that to a plain bone first"
@@ -129,7 +126,7 @@ def _refuse_if_depended_on(armature: bpy.types.Object, names: list[str], ours: s
 
 def _sampled(rig: Rig, action: bpy.types.Action) -> _Take:
     keys = sampling.key_frames(action, rig.armature)
-    frames = np.union1d(keys, np.arange(np.ceil(keys[0]), keys[-1])) if len(keys) else np.array(action.frame_range[:1])
+    frames = conversion.with_whole_frames(keys) if len(keys) else np.array(action.frame_range[:1])
     channels = poses.channels_by_path(rig.armature)
     curves = filter(animation.is_audible, compat.curves_of(action, rig.armature))
     keyed = {channels[curve.data_path].bone for curve in curves if curve.data_path in channels}
@@ -196,26 +193,28 @@ def _show(armature: bpy.types.Object, unkeyed: dict[poses.BoneChannel, Array], c
 def _driver_warnings(rig: Rig) -> Iterator[str]:
     skeleton = rig.body.skeleton
     held = {skeleton.names[bone] for leg in rig.body.legs for bone in leg.bones}
-    held |= {rig.roles.trunk[0], rig.roles.head}
+    held |= {name for name in (rig.roles.trunk[0], rig.roles.head) if name}
     driven = dict.fromkeys(each.bone for each in mechanism.driven_channels(rig.armature).values() if each.bone in held)
     if driven:
         yield f"The controls override the drivers on {listed(map(repr, driven))}. Drive the controls instead"
 
 
-def _layered(rig: Rig) -> tuple[Array, Array] | None:
-    """Frames through its NLA, and where the feet are then. None if it has no strips."""
+def _layered(rig: Rig) -> Array | None:
+    """Where the feet are, at frames through its NLA. None if it has no strips."""
     strips = animation.audible_strips(rig.armature)
     if not strips:
         return None
     ends = [end for strip in strips for end in (strip.frame_start, strip.frame_end)]
     frames = np.linspace(min(ends), max(ends), _LOOKS).round()
-    return frames, rig.pose_from(sampling.evaluated(rig.armature, None, frames)[0]).contact_points(rig.body)
+    return rig.pose_from(sampling.evaluated(rig.armature, None, frames)[0]).contact_points(rig.body)
 
 
-def _layer_warnings(armature: bpy.types.Object, before: tuple[Array, Array] | None) -> Iterator[str]:
+def _layer_warnings(armature: bpy.types.Object, before: Array | None) -> Iterator[str]:
     """Each action plays as it did, but a blend of controls is not the same as a blend of joints."""
     rig = rig_of(armature)
     after = _layered(rig)
-    moved = norm(after[1] - before[1]).max() / rig.body.hip_height if before and after else 0.0
+    if before is None or after is None:
+        return
+    moved = norm(after - before).max() / rig.body.hip_height
     if moved > _NOTICEABLE:
         yield f"Where NLA strips blend, the feet have moved by up to {moved:.0%} of hip height. Look those frames over"

@@ -5,11 +5,13 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 
 import bpy
+import numpy as np
 
 from ...core.algebra.vectors import Array
 from ...core.errors import GaitwrightError
 from ..clips import takes
 from ..scene import animation, compat, records
+from ..scene.clip_record import ClipRecord
 from ..scene.curves import Channel, fingerprint, is_altered, set_channel
 from ..scene.modes import changed
 
@@ -24,6 +26,19 @@ class Rekeying:
         """One that this would overwrite, and that the animator has muted or given a modifier."""
         curves = compat.curves_of(self.action, armature)
         return next((curve for curve in curves if curve.data_path == self.channel.path and is_altered(curve)), None)
+
+
+def with_whole_frames(keys: Array) -> Array:
+    """The frames of some keys, and every whole frame between them."""
+    return np.union1d(keys, np.arange(np.ceil(keys[0]), keys[-1]))
+
+
+def constraint_holders() -> Iterator[bpy.types.Object | bpy.types.PoseBone]:
+    """Everything in the file that can have a constraint."""
+    for thing in bpy.data.objects:
+        yield thing
+        if thing.pose is not None:
+            yield from thing.pose.bones
 
 
 def refuse_to_spoil(armature: bpy.types.Object, rekeyings: list[Rekeying]) -> None:
@@ -42,7 +57,9 @@ def still_bakes(actions: list[bpy.types.Action]) -> Iterator[None]:
     untouched = [action for action in actions if not takes.was_edited(action)]
     yield
     for action in untouched:
-        records.store(action, "clip", records.peek(action, "clip") | {"fingerprint": fingerprint(action)})
+        # As a table, so that the rest stays exactly as whichever release baked it stored it.
+        stored = records.peek(action, ClipRecord.KIND)
+        records.store(action, ClipRecord.KIND, stored | {"fingerprint": fingerprint(action)})
 
 
 def rekey(armature: bpy.types.Object, rekeyings: list[Rekeying]) -> None:

@@ -1,7 +1,6 @@
 """Rolling a bone so that its oblique hinge lies along X, without anything moving."""
 
 from dataclasses import replace
-from typing import Any
 
 import bpy
 import numpy as np
@@ -19,6 +18,8 @@ from ..scene.curves import Channel, rotation_values
 from . import conversion
 from .conversion import Rekeying
 
+# Set by trial.
+_SWING_SAMPLES = 40
 _LEAST_ROLL = np.radians(0.5)
 _MOST_LENGTHWISE = 0.7  # a hinge along the bone is a twist, which no roll changes
 
@@ -34,21 +35,18 @@ def roll_for(joint: Joint | None) -> float:
 def align(armature: bpy.types.Object, names: list[str] | None) -> tuple[list[str], list[str]]:
     """Returns the bones that were rolled, and warnings."""
     joints = limits.joints_of(armature)
-    rolls = {
-        name: roll for name, joint in joints.items() if (roll := roll_for(joint)) and (names is None or name in names)
-    }
+    chosen = [name for name in joints if names is None or name in names]
+    rolls = {name: roll for name in chosen if (roll := roll_for(joints[name]))}
     if not rolls:
         raise GaitwrightError(f"{armature.name!r} has no oblique hinge to align. Run Estimate Joints first")
     lookup.require_own_data(armature)
     _refuse_if_depended_on(armature, set(rolls))
     holdings = ownership.rewritable(armature)
     turns = {name: about(Y, roll) for name, roll in rolls.items()}
-    rekeyings = [
-        rekeying
-        for action in holdings.own
-        for name in rolls
-        for rekeying in _converted(armature, action, name, turns[name])
-    ]
+    rekeyings = []
+    for action in holdings.own:
+        for name, turn in turns.items():
+            rekeyings += _converted(armature, action, name, turn)
     conversion.refuse_to_spoil(armature, rekeyings)
 
     ownership.claim(armature)
@@ -73,38 +71,39 @@ def align(armature: bpy.types.Object, names: list[str] | None) -> tuple[list[str
 
 def _refuse_if_depended_on(armature: bpy.types.Object, names: set[str]) -> None:
     ours = {limits.constraint_of(bone) for bone in armature.pose.bones}
-    for thing in bpy.data.objects:
-        for holder in (thing, *getattr(thing.pose, "bones", ())):
-            is_rolled = thing == armature and holder != thing and holder.name in names
-            for constraint in holder.constraints:
-                if constraint not in ours and (is_rolled or names & set(mechanism.targets_of(constraint, armature))):
-                    raise GaitwrightError(
-                        f"Constraint {constraint.name!r} on {holder.name!r} depends on a roll that would change"
-                    )
+    rolled = {armature.pose.bones[name] for name in names}
+    for holder in conversion.constraint_holders():
+        for constraint in holder.constraints:
+            if constraint not in ours and (holder in rolled or names & set(mechanism.targets_of(constraint, armature))):
+                raise GaitwrightError(
+                    f"Constraint {constraint.name!r} on {holder.name!r} depends on a roll that would change"
+                )
     for name in names & mechanism.bones_in_drivers(armature):
         raise GaitwrightError(f"A driver sets or reads {name!r}, and depends on a roll that would change")
 
 
-def _converted(armature: Any, action: Any, name: str, turn: Array) -> list[Rekeying]:
+def _converted(armature: bpy.types.Object, action: bpy.types.Action, name: str, turn: Array) -> list[Rekeying]:
     """The bone's keys in its new axes. Sparse keys are filled in, since their curves would bend differently."""
-    bone, curves, result = armature.pose.bones[name], list(compat.curves_of(action, armature)), []
+    bone = armature.pose.bones[name]
+    curves = compat.curves_of(action, armature)
+    rekeyings = []
     for field in (poses.rotation_path(bone), "location"):
-        own = {curve.array_index: curve for curve in curves if curve.data_path == bone.path_from_id(field)}
+        path = bone.path_from_id(field)
+        own = {curve.array_index: curve for curve in curves if curve.data_path == path}
         keys = np.unique([x for curve in own.values() for x in arrays.vectors(curve.keyframe_points, "co", 2)[:, 0]])
-        if len(keys):
-            frames = np.union1d(keys, np.arange(np.ceil(keys[0]), keys[-1]))
-            values = np.stack(
-                [sampling.curve_values(own.get(i), frames, x) for i, x in enumerate(getattr(bone, field))], axis=1
-            )
-            if field == "location":
-                values = values @ turn
-            else:
-                values = rotation_values(
-                    quaternions.continuous(_in_axes(sampling.as_quaternions(values, bone.rotation_mode), turn)),
-                    bone.rotation_mode,
-                )
-            result.append(Rekeying(action, frames, Channel(bone.path_from_id(field), name, values)))
-    return result
+        if not len(keys):
+            continue
+        frames = conversion.with_whole_frames(keys)
+        unkeyed = getattr(bone, field)
+        columns = [sampling.curve_values(own.get(index), frames, value) for index, value in enumerate(unkeyed)]
+        values = np.stack(columns, axis=1)
+        if field == "location":
+            values = values @ turn
+        else:
+            turns = _in_axes(sampling.as_quaternions(values, bone.rotation_mode), turn)
+            values = rotation_values(quaternions.continuous(turns), bone.rotation_mode)
+        rekeyings.append(Rekeying(action, frames, Channel(path, name, values)))
+    return rekeyings
 
 
 def _in_axes(turns: Array, axes: Array) -> Array:
@@ -113,6 +112,6 @@ def _in_axes(turns: Array, axes: Array) -> Array:
 
 def _rolled(joint: Joint, turn: Array) -> Joint:
     # Along the whole swing, so that a wide hinge is not mistaken for its short way round.
-    poses = np.concatenate([joint.poses, joint.along_hinge(40)])
+    poses = np.concatenate([joint.poses, joint.along_hinge(_SWING_SAMPLES)])
     fitted = estimate(_in_axes(poses, turn)[:, None], hinge_tolerance=np.pi)[0]
     return replace(fitted, type="hinge", dof=1, figures=joint.figures | {"zyz": fitted.figures["zyz"]})

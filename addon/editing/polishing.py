@@ -1,76 +1,85 @@
 """Making a baked clip easier to edit: fewer keys, and NLA tracks."""
 
 from collections import defaultdict
-from typing import Any
+from dataclasses import asdict, dataclass
 
 import bpy
 import numpy as np
 
 from ...core.algebra.vectors import Array, norm
 from ...core.analysis.reduction import keys_to_keep, slopes_of
-from ...core.analysis.strides import ANALYZE
+from ...core.analysis.settings import AnalysisSettings
 from ...core.errors import GaitwrightError
-from ...core.settings import Values, read_all
+from ...core.settings import Values
 from ..clips import analysis, takes
 from ..rigs.detection import rig_of
 from ..rigs.rig import Rig
 from ..scene import compat, overrides, ownership, poses, records, sampling
+from ..scene.clip_record import ClipRecord
 from ..scene.curves import is_altered
 from .copies import play_copy
 
-_ALIGNED, _EXTREME = 3, 1  # Blender's numbers for a handle type and a key type
+# Blender's numbers for a handle type and a key type.
+_ALIGNED = 3
+_EXTREME = 1
+
+# Set by trial.
+_FIRST_SHARE = 0.6  # of the feet's tolerance, which each bone may use
+_TIGHTENING = 0.8  # of that share, at the least, in each round
+_ROUNDS = 6
+_SHORTEST_LEVER = 0.25  # hip heights
+_STILL = 1e-7  # in a curve's own units
+_SAME_FRAME = 1e-4  # frames
 
 
-def reduce_keys(armature: Any, action: Any, percent: float) -> Values:
+@dataclass(frozen=True)
+class Reduction:
+    action: str
+    keys_before: int
+    keys_after: int
+    error: float  # how far a foot moved, in percent of hip height
+
+    def as_table(self) -> Values:
+        return asdict(self)
+
+
+@dataclass(frozen=True, eq=False)
+class _Reducible:
+    """One bone's location or rotation."""
+
+    curves: list[bpy.types.FCurve]
+    values: Array  # (frames, curves), before any key was removed
+    needed: Array  # flags for the frames that must keep their keys
+    leverage: float  # how many metres a change of 1 may move something
+
+
+def reduce_keys(armature: bpy.types.Object, action: bpy.types.Action, percent: float) -> Reduction:
     """An untouched bake is reduced in place; anything else is copied first. Muted and modified curves stay whole."""
-    rig, frames = rig_of(armature), sampling.key_frames(action, armature)
+    rig = rig_of(armature)
+    frames = sampling.key_frames(action, armature)
     if len(frames) < 3:
         raise GaitwrightError(f"{action.name!r} has too few keys to reduce")
-    contacts = [np.reshape(spans, (-1, 2)) for spans in records.peek(action, "clip").get("contacts", {}).values()]
-    contacts = contacts or analysis.studied(armature, action, None, read_all(ANALYZE, {}))[1].clip_contacts
+    contacts = _contacts_of(armature, action)
     if not _is_untouched_bake(armature, action):
-        action = play_copy(armature, action, f"{action.name} reduced")[0]
+        action, _ = play_copy(armature, action, f"{action.name} reduced")
 
-    channels = defaultdict(list)
-    for curve in compat.curves_of(action, armature):
-        if not is_altered(curve) and len(curve.keyframe_points) > 2:
-            channels[curve.data_path].append(curve)
     before = _count_keys(armature, action)
-    samples = {
-        path: np.stack([sampling.curve_values(curve, frames, 0.0) for curve in curves], 1)
-        for path, curves in channels.items()
-    }
-    tips = rig.pose_from(*sampling.evaluated(armature, action, frames)).contact_points(rig.body)
-    limit, share = percent / 100 * rig.body.hip_height, 0.6
-    for _ in range(6):
+    channels = _reducibles(rig, action, frames, contacts)
+    tips = _tips(rig, action, frames)
+    limit = percent / 100 * rig.body.hip_height
+    share = _FIRST_SHARE
+    for _round in range(_ROUNDS):
         # Errors along a leg may add up or cancel, so each bone's share is tightened until the feet agree.
-        for index, bone in enumerate(armature.pose.bones):
-            needed, lever = _contact_frames(rig, index, contacts, frames), _lever(rig, index)
-            for field, scale in (
-                ("location", rig.scale),
-                (poses.rotation_path(bone), lever * (2 if bone.rotation_mode == "QUATERNION" else 1)),
-            ):
-                if bone.path_from_id(field) in channels:
-                    _refit(
-                        channels[bone.path_from_id(field)],
-                        frames,
-                        samples[bone.path_from_id(field)],
-                        needed,
-                        share * limit / scale,
-                    )
-        error = norm(rig.pose_from(*sampling.evaluated(armature, action, frames)).contact_points(rig.body) - tips).max()
+        for channel in channels:
+            _refit(channel, frames, share * limit / channel.leverage)
+        error = norm(_tips(rig, action, frames) - tips).max()
         if error <= limit:
             break
-        share *= min(0.8 * limit / error, 0.8)
-    return {
-        "action": action.name,
-        "keys_before": before,
-        "keys_after": _count_keys(armature, action),
-        "error": float(error / rig.body.hip_height * 100),
-    }
+        share *= min(_TIGHTENING * limit / error, _TIGHTENING)
+    return Reduction(action.name, before, _count_keys(armature, action), float(error / rig.body.hip_height * 100))
 
 
-def push_to_nla(armature: Any, action: Any) -> Any:
+def push_to_nla(armature: bpy.types.Object, action: bpy.types.Action) -> bpy.types.NlaTrack:
     """Returns the new track."""
     data = armature.animation_data or armature.animation_data_create()
     if data.use_tweak_mode:
@@ -95,7 +104,7 @@ def push_to_nla(armature: Any, action: Any) -> Any:
 
 def _is_untouched_bake(armature: bpy.types.Object, action: bpy.types.Action) -> bool:
     """And this creature's alone."""
-    if action.library or not records.has(action, "clip") or takes.was_edited(action):
+    if action.library or not records.has(action, ClipRecord.KIND) or takes.was_edited(action):
         return False
     return action in ownership.holdings_of(armature).own and not ownership.sharer_of(action, armature)
 
@@ -104,20 +113,48 @@ def _count_keys(armature: bpy.types.Object, action: bpy.types.Action) -> int:
     return sum(len(curve.keyframe_points) for curve in compat.curves_of(action, armature))
 
 
+def _contacts_of(armature: bpy.types.Object, action: bpy.types.Action) -> list[Array]:
+    record = ClipRecord.peek(action)
+    if record is not None and record.contacts:
+        return [np.reshape(spans, (-1, 2)) for spans in record.contacts.values()]
+    _, found = analysis.studied(armature, action, None, AnalysisSettings())
+    return found.clip_contacts
+
+
+def _tips(rig: Rig, action: bpy.types.Action, frames: Array) -> Array:
+    return rig.pose_from(*sampling.evaluated(rig.armature, action, frames)).contact_points(rig.body)
+
+
+def _reducibles(rig: Rig, action: bpy.types.Action, frames: Array, contacts: list[Array]) -> list[_Reducible]:
+    by_path = defaultdict(list)
+    for curve in compat.curves_of(action, rig.armature):
+        if not is_altered(curve) and len(curve.keyframe_points) > 2:
+            by_path[curve.data_path].append(curve)
+    channels = []
+    for index, bone in enumerate(rig.armature.pose.bones):
+        needed = _contact_frames(rig, index, contacts, frames)
+        radians_per_unit = 2 if bone.rotation_mode == "QUATERNION" else 1
+        leverages = {"location": rig.scale, poses.rotation_path(bone): _lever(rig, index) * radians_per_unit}
+        for field, leverage in leverages.items():
+            if curves := by_path.get(bone.path_from_id(field)):
+                values = np.stack([sampling.curve_values(curve, frames, 0.0) for curve in curves], axis=1)
+                channels.append(_Reducible(curves, values, needed, leverage))
+    return channels
+
+
 def _contact_frames(rig: Rig, bone: int, contacts: list[Array], frames: Array) -> Array:
     """Flags: the first and last key of each stance of the feet that this bone moves."""
-    needed, body, skeleton = np.zeros(len(frames), dtype=bool), rig.body, rig.bones.skeleton
+    body = rig.body
+    skeleton = rig.bones.skeleton
+    needed = np.zeros(len(frames), dtype=bool)
     leader = body.skeleton.parents[bone] if skeleton.names[bone] in rig.roles.followers else bone
     for leg, spans in zip(body.legs, contacts, strict=True):
         if bone in skeleton.lineage(leg.bones[-1]) or leader in body.skeleton.lineage(leg.bones[-1]):
-            edges = np.concatenate(
-                [np.searchsorted(frames, spans[:, 0] - 1e-4), np.searchsorted(frames, spans[:, 1] + 1e-4) - 1]
-            )
-            needed[
-                edges[(spans.T.ravel() >= frames[0] - 1e-4) & (spans.T.ravel() <= frames[-1] + 1e-4)].clip(
-                    0, len(frames) - 1
-                )
-            ] = True
+            firsts = np.searchsorted(frames, spans[:, 0] - _SAME_FRAME)
+            lasts = np.searchsorted(frames, spans[:, 1] + _SAME_FRAME) - 1
+            inside = (spans >= frames[0] - _SAME_FRAME) & (spans <= frames[-1] + _SAME_FRAME)
+            edges = np.column_stack([firsts, lasts])[inside]
+            needed[edges.clip(0, len(frames) - 1)] = True
     return needed
 
 
@@ -125,26 +162,31 @@ def _lever(rig: Rig, bone: int) -> float:
     """How far from the bone's head is the furthest thing that it carries, in metres."""
     skeleton = rig.body.skeleton
     carried = [other for other in rig.body.moving if bone in skeleton.lineage(other)]
-    return max(float(norm(skeleton.tails[[bone, *carried]] - skeleton.heads[bone]).max()), 0.25 * rig.body.hip_height)
+    furthest = float(norm(skeleton.tails[[bone, *carried]] - skeleton.heads[bone]).max())
+    return max(furthest, _SHORTEST_LEVER * rig.body.hip_height)
 
 
-def _refit(curves: list[Any], frames: Array, values: Array, needed: Array, tolerance: float) -> None:
-    slopes = slopes_of(frames, values, cyclic=any(modifier.type == "CYCLES" for modifier in curves[0].modifiers))
-    for curve, value, slope in zip(curves, values.T, slopes.T, strict=True):
-        exact = needed & (np.ptp(value) > 1e-7)
+def _refit(channel: _Reducible, frames: Array, tolerance: float) -> None:
+    is_cyclic = any(modifier.type == "CYCLES" for modifier in channel.curves[0].modifiers)
+    slopes = slopes_of(frames, channel.values, is_cyclic)
+    for curve, value, slope in zip(channel.curves, channel.values.T, slopes.T, strict=True):
+        exact = channel.needed & (np.ptp(value) > _STILL)
         kept = keys_to_keep(frames, value[:, None], slope[:, None], exact, tolerance)
-        gaps, keys = np.diff(frames[kept]) / 3, curve.keyframe_points
-        points = np.column_stack([frames, value])[kept]
-        directions = np.column_stack([np.ones(len(frames)), slope])[kept]
-        keys.clear()
-        keys.add(len(points))
-        for name in ("handle_left_type", "handle_right_type"):
-            keys.foreach_set(name, [_ALIGNED] * len(points))
-        keys.foreach_set("type", (exact[kept] * _EXTREME).tolist())
-        for name, reach in (
-            ("co", 0 * frames[kept]),
-            ("handle_left", -np.append(gaps[-1], gaps)),
-            ("handle_right", np.append(gaps, gaps[0])),
-        ):
-            keys.foreach_set(name, (points + directions * reach[:, None]).astype(np.float32).ravel())
-        curve.update()
+        _set_keys(curve, frames[kept], value[kept], slope[kept], exact[kept])
+
+
+def _set_keys(curve: bpy.types.FCurve, frames: Array, values: Array, slopes: Array, marked: Array) -> None:
+    points = np.column_stack([frames, values])
+    directions = np.column_stack([np.ones(len(frames)), slopes])
+    thirds = np.diff(frames) / 3
+    left = points - directions * np.append(thirds[-1], thirds)[:, None]
+    right = points + directions * np.append(thirds, thirds[0])[:, None]
+    keys = curve.keyframe_points
+    keys.clear()
+    keys.add(len(points))
+    for name in ("handle_left_type", "handle_right_type"):
+        keys.foreach_set(name, [_ALIGNED] * len(points))
+    keys.foreach_set("type", np.where(marked, _EXTREME, 0).tolist())
+    for name, places in (("co", points), ("handle_left", left), ("handle_right", right)):
+        keys.foreach_set(name, places.astype(np.float32).ravel())
+    curve.update()

@@ -8,7 +8,7 @@ import numpy as np
 from ...core.algebra import rotations
 from ...core.algebra.vectors import Array, norm
 from ...core.analysis.planting import plant
-from ...core.analysis.strides import ANALYZE
+from ...core.analysis.settings import AnalysisSettings
 from ...core.errors import GaitwrightError, unknown
 from ...core.motion.pose import Pose
 from ...core.settings import Values, read_all
@@ -77,7 +77,7 @@ def plant_feet_bake(subject: Any, given: Values) -> Clip:
         return write_copy(
             armature, source, frames_of_copy(armature, source, None), [], record, ["Its feet were planted already"]
         )
-    rig, found = analysis.studied(armature, source, None, read_all(ANALYZE, {}))
+    rig, found = analysis.studied(armature, source, None, AnalysisSettings())
     frames, body = found.frames[found.clip], rig.body
     matrices, places = sampling.evaluated(armature, source, frames)
     old, seen = rig.pose_from(matrices), rig.pose_from(matrices, places)

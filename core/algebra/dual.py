@@ -59,20 +59,25 @@ def move_line(motion: Array, axis: Array) -> Array:
 
 def from_screw(axis: Array, angle: Array | float, slide: Array | float = 0.0) -> Array:
     half, shift = np.broadcast_arrays(np.asarray(angle)[..., None] / 2, np.asarray(slide)[..., None] / 2)
-    sine, cosine, direction, moment = np.sin(half), np.cos(half), axis[..., 0, :], axis[..., 1, :]
-    real, dual = sine * direction, sine * moment + shift * cosine * direction
+    sine = np.sin(half)
+    cosine = np.cos(half)
+    direction, moment = _parts(axis)
+    real = sine * direction
+    dual = sine * moment + shift * cosine * direction
     return _pair(_pure(real) + cosine * quaternions.IDENTITY, _pure(dual) - shift * sine * quaternions.IDENTITY)
 
 
 def to_screw(motion: Array) -> Screw:
     """The short way round. A pure shift has its axis through the origin."""
-    vector, shift = quaternions.to_vector(motion[..., 0, :]), translation_of(motion)
+    vector = quaternions.to_vector(motion[..., 0, :])
+    shift = translation_of(motion)
     angle = norm(vector)
     turning = (angle > 1e-9)[..., None]
     direction = unit(np.where(turning, vector, np.where(norm(shift)[..., None] > 0, shift, [0.0, 0.0, 1.0])))
     slide = dot(shift, direction)
     across = shift - slide[..., None] * direction
-    point = turning * (across + cross(direction, across) / np.tan(np.where(turning, angle[..., None], 1.0) / 2)) / 2
+    tangent = np.tan(np.where(turning, angle[..., None], 1.0) / 2)
+    point = turning * (across + cross(direction, across) / tangent) / 2
     return Screw(line(direction, point), angle, slide)
 
 
@@ -84,16 +89,17 @@ def interpolate(start: Array, end: Array, share: Array | float) -> Array:
 
 def screw_between(first: Array, second: Array) -> Screw:
     """The shortest screw that lays one line on another. Its axis is their common perpendicular."""
-    a, b, gap = first[..., 0, :], second[..., 0, :], nearest_point(second) - nearest_point(first)
+    a = first[..., 0, :]
+    b = second[..., 0, :]
+    gap = nearest_point(second) - nearest_point(first)
     normal = cross(a, b)
     sine = norm(normal)
     skew = (sine > 1e-9)[..., None]
     apart = gap - dot(gap, a)[..., None] * a
     direction = np.where(skew, unit(normal), np.where(norm(apart)[..., None] > 1e-12, unit(apart), perpendicular(a)))
     along = dot(cross(gap, b), normal) / np.maximum(sine**2, 1e-18) * skew[..., 0]
-    return Screw(
-        line(direction, nearest_point(first) + along[..., None] * a), np.arctan2(sine, dot(a, b)), dot(gap, direction)
-    )
+    axis = line(direction, nearest_point(first) + along[..., None] * a)
+    return Screw(axis, np.arctan2(sine, dot(a, b)), dot(gap, direction))
 
 
 def point_velocity(twist: Array, point: Array) -> Array:
@@ -102,12 +108,17 @@ def point_velocity(twist: Array, point: Array) -> Array:
 
 def line_velocity(twist: Array, axis: Array) -> Array:
     """The rate of change of a line's direction and moment."""
-    spin, axis = _pure(twist), _pure(axis)
+    spin = _pure(twist)
+    axis = _pure(axis)
     return (multiply(spin, axis) - multiply(axis, spin))[..., 1:] / 2
 
 
 def _pure(vector: Array) -> Array:
     return np.concatenate([np.zeros_like(vector[..., :1]), vector], axis=-1)
+
+
+def _parts(pair: Array) -> tuple[Array, Array]:
+    return pair[..., 0, :], pair[..., 1, :]
 
 
 def _pair(real: Array, dual: Array) -> Array:

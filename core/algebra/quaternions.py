@@ -42,12 +42,10 @@ def slerp(start: Array, end: Array, share: Array | float) -> Array:
 
 def to_matrix(q: Array) -> Array:
     w, x, y, z = np.moveaxis(unit(q), -1, 0)
-    cells = [
-        *(1 - 2 * (y * y + z * z), 2 * (x * y - w * z), 2 * (x * z + w * y)),
-        *(2 * (x * y + w * z), 1 - 2 * (x * x + z * z), 2 * (y * z - w * x)),
-        *(2 * (x * z - w * y), 2 * (y * z + w * x), 1 - 2 * (x * x + y * y)),
-    ]
-    return np.stack(cells, axis=-1).reshape(*w.shape, 3, 3)
+    first = [1 - 2 * (y * y + z * z), 2 * (x * y - w * z), 2 * (x * z + w * y)]
+    second = [2 * (x * y + w * z), 1 - 2 * (x * x + z * z), 2 * (y * z - w * x)]
+    third = [2 * (x * z - w * y), 2 * (y * z + w * x), 1 - 2 * (x * x + y * y)]
+    return np.stack(first + second + third, axis=-1).reshape(*w.shape, 3, 3)
 
 
 def from_matrix(m: Array) -> Array:

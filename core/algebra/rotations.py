@@ -19,7 +19,9 @@ def apply(rotation: Array, vector: Array) -> Array:
 def skew(vector: Array) -> Array:
     """The matrix that takes the cross product with `vector`."""
     matrix = np.zeros((*vector.shape, 3))
-    matrix[..., 2, 1], matrix[..., 0, 2], matrix[..., 1, 0] = vector[..., 0], vector[..., 1], vector[..., 2]
+    matrix[..., 2, 1] = vector[..., 0]
+    matrix[..., 0, 2] = vector[..., 1]
+    matrix[..., 1, 0] = vector[..., 2]
     return matrix - inverse(matrix)
 
 
@@ -58,11 +60,19 @@ def frame(direction: Array, reference: Array) -> Array:
 
 def attitude(yaw: Array | float, pitch: Array | float = 0.0, roll: Array | float = 0.0) -> Array:
     """A body's orientation. Positive yaw turns left, pitch lifts the nose, roll lifts the left side."""
-    cy, sy, cp, sp, cr, sr = np.cos(yaw), np.sin(yaw), np.cos(pitch), np.sin(pitch), np.cos(roll), np.sin(roll)
+    cy, sy = _cosine_and_sine(yaw)
+    cp, sp = _cosine_and_sine(pitch)
+    cr, sr = _cosine_and_sine(roll)
     matrix = np.empty((*np.broadcast(cy, cp, cr).shape, 3, 3))
-    matrix[..., 0, 0], matrix[..., 0, 1], matrix[..., 0, 2] = cy * cr - sy * sp * sr, -sy * cp, -cy * sr - sy * sp * cr
-    matrix[..., 1, 0], matrix[..., 1, 1], matrix[..., 1, 2] = sy * cr + cy * sp * sr, cy * cp, cy * sp * cr - sy * sr
-    matrix[..., 2, 0], matrix[..., 2, 1], matrix[..., 2, 2] = cp * sr, -sp, cp * cr
+    matrix[..., 0, 0] = cy * cr - sy * sp * sr
+    matrix[..., 0, 1] = -sy * cp
+    matrix[..., 0, 2] = -cy * sr - sy * sp * cr
+    matrix[..., 1, 0] = sy * cr + cy * sp * sr
+    matrix[..., 1, 1] = cy * cp
+    matrix[..., 1, 2] = cy * sp * cr - sy * sr
+    matrix[..., 2, 0] = cp * sr
+    matrix[..., 2, 1] = -sp
+    matrix[..., 2, 2] = cp * cr
     return matrix
 
 
@@ -85,3 +95,7 @@ def to_vector(rotation: Array) -> Array:
 def slerp(start: Array, end: Array, share: Array | float) -> Array:
     """The orientation `share` of the way along the shortest arc."""
     return start @ from_vector(to_vector(inverse(start) @ end) * np.asarray(share)[..., None])
+
+
+def _cosine_and_sine(angle: Array | float) -> tuple[Array, Array]:
+    return np.cos(angle), np.sin(angle)

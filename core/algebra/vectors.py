@@ -8,7 +8,9 @@ from numpy.typing import NDArray
 Array = NDArray[Any]
 
 X, Y, Z = np.eye(3)
-LEFT, FORWARD, UP = X, -Y, Z
+LEFT = X
+FORWARD = -Y
+UP = Z
 TINY = 1e-12
 
 

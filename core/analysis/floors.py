@@ -6,7 +6,7 @@ from ..algebra.signals import runs
 from ..algebra.vectors import Array
 from ..motion.contacts import planted
 
-# In hip heights: how far from the floor a clip that we did not bake may keep its planted contact points.
+# In hip heights, set by trial: how far from the floor a clip that we did not bake may keep its planted contact points.
 _POSED_SLACK = 0.05
 _RECORDED_SLACK = 0.15  # a recorded toe joint is inside a foot, and often a shoe
 

@@ -13,7 +13,14 @@ from ..solve.limits import Axes, reach
 from ..solve.linkage import Linkage, linkages_of
 from .strides import Study
 
+_SAME_FRAME = 1e-4  # frames
+
+# Set by eye.
 _STRAIGHTEST = np.radians(16.0)  # from straight, unless the clip's own knee is straighter
+_MOST_FOLDED = -0.99  # the cosine of a knee's bend
+_FLAT = 0.25  # hip heights from one level, within which every stance is put on it
+_USUAL_STRIDES = 4  # taken to be in a clip in which none was found
+_QUICKEST_DROP = 2.0  # frames
 
 
 def floor_level(body: Body, frames: Array, pose: Pose, contacts: list[Array]) -> float:
@@ -24,20 +31,18 @@ def floor_level(body: Body, frames: Array, pose: Pose, contacts: list[Array]) ->
 
 def plant(found: Study, axes: Axes, ranges: dict[int, Joint]) -> Pose:
     """The clip's pose with each stance held at its mean place. The hips drop where a leg would not reach."""
-    body, old, frames = found.body, found.pose, found.frames
-    tips, down = old.contact_points(body), planted(found.contacts, frames)
-    level = floor_level(body, frames, old, found.contacts)
-    flat = np.abs(tips[..., 2] - level)[down].max(initial=0.0) < 0.25 * body.hip_height
-    goals = np.stack(
-        [_pinned(tips[:, leg], spans, frames, level if flat else None) for leg, spans in enumerate(found.contacts)], 1
-    )
+    body = found.body
+    old = found.pose
+    tips = old.contact_points(body)
+    down = planted(found.contacts, found.frames)
+    level = floor_level(body, found.frames, old, found.contacts)
+    is_flat = np.abs(tips[..., 2] - level)[down].max(initial=0.0) < _FLAT * body.hip_height
+    floor = level if is_flat else None
+    goals = np.stack([_pinned(tips[:, leg], spans, found.frames, floor) for leg, spans in enumerate(found.contacts)], 1)
 
     knees = [_Knee(old, limb, tips[:, index]) for index, limb in enumerate(linkages_of(body))]
     shortfalls = np.stack([knee.shortfall(goals[:, index]) for index, knee in enumerate(knees)], axis=1)
-    shortfall = np.maximum(shortfalls * down, 0.0).max(1)
-    period = np.median([stride.end - stride.start for stride in found.strides]) if found.strides else np.ptp(frames) / 4
-    width = max(float(period) / 2, 2.0)
-    drop = np.full(len(frames), shortfall.max()) if found.loops else envelope(shortfall, frames, width)
+    drop = _hip_drop(found, np.maximum(shortfalls * down, 0.0).max(1))
     pose = old.copy()
     pose.heads[:, [bone for bone in range(len(body.skeleton)) if bone != body.root]] -= drop[:, None, None] * UP
     lowered = pose[found.clip].copy()
@@ -50,14 +55,28 @@ def plant(found: Study, axes: Axes, ranges: dict[int, Joint]) -> Pose:
     return pose.moved(np.eye(3), -np.outer(np.arange(len(pose)), found.belt))
 
 
+def _hip_drop(found: Study, shortfall: Array) -> Array:
+    """Smooth, and nowhere less than the legs fall short by. A loop's is steady, so that it still closes."""
+    if found.loops:
+        return np.full(len(shortfall), shortfall.max())
+    periods = [stride.period for stride in found.strides]
+    period = np.median(periods) if periods else np.ptp(found.frames) / _USUAL_STRIDES
+    return envelope(shortfall, found.frames, max(float(period) / 2, _QUICKEST_DROP))
+
+
 class _Knee:
     """A leg as the clip has it, with the knee set free to take the correction, so that no joint bends backwards."""
 
     def __init__(self, pose: Pose, limb: Linkage, tip: Array) -> None:
-        self._limb, bones = limb, limb.leg.bones
-        self._hip, knee, hock = (pose.heads[:, bone] if bone is not None else tip for bone in (*bones, None)[:3])
+        bones = limb.leg.bones
+        knee = pose.heads[:, bones[1]]
+        hock = pose.heads[:, bones[2]] if len(bones) > 2 else tip
         ankle = pose.heads[:, bones[limb.free_bones]] if limb.leg.foot_bones else tip
-        self._sole, self._upper, self._lower = tip - ankle, knee - self._hip, ankle - knee
+        self._limb = limb
+        self._hip = pose.heads[:, bones[0]]
+        self._upper = knee - self._hip
+        self._lower = ankle - knee
+        self._sole = tip - ankle
         self._hinge = apply(pose.rotations[:, bones[0]], limb.hinges[0])
         self._bend = signed_angle(self._upper, self._lower, self._hinge)
         lead = signed_angle(self._upper, hock - knee, self._hinge) - self._bend
@@ -74,33 +93,34 @@ class _Knee:
     def bend_to(self, pose: Pose, goal: Array) -> None:
         bones = self._limb.leg.bones
         chord = goal - self._sole - pose.heads[:, bones[0]]
-        cosine = np.clip((dot(chord, chord) - self._constant) / self._amplitude, -0.99, np.cos(self._least))
+        cosine = np.clip((dot(chord, chord) - self._constant) / self._amplitude, _MOST_FOLDED, np.cos(self._least))
         knee = about(self._hinge, np.arccos(cosine) - self._bend)
         swing = arc(self._upper + apply(knee, self._lower), chord)
         pose.rotations[:, bones[0]] = swing @ pose.rotations[:, bones[0]]
         for place, bone in enumerate(bones[1:], start=1):
-            pose.attach(
-                bone,
-                swing @ knee @ pose.rotations[:, bone] if place < self._limb.free_bones else pose.rotations[:, bone],
-            )
+            rotation = pose.rotations[:, bone]
+            pose.attach(bone, swing @ knee @ rotation if place < self._limb.free_bones else rotation)
 
 
 def _pinned(tip: Array, spans: Array, frames: Array, level: float | None) -> Array:
     """The foot's path: still in each stance, with the correction eased from one to the next through the swing."""
-    shifts, down = np.zeros_like(tip), np.zeros(len(tip), dtype=bool)
-    for first, last in zip(*np.searchsorted(frames, spans + [-1e-4, 1e-4]).T, strict=True):
+    shifts = np.zeros_like(tip)
+    down = np.zeros(len(tip), dtype=bool)
+    for first, last in np.searchsorted(frames, spans + [-_SAME_FRAME, _SAME_FRAME]):
         if last > first:
             spot = tip[first:last].mean(0)
-            shifts[first:last], down[first:last] = (
-                np.append(spot[:2], spot[2] if level is None else level) - tip[first:last],
-                True,
-            )
+            if level is not None:
+                spot[2] = level
+            shifts[first:last] = spot - tip[first:last]
+            down[first:last] = True
     if not down.any():
         return tip
-    ticks, held = np.arange(len(tip)), np.flatnonzero(down)
+    ticks = np.arange(len(tip))
+    held = np.flatnonzero(down)
     before = held[np.maximum(np.searchsorted(held, ticks, "right") - 1, 0)]
     after = held[np.minimum(np.searchsorted(held, ticks), len(held) - 1)]
     share = ease((ticks - before) / np.maximum(after - before, 1))[:, None]
     path = tip + shifts[before] * (1 - share) + shifts[after] * share
-    path[:, 2] = path[:, 2] if level is None else np.maximum(path[:, 2], level)
+    if level is not None:
+        path[:, 2] = np.maximum(path[:, 2], level)
     return np.asarray(path)

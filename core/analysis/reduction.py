@@ -21,15 +21,11 @@ def keys_to_keep(frames: Array, values: Array, slopes: Array, needed: Array, tol
     while True:
         keys = np.flatnonzero(kept)
         span = np.minimum(np.cumsum(kept) - 1, len(keys) - 2)
-        left, right = keys[span], keys[span + 1]
+        left = keys[span]
+        right = keys[span + 1]
         width = (frames[right] - frames[left])[:, None]
-        fitted = hermite(
-            (frames - frames[left])[:, None] / width,
-            values[left],
-            values[right],
-            slopes[left] * width,
-            slopes[right] * width,
-        )
+        share = (frames - frames[left])[:, None] / width
+        fitted = hermite(share, values[left], values[right], slopes[left] * width, slopes[right] * width)
         errors = np.linalg.norm(fitted - values, axis=1)
         worst = (errors == np.maximum.reduceat(errors, keys[:-1])[span]) & (errors > tolerance) & ~kept
         if not worst.any():

@@ -2,8 +2,12 @@
 
 import numpy as np
 
-_CMU, _CENTIMETRES = 0.0564, 0.01
+# Metres in one unit.
+_CMU = 0.0564
+_CENTIMETRES = 0.01
 UNITS = {1.0: "metres", _CMU: "CMU units", 0.0254: "inches", _CENTIMETRES: "centimetres", 0.001: "millimetres"}
+
+# Set by trial.
 _FAVOUR = 0.35  # a common unit is chosen even if it is about three times as far from the motion's
 _TALLEST_HIPS = 5.0  # m
 # How many times larger or smaller an animal may move than it is, before its unit is doubted.

@@ -9,7 +9,7 @@ from ..body.body import Body
 from ..world.surfaces import Level, Surface
 from .quality import LIMITS
 
-# In hip heights.
+# Set by trial. Lengths are in hip heights.
 _PATCH = 0.1  # the width of the patches of skin under which the ground is first looked up
 _NEAR_GROUND = 0.01  # a vertex that is this close to the plane under its patch is looked up itself
 _HEADROOM = 0.15  # ground that is further above a vertex is a roof over it, if there is ground beneath too

@@ -13,8 +13,9 @@ from ..algebra import quaternions
 from ..algebra.vectors import Array
 from .joint import Joint
 
-_LOCKED = np.radians(0.75)
-_THINNEST = 0.01
+# Set by trial.
+_LOCKED = np.radians(0.75)  # an axis that turns less is locked
+_THINNEST = 0.01  # the least half-axis of an ellipse
 
 
 @dataclass(frozen=True, eq=False)

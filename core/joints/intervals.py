@@ -32,5 +32,6 @@ def is_unlimited(interval: Array) -> Array:
 
 def clamp(angles: Array, interval: Array) -> Array:
     """The nearest angle inside the interval, going round the circle either way."""
-    middle, half = interval.mean(-1), (interval[..., 1] - interval[..., 0]) / 2
+    middle = interval.mean(-1)
+    half = (interval[..., 1] - interval[..., 0]) / 2
     return middle + np.clip(wrap(angles - middle), -half, half)

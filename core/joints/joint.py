@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, field
 from itertools import product
-from typing import Any
 
 import numpy as np
 
@@ -14,6 +13,12 @@ from .intervals import clamp, is_unlimited
 
 LIMITS_VERSION = 1
 TYPES = ("fixed", "hinge", "ball")
+_USUAL_DOF = {"fixed": 0, "hinge": 1, "ball": 3}
+_LARGEST_STORED = 720  # degrees
+
+# Set by trial.
+_BOX_SPACING = 0.25  # radians between the poses that fill a box
+_MOST_BOX_TICKS = 7  # along each of its axes
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +33,12 @@ class Joint:
     axis: Array | None = None  # of a hinge
     swing: Array | None = None  # a hinge's interval about its axis
     free: bool = False  # the bone carries the whole body about, so its limits are reported but not applied
-    figures: Values = field(default_factory=dict)  # for the report, in degrees
+    figures: Values = field(default_factory=dict)  # further keys of the stored table, which a file may add to
+
+    @property
+    def doubt(self) -> str | None:
+        """Why its type may be wrong."""
+        return self.figures.get("doubt")
 
     @property
     def rest_feasible(self) -> bool:
@@ -52,48 +62,55 @@ class Joint:
         return quaternions.multiply(pose, quaternions.from_vector(np.outer(angles, self.axis)))
 
     def as_table(self) -> Values:
-        def degrees(angles: Array) -> Any:
-            return np.round(np.degrees(angles), 4).tolist()
-
-        limits = {
-            name: None if is_unlimited(row) else degrees(row) for name, row in zip("xyz", self.limits, strict=True)
-        }
+        limits = dict(zip("xyz", self.limits_in_degrees(), strict=True))
         table = {"type": self.type, "dof": self.dof, "order": self.order, "limits": limits, "free": self.free}
         if self.axis is not None and self.swing is not None:
-            table |= {"axis": np.round(self.axis, 6).tolist(), "range": degrees(self.swing)}
-        table |= {"rest_feasible": self.rest_feasible, "middle": degrees(self.middle), **self.figures}
+            table |= {"axis": np.round(self.axis, 6).tolist(), "range": _degrees(self.swing)}
+        table |= {"rest_feasible": self.rest_feasible, "middle": _degrees(self.middle), **self.figures}
         return table | {"poses": np.round(self.poses, 6).tolist()}
+
+    def limits_in_degrees(self) -> list[list[float] | None]:
+        """For x, y and z, as they are stored. None is unlimited."""
+        return [None if is_unlimited(row) else _degrees(row) for row in self.limits]
 
 
 def joint_from_table(stored: object) -> Joint:
     table = canonical_keys(stored, "joint")
-
-    def numbers(name: str, value: object, count: int) -> Array:
-        array = np.array(Setting(name, name, kind="numbers", low=-720, high=720).read(value))
-        if len(array) != count:
-            raise GaitwrightError(f"'{name}' must be {count} numbers")
-        return array
-
     kind = Setting("type", "", kind="choice", choices=lambda: TYPES).read(table.pop("type", None))
-    dof = Setting("dof", "", kind="whole", low=0, high=3).read(table.pop("dof", (0, 1, 3)[TYPES.index(kind)]))
+    dof = Setting("dof", "", kind="whole", low=0, high=3).read(table.pop("dof", _USUAL_DOF[kind]))
     order = str(table.pop("order", "XYZ")).upper()
     if order not in euler.ORDERS:
         raise GaitwrightError(f"'order' must be one of {', '.join(euler.ORDERS)}")
     rows = canonical_keys(table.pop("limits", None), "limits")
-    limits = np.radians([numbers(name, rows.get(name) or [-180.0, 180.0], 2) for name in "xyz"])
+    limits = np.radians([_numbers(name, rows.get(name) or [-180.0, 180.0], 2) for name in "xyz"])
     if np.any(limits[:, 0] > limits[:, 1]):
         raise GaitwrightError("A limit's first angle must not be above its second")
     stored_poses = table.pop("poses", None)
-    poses = box_poses(limits, order)
     if isinstance(stored_poses, list) and stored_poses:
-        poses = np.array([numbers("poses", pose, 4) for pose in stored_poses])
-    axis = numbers("axis", table.pop("axis"), 3) if "axis" in table else None
-    swing = None if axis is None else np.radians(numbers("range", table.pop("range", None), 2))
+        poses = np.array([_numbers("poses", pose, 4) for pose in stored_poses])
+    else:
+        poses = box_poses(limits, order)
+    axis = _numbers("axis", table.pop("axis"), 3) if "axis" in table else None
+    swing = None if axis is None else np.radians(_numbers("range", table.pop("range", None), 2))
     figures = {key: value for key, value in table.items() if key not in ("free", "rest_feasible", "middle")}
     return Joint(kind, dof, order, limits, poses, axis, swing, table.get("free") is True, figures)
 
 
 def box_poses(limits: Array, order: str) -> Array:
     """Quaternions spread over a box of Euler angles."""
-    ticks = [np.linspace(low, high, int(np.clip((high - low) / 0.25 + 2, 2, 7))) for low, high in limits]
+    ticks = []
+    for low, high in limits:
+        count = int(np.clip((high - low) / _BOX_SPACING + 2, 2, _MOST_BOX_TICKS))
+        ticks.append(np.linspace(low, high, count))
     return quaternions.from_matrix(euler.to_matrix(np.array(list(product(*ticks))), order))
+
+
+def _degrees(angles: Array) -> list[float]:
+    return np.round(np.degrees(angles), 4).tolist()
+
+
+def _numbers(name: str, value: object, count: int) -> Array:
+    array = np.array(Setting(name, name, kind="numbers", low=-_LARGEST_STORED, high=_LARGEST_STORED).read(value))
+    if len(array) != count:
+        raise GaitwrightError(f"'{name}' must be {count} numbers")
+    return array

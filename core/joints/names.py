@@ -48,7 +48,9 @@ def guess_bone_map(source: Sequence[str], target: Sequence[str]) -> dict[str, st
     mapping: dict[str, str] = {}
     for key in (str, side_and_stem, synonym):
         unused = {key(name): name for name in reversed(target) if name not in mapping.values()}
-        mapping |= {name: unused.pop(key(name)) for name in source if name not in mapping and key(name) in unused}
+        for name in source:
+            if name not in mapping and key(name) in unused:
+                mapping[name] = unused.pop(key(name))
     return {name: mapping[name] for name in source if name in mapping}
 
 

@@ -6,7 +6,11 @@ from ..algebra import euler, quaternions
 from ..algebra.vectors import Array, norm
 from .joint import Joint
 
-_STEPS = 13
+# Set by eye.
+_STEPS = 13  # along each side of a cone's rim
+_CONE_SPOKES = 9
+_LEAST_SWEEP = 0.05  # bone lengths that the tail must move to be worth drawing
+_BESIDE = 0.5  # bone lengths
 
 
 def outline(joint: Joint) -> Array:
@@ -18,6 +22,9 @@ def outline(joint: Joint) -> Array:
     if joint.axis is not None:
         turns = joint.clamped(quaternions.to_matrix(joint.along_hinge(2 * _STEPS)))
     # A hinge along the bone does not move its tail, so a point beside it is drawn instead.
-    points = turns[..., 1] if norm(np.ptp(turns[..., 1], axis=0)) > 0.05 else 0.5 * turns[..., 0]
-    spokes = points[np.linspace(0, len(points) - 1, 2 if joint.type == "hinge" else 9).round().astype(int)]
-    return np.concatenate([np.stack([points[:-1], points[1:]], axis=1), np.stack([0 * spokes, spokes], axis=1)])
+    points = turns[..., 1] if norm(np.ptp(turns[..., 1], axis=0)) > _LEAST_SWEEP else _BESIDE * turns[..., 0]
+    count = 2 if joint.type == "hinge" else _CONE_SPOKES
+    ends = points[np.linspace(0, len(points) - 1, count).round().astype(int)]
+    edges = np.stack([points[:-1], points[1:]], axis=1)
+    spokes = np.stack([np.zeros_like(ends), ends], axis=1)
+    return np.concatenate([edges, spokes])

@@ -9,6 +9,8 @@ from ..algebra.rotations import IDENTITY, arc, inverse
 from ..algebra.vectors import Array, norm, unit
 from ..body.skeleton import Skeleton
 
+_COLLINEAR = 1e-3  # second singular value over the first, under which the bones show no turn; set by trial
+
 
 @dataclass(frozen=True, eq=False)
 class RestPose:
@@ -41,7 +43,8 @@ def conversions(source: RestPose, target: RestPose, pairs: dict[int, int], same_
         above = next((b for b in source.skeleton.lineage(bone)[1:] if b in pairs), None)
         inherited = overall if above is None else carried[above]
         if bone in pairs:
-            own, other = source.axes[bone], target.axes[pairs[bone]]
+            own = source.axes[bone]
+            other = target.axes[pairs[bone]]
             carried[bone] = other @ own.T if same_axes else arc(inherited @ own[:, 1], other[:, 1]) @ inherited
             result[bone] = Conversion(other.T @ inherited @ own, own.T @ carried[bone].T @ other)
     return result
@@ -60,11 +63,16 @@ def mirrorings(rest: RestPose, pairs: dict[int, int]) -> dict[int, Conversion]:
 
 def _overall_turn(source: Skeleton, target: Skeleton, pairs: dict[int, int]) -> Array:
     """The quarter turns about the axes that best lay one skeleton on the other: up and facing vary between files."""
-    own, other = source.heads[list(pairs)], target.heads[list(pairs.values())]
-    own, other = (points - points.mean(0) for points in (own, other))
+    own = _centred(source.heads[list(pairs)])
+    other = _centred(target.heads[list(pairs.values())])
     left, strengths, right = np.linalg.svd(other.T @ own)
-    if strengths[1] < 1e-3 * strengths[0] or strengths[0] == 0:
+    if strengths[1] < _COLLINEAR * strengths[0] or strengths[0] == 0:
         return IDENTITY
     turn = left @ np.diag([1.0, 1.0, np.linalg.det(left @ right)]) @ right
     snapped = np.round(turn)
-    return np.asarray(snapped if np.allclose(norm(snapped), 1) and np.linalg.det(snapped) > 0.5 else unit(turn))
+    is_rotation = np.allclose(norm(snapped), 1) and np.linalg.det(snapped) > 0.5
+    return np.asarray(snapped if is_rotation else unit(turn))
+
+
+def _centred(points: Array) -> Array:
+    return points - points.mean(0)

@@ -1,19 +1,21 @@
 """From recordings of one skeleton to its joints: clean each, pool them, and estimate."""
 
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 
 import numpy as np
 
 from ..algebra import quaternions
-from ..algebra.rotations import IDENTITY
 from ..algebra.vectors import Array, dot, norm
 from ..errors import GaitwrightError
 from ..settings import Values
 from .cleaning import glitches, leading_pose
-from .estimate import estimate
+from .estimate import EstimateSettings, estimate
 from .joint import LIMITS_VERSION, Joint
 from .names import twins
 from .retarget import RestPose, conversions, mirrorings
+from .screw import fit_screw
+
+_LEAST_TRAVEL = 0.01  # of the median bone's length, under which a joint stays in its place; set by trial
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,35 +27,55 @@ class Recording:
     locations: Array  # (frames, bones, 3)
 
 
+@dataclass(frozen=True)
+class ClipReport:
+    """What was left out of one recording, in frames."""
+
+    name: str
+    frames: list[float]  # the first and the last
+    t_pose_frames: list[float]
+    glitches: dict[str, list[float]]  # by bone
+    skipped_frames: list[float]  # for either reason
+
+    def as_table(self) -> Values:
+        return asdict(self)
+
+
 @dataclass(frozen=True, eq=False)
 class Study:
     joints: dict[str, Joint]
-    clips: list[Values]
+    clips: list[ClipReport]
 
     def as_table(self) -> Values:
         joints = {name: joint.as_table() for name, joint in self.joints.items()}
-        return {"version": LIMITS_VERSION, "clips": self.clips, "joints": joints}
+        return {"version": LIMITS_VERSION, "clips": [clip.as_table() for clip in self.clips], "joints": joints}
 
 
-def study(recordings: list[Recording], bones: list[str], values: Values) -> Study:
-    """The first recording's skeleton is the one described. `values` are the ESTIMATE settings."""
+def study(recordings: list[Recording], bones: list[str], settings: EstimateSettings) -> Study:
+    """The first recording's skeleton is the one described."""
     rest = recordings[0].rest
-    cleaned, clips = zip(*(_cleaned(recording, values["clean"]) for recording in recordings), strict=True)
+    cleaned = []
+    reports = []
+    for recording in recordings:
+        kept, report = _cleaned(recording, settings.clean)
+        cleaned.append(kept)
+        reports.append(report)
     samples = np.concatenate([_on_skeleton(recording, cleaned[0]) for recording in cleaned])
-    pairs = twins(rest.skeleton.names) if values["symmetric"] else {}
+    pairs = twins(rest.skeleton.names) if settings.symmetric else {}
     if pairs:
         images = samples.copy()
         for bone, mirror in mirrorings(rest, pairs).items():
             images[:, pairs[bone]] = mirror(samples[:, bone])
         samples = np.concatenate([samples, images])
     chosen = [rest.skeleton.index(name) for name in bones]
-    joints = estimate(samples[:, chosen], np.radians(values["margin"]), np.radians(values["hinge_tolerance"]))
+    joints = estimate(samples[:, chosen], np.radians(settings.margin), np.radians(settings.hinge_tolerance))
     joints = [_with_travel(joint, cleaned[0], bone) for joint, bone in zip(joints, chosen, strict=True)]
-    return Study(dict(zip(bones, joints, strict=True)), list(clips))
+    return Study(dict(zip(bones, joints, strict=True)), reports)
 
 
-def _cleaned(recording: Recording, clean: bool) -> tuple[Recording, Values]:
-    names, frames = recording.rest.skeleton.names, recording.frames
+def _cleaned(recording: Recording, clean: bool) -> tuple[Recording, ClipReport]:
+    names = recording.rest.skeleton.names
+    frames = recording.frames
     broken = ~np.isfinite(recording.rotations).all(-1)
     if broken.any():
         frame, bone = np.argwhere(broken)[0]
@@ -67,18 +89,20 @@ def _cleaned(recording: Recording, clean: bool) -> tuple[Recording, Values]:
         # A glitch is replaced by the bone's last good sample, which leaves the other bones' samples in.
         good = np.maximum.accumulate(np.where(flags, 0, np.arange(len(flags))[:, None]), axis=0)
         rotations = np.take_along_axis(rotations, good[..., None], axis=0)
-    report = {
-        "name": recording.name,
-        "frames": [float(frames[0]), float(frames[-1])],
-        "t_pose_frames": frames[:skip].tolist(),
-        "glitches": {names[bone]: frames[skip:][flags[:, bone]].tolist() for bone in np.flatnonzero(flags.any(0))},
-        "skipped_frames": [*frames[:skip].tolist(), *frames[skip:][flags.any(1)].tolist()],
-    }
-    return replace(recording, frames=frames[skip:], rotations=rotations, locations=recording.locations[skip:]), report
+    kept = frames[skip:]
+    report = ClipReport(
+        name=recording.name,
+        frames=[float(frames[0]), float(frames[-1])],
+        t_pose_frames=frames[:skip].tolist(),
+        glitches={names[bone]: kept[flags[:, bone]].tolist() for bone in np.flatnonzero(flags.any(0))},
+        skipped_frames=[*frames[:skip].tolist(), *kept[flags.any(1)].tolist()],
+    )
+    return replace(recording, frames=kept, rotations=rotations, locations=recording.locations[skip:]), report
 
 
 def _on_skeleton(recording: Recording, first: Recording) -> Array:
-    source, target = recording.rest, first.rest
+    source = recording.rest
+    target = first.rest
     if source is target or (source.skeleton.names == target.skeleton.names and np.allclose(source.axes, target.axes)):
         return recording.rotations
     missing = [name for name in target.skeleton.names if name not in source.skeleton.names]
@@ -99,33 +123,11 @@ def _on_skeleton(recording: Recording, first: Recording) -> Array:
 
 def _with_travel(joint: Joint, recording: Recording, bone: int) -> Joint:
     """Mark a root that carries the body about, or describe the screw along which any other joint slides."""
-    skeleton, shifts = recording.rest.skeleton, recording.locations[:, bone]
-    if norm(np.ptp(shifts, axis=0)) < 0.01 * np.median(norm(skeleton.tails - skeleton.heads)):
+    skeleton = recording.rest.skeleton
+    shifts = recording.locations[:, bone]
+    if norm(np.ptp(shifts, axis=0)) < _LEAST_TRAVEL * np.median(norm(skeleton.tails - skeleton.heads)):
         return joint
     if skeleton.parents[bone] < 0:
         return replace(joint, free=True)
-    return replace(joint, figures=joint.figures | {"screw": _screw(recording.rotations[:, bone], shifts)})
-
-
-def _screw(turns: Array, shifts: Array) -> Values:
-    """The fixed screw that best explains a joint's motion, in the bone's axes and units."""
-    mean = quaternions.mean(turns)
-    vectors = quaternions.to_vector(quaternions.multiply(turns, quaternions.conjugate(mean)))
-    turning = norm(vectors).max() > np.radians(2.0)
-    moved = vectors if turning else shifts - shifts.mean(0)
-    axis = np.linalg.eigh(moved.T @ moved)[1][:, -1]
-    axis = axis * np.sign(axis[np.abs(axis).argmax()])
-    table: Values = {"axis": axis.round(6).tolist(), "travel": round(float(np.ptp(shifts @ axis)), 6)}
-    if not turning:
-        return table | {"centre": None, "pitch": None}
-    # shift = offset + (1 - turn) (centre - offset) + pitch * angle * axis
-    rows = np.dstack(
-        [np.tile(IDENTITY, (len(turns), 1, 1)), IDENTITY - quaternions.to_matrix(quaternions.from_vector(vectors))]
-    )
-    rows = np.dstack([rows, np.outer(vectors @ axis, axis)]).reshape(-1, 7)
-    solution = np.linalg.lstsq(rows, shifts.ravel(), rcond=1e-3)[0]
-    return table | {
-        "centre": (solution[:3] + solution[3:6]).round(6).tolist(),
-        "pitch": round(float(solution[6] * np.pi / 180), 8),
-        "residual": round(float(np.sqrt(np.mean((rows @ solution - shifts.ravel()) ** 2))), 6),
-    }
+    screw = fit_screw(recording.rotations[:, bone], shifts)
+    return replace(joint, figures=joint.figures | {"screw": screw.as_table()})

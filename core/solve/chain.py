@@ -8,6 +8,16 @@ from ..algebra import dual, quaternions
 from ..algebra.rotations import inverse
 from ..algebra.vectors import Array, norm
 
+# Set by trial. Errors are in units of the chain's size.
+_STEPS = 60
+_PULL = 0.3  # of the way back to the preferred angles, in the first step
+_PULL_FADE = 1.5  # times that the pull could fade to nothing in all the steps
+_LONGEST_STEP = 0.35  # radians
+_BLOCKING_ROUNDS = 3  # in which hinges at a limit are taken out of a step
+_REACHED = 1e-7
+_LEAST_DAMPING = 1e-6
+_ERROR_DAMPING = 0.5  # for each unit of squared error
+
 
 @dataclass(frozen=True, eq=False)
 class Chain:
@@ -37,50 +47,56 @@ class Chain:
     def jacobian(self, angles: Array) -> tuple[Array, Array]:
         """The tip's pose, and (..., 6, hinges): its velocity and then its angular velocity for each hinge."""
         links = self.links(angles)
-        tip, twists = dual.multiply(links[..., -1, :, :], self.tip), dual.move_line(links, self.axes)
+        tip = dual.multiply(links[..., -1, :, :], self.tip)
+        twists = dual.move_line(links, self.axes)
         velocities = dual.point_velocity(twists, dual.translation_of(tip)[..., None, :])
         return tip, inverse(np.concatenate([velocities, twists[..., 0, :]], axis=-1))
 
-    def solve(self, target: Array, preferred: Array, orient: float = 0.0, steps: int = 60, pull: float = 0.3) -> Array:
+    def solve(
+        self, target: Array, preferred: Array, orient: float = 0.0, steps: int = _STEPS, pull: float = _PULL
+    ) -> Array:
         """(samples, hinges) angles that bring the tip to the `target` poses, within the limits.
 
         `orient` weighs a radian of the tip's turn against the chain's size in distance. What freedom is left goes to
         staying near `preferred`, which is also where the search starts.
         """
         low, high = self.limits.T
-        angles, size = np.clip(preferred, low, high), self.size
-        weights = np.repeat([1 / size, orient], 3)[: 6 if orient else 3]
+        angles = np.clip(preferred, low, high)
+        rows = 6 if orient else 3
+        weights = np.repeat([1 / self.size, orient], 3)[:rows]
         for step in range(steps):
             tip, jacobian = self.jacobian(angles)
-            error, jacobian = (
-                _error(tip, target)[:, : len(weights)] * weights,
-                jacobian[:, : len(weights)] * weights[:, None],
-            )
+            error = _error(tip, target)[:, :rows] * weights
             # The pull fades out, so that the last steps serve the target alone.
-            drift = pull * max(1 - 1.5 * step / steps, 0.0) * (preferred - angles)
-            if not drift.any() and np.abs(error).max() < 1e-7:
+            drift = pull * max(1 - _PULL_FADE * step / steps, 0.0) * (preferred - angles)
+            if not drift.any() and np.abs(error).max() < _REACHED:
                 break
-            free = np.ones(angles.shape)
-            for _ in range(3):
-                change = _damped_step(jacobian * free[:, None], error, drift * free)
-                blocked = ((angles <= low) & (change < 0)) | ((angles >= high) & (change > 0))
-                if not blocked.any():
-                    break
-                free = free * ~blocked
-            change *= np.minimum(0.35 / np.maximum(np.abs(change).max(1, keepdims=True), 1e-12), 1.0)
+            change = self._step(angles, jacobian[:, :rows] * weights[:, None], error, drift)
             angles = np.clip(angles + change, low, high)
         return np.asarray(angles)
+
+    def _step(self, angles: Array, jacobian: Array, error: Array, drift: Array) -> Array:
+        """A change of angles that asks nothing of a hinge which its limit blocks."""
+        low, high = self.limits.T
+        free = np.ones(angles.shape)
+        for _ in range(_BLOCKING_ROUNDS):
+            change = _damped_step(jacobian * free[:, None], error, drift * free)
+            blocked = ((angles <= low) & (change < 0)) | ((angles >= high) & (change > 0))
+            if not blocked.any():
+                break
+            free = free * ~blocked
+        largest = np.maximum(np.abs(change).max(1, keepdims=True), 1e-12)
+        return change * np.minimum(_LONGEST_STEP / largest, 1.0)
 
 
 def _error(tip: Array, target: Array) -> Array:
     turn = quaternions.multiply(*np.broadcast_arrays(target[..., 0, :], quaternions.conjugate(tip[..., 0, :])))
-    return np.concatenate(
-        [dual.translation_of(target) - dual.translation_of(tip), quaternions.to_vector(turn)], axis=-1
-    )
+    shift = dual.translation_of(target) - dual.translation_of(tip)
+    return np.concatenate([shift, quaternions.to_vector(turn)], axis=-1)
 
 
 def _damped_step(jacobian: Array, error: Array, drift: Array) -> Array:
     """Toward the target, plus as much of `drift` as leaves the tip where it is. Damping grows with the error."""
-    damping = (1e-6 + 0.5 * (error**2).sum(-1))[:, None, None] * np.eye(error.shape[-1])
+    damping = (_LEAST_DAMPING + _ERROR_DAMPING * (error**2).sum(-1))[:, None, None] * np.eye(error.shape[-1])
     wanted = error[..., None] - jacobian @ drift[..., None]
     return drift + (inverse(jacobian) @ np.linalg.solve(jacobian @ inverse(jacobian) + damping, wanted))[..., 0]

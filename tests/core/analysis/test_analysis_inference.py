@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from gaitwright.core.analysis.contacts import treadmill_velocity
 from gaitwright.core.analysis.size import unit_shown
+from gaitwright.core.analysis.treadmill import treadmill_velocity
 
 SAMPLES = 40  # in a stride
 
