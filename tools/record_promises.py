@@ -7,49 +7,41 @@ from outside, through the public interface and docs/settings.md, so this runs on
 """
 
 import inspect
-import io
 import json
 import os
 import re
 import sys
 import tempfile
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import redirect_stderr, redirect_stdout
-from functools import partial
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
 import bpy
+from probing import (
+    FROG,
+    WOLF,
+    accepted,
+    empty_file,
+    is_named,
+    job_probes,
+    keyword_probes,
+    public_functions,
+    run_command,
+)
 
 import gaitwright
 
 Facts = dict[str, list[str]]  # by topic
-Refusal = Callable[[str], str]  # the complaint when a key is given a useless value
 
 _REQUIRED = "required arguments of "  # under such a topic it is an addition that breaks a program
-_NO_SUCH_KEY = "no_such_key"
-_USELESS_TOML = "1979-05-27"  # no key takes a date
-_WOLF = '[[creature]]\nspecies = "wolf"\nmesh = "none"\n'
-_FROG = '[[creature]]\nspecies = "frog"\nmesh = "none"\n'
-_JOB_TABLES = {  # a job with a gap for one more key, and the keys there that docs/settings.md does not list
-    "the job": ("{}\n" + _WOLF, ["version", "creature"]),
-    "creature": (_WOLF + "{}", ["clip", "export", "body", "limits", "bone_map"]),
-    "creature.limits": (_WOLF + "[creature.limits]\n{}", []),
-    "creature.clip": (_WOLF + "[[creature.clip]]\n{}", ["jump", "reach", "look_at", "plant_feet"]),
-    "creature.clip.jump": (_FROG + "[creature.clip.jump]\n{}", []),
-    "creature.clip.reach": (_WOLF + "[creature.clip.reach]\n{}", []),
-    "creature.clip.look_at": (_WOLF + "[creature.clip.look_at]\n{}", []),
-    "creature.clip.plant_feet": (_WOLF + "[creature.clip.plant_feet]\n{}", []),
-}
-_CORRECTIONS = ["root", "trunk", "neck", "head", "tail", "legs", "facing", "up"]
 _NAME_MAPS = ("joints", "glitches", "faults")  # tables whose keys depend on the rig or the clip
 _SMALL_JOB = f"""version = 1
-{_WOLF}export = ["bvh"]
+{WOLF}export = ["bvh"]
 [creature.body]
 head = "head"
 [[creature.clip]]
 gait = "trot"
 cycles = 4
-{_FROG}[[creature.clip]]
+{FROG}[[creature.clip]]
 jump = {{ pitch = 40 }}
 """
 
@@ -60,7 +52,7 @@ def survey(settings_page: Path, folder: Path, earlier: Iterable[Facts] = ()) -> 
     Keys are found by trying them. With `earlier` lists, only those that they name are tried.
     """
     rows = _rows_of(settings_page)
-    probes = _keyword_probes(folder) | _job_probes(folder)
+    probes = keyword_probes(folder) | job_probes(folder)
     lists = list(earlier)
     facts = {
         "names": [name for name in gaitwright.__all__ if hasattr(gaitwright, name)],
@@ -70,9 +62,9 @@ def survey(settings_page: Path, folder: Path, earlier: Iterable[Facts] = ()) -> 
     }
     for topic, (refusal, unlisted) in probes.items():
         if not lists:
-            facts[topic] = _accepted(topic, refusal, [*(name for name, _, _ in rows), *unlisted])
+            facts[topic] = accepted(topic, refusal, [*(name for name, _, _ in rows), *unlisted])
         elif any(topic in each for each in lists):
-            facts[topic] = _accepted(topic, refusal, [key for each in lists for key in each.get(topic, ())])
+            facts[topic] = accepted(topic, refusal, [key for each in lists for key in each.get(topic, ())])
     facts |= _functions()
     facts |= _operators()
     facts |= _sidebar()
@@ -107,23 +99,18 @@ def _setting_facts(rows: list[tuple[str, str, str]]) -> Iterator[str]:
             yield from (f"{name} may be {choice.removeprefix('or ')}" for choice in values.split(", "))
 
 
-def _public_functions() -> dict[str, Callable[..., object]]:
-    values = {name: getattr(gaitwright, name, None) for name in gaitwright.__all__}
-    return {name: value for name, value in values.items() if inspect.isfunction(value)}
-
-
 def _functions() -> Facts:
     facts = {}
-    for name, function in _public_functions().items():
+    for name, function in public_functions().items():
         parameters = list(inspect.signature(function).parameters.values())
         facts[f"arguments of {name}"] = list(_parameter_facts(parameters))
-        facts[_REQUIRED + name] = [each.name for each in parameters if _is_named(each) and each.default is each.empty]
+        facts[_REQUIRED + name] = [each.name for each in parameters if is_named(each) and each.default is each.empty]
     return facts
 
 
 def _parameter_facts(parameters: list[inspect.Parameter]) -> Iterator[str]:
     for place, each in enumerate(parameters, start=1):
-        if not _is_named(each):
+        if not is_named(each):
             yield f"it takes {each.kind.description} arguments"
         if each.kind in (each.POSITIONAL_ONLY, each.POSITIONAL_OR_KEYWORD):
             yield f"{each.name} is in place {place}"
@@ -131,66 +118,6 @@ def _parameter_facts(parameters: list[inspect.Parameter]) -> Iterator[str]:
             yield f"{each.name} is a keyword"
         if each.default is not each.empty:
             yield f"{each.name} defaults to {each.default!r}"
-
-
-def _is_named(parameter: inspect.Parameter) -> bool:
-    return parameter.kind not in (parameter.VAR_POSITIONAL, parameter.VAR_KEYWORD)
-
-
-def _accepted(topic: str, refusal: Refusal, keys: list[str]) -> list[str]:
-    def is_unknown(key: str) -> bool:
-        return re.search(f"(Unknown key|unexpected keyword argument) '{key}'", refusal(key)) is not None
-
-    if not is_unknown(_NO_SUCH_KEY):
-        raise RuntimeError(f"Cannot tell the {topic}: an unknown one gives {refusal(_NO_SUCH_KEY)!r}")
-    return [key for key in dict.fromkeys(keys) if not is_unknown(key)]
-
-
-def _keyword_probes(folder: Path) -> dict[str, tuple[Refusal, list[str]]]:
-    _empty_file()
-    wolf = gaitwright.add_creature("wolf", mesh="none")
-    gaitwright.bake_gait(wolf, "trot")
-    given = {"armature": wolf, "path": folder / "probe.toml"}
-
-    def keyword_refusal(function: Callable[..., object], key: str) -> str:
-        parameters = inspect.signature(function).parameters
-        if key in parameters and _is_named(parameters[key]):
-            return ""
-        arguments = {name: value for name, value in given.items() if name in parameters}
-        return _complaint(partial(function, **arguments | {key: _Useless()}))
-
-    def correction_refusal(key: str) -> str:
-        return _complaint(partial(gaitwright.detect_body, wolf, {key: _Useless()}))
-
-    probes = {"keys of corrections": (correction_refusal, _CORRECTIONS)}
-    for name, function in _public_functions().items():
-        if any(each.kind == each.VAR_KEYWORD for each in inspect.signature(function).parameters.values()):
-            probes[f"keywords of {name}"] = (partial(keyword_refusal, function), [])
-    return probes
-
-
-class _Useless:
-    """A value that no setting takes."""
-
-
-def _complaint(call: Callable[[], object]) -> str:
-    try:
-        call()
-    except (gaitwright.GaitwrightError, TypeError) as error:
-        return str(error)
-    return ""
-
-
-def _job_probes(folder: Path) -> dict[str, tuple[Refusal, list[str]]]:
-    def refusal(template: str, key: str) -> str:
-        job = folder / "probe_job.toml"
-        job.write_text(template.format(f"{key} = {_USELESS_TOML}"), encoding="utf-8")
-        return _command("bake", job, "--check")[1]
-
-    return {
-        f"job keys of {table}": (partial(refusal, template), unlisted)
-        for table, (template, unlisted) in _JOB_TABLES.items()
-    }
 
 
 def _operators() -> Facts:
@@ -243,7 +170,7 @@ def _commands() -> Facts:
 
 
 def _usage(*command: str) -> str:
-    first_paragraph = _command(*command, "--help")[1].partition("\n\n")[0]
+    first_paragraph = run_command(*command, "--help")[1].partition("\n\n")[0]
     return " ".join(first_paragraph.split())
 
 
@@ -252,16 +179,8 @@ def _flags_in(usage: str) -> list[str]:
     return [f"{flag} VALUE" if value else flag for flag, value in flags]
 
 
-def _command(*words: object) -> tuple[int, str]:
-    """Its exit status, and all that it prints."""
-    printed = io.StringIO()
-    with redirect_stdout(printed), redirect_stderr(printed):
-        status = gaitwright.main([str(word) for word in words])
-    return status, printed.getvalue()
-
-
 def _results(folder: Path) -> Facts:
-    _empty_file()
+    empty_file()
     target = bpy.data.objects.new("Target", None)
     target.location = (0.3, -1.0, 0.5)
     bpy.context.scene.collection.objects.link(target)
@@ -302,7 +221,7 @@ def _written_files(folder: Path) -> Facts:
     tables["report.json"] = _json_in(out / "report.json")
     for command in ("limits", "analyze"):
         written = folder / f"{command}.json"
-        status, printed = _command(command, out / "wolf.bvh", "--json", written)
+        status, printed = run_command(command, out / "wolf.bvh", "--json", written)
         if status:
             raise RuntimeError(f"{command} failed: {printed}")
         tables[f"{command} --json"] = _json_in(written)
@@ -330,10 +249,6 @@ def _paths_in(value: object, path: str) -> Iterator[str]:
 
 def _json_in(path: Path) -> object:
     return json.loads(path.read_text(encoding="utf-8"))
-
-
-def _empty_file() -> None:
-    bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True, load_ui=False)
 
 
 def main(path: Path) -> None:
