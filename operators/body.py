@@ -1,6 +1,6 @@
 """The body mapping and the controls."""
 
-from typing import Any
+import bpy
 
 from ..addon import api
 from ..addon.ui import sidebar
@@ -10,13 +10,14 @@ from .base import Operator
 class GAITWRIGHT_OT_detect_body(Operator):
     """Find the legs, trunk, neck, head and tail from the armature's shape and skin"""
 
-    bl_idname, bl_label = "gaitwright.detect_body", "Detect Body"
+    bl_idname = "gaitwright.detect_body"
+    bl_label = "Detect Body"
 
-    def corrections(self) -> dict[str, Any] | None:
+    def corrections(self) -> dict[str, str] | None:
         facing = self.armature.gaitwright.facing
         return None if facing == "auto" else {"facing": facing}
 
-    def run(self, context: Any) -> str:
+    def run(self, context: bpy.types.Context) -> str:
         mapping = api.detect_body(self.armature, self.corrections())
         sidebar.show_mapping(self.armature, mapping)
         self.warn(mapping["doubts"])
@@ -26,18 +27,21 @@ class GAITWRIGHT_OT_detect_body(Operator):
 class GAITWRIGHT_OT_correct_body(Operator):
     """Use the bones as they are listed here"""
 
-    bl_idname, bl_label = "gaitwright.correct_body", "Apply Corrections"
+    bl_idname = "gaitwright.correct_body"
+    bl_label = "Apply Corrections"
 
-    def run(self, context: Any) -> None:
+    def run(self, context: bpy.types.Context) -> None:
         sidebar.show_mapping(self.armature, api.detect_body(self.armature, sidebar.shown_mapping(self.armature)))
 
 
 class GAITWRIGHT_OT_add_body_bone(Operator):
     """Add a row for one more bone of this part, below the active one"""
 
-    bl_idname, bl_label, bl_options = "gaitwright.add_body_bone", "Add Bone to Part", {"UNDO", "INTERNAL"}
+    bl_idname = "gaitwright.add_body_bone"
+    bl_label = "Add Bone to Part"
+    bl_options = {"UNDO", "INTERNAL"}
 
-    def run(self, context: Any) -> None:
+    def run(self, context: bpy.types.Context) -> None:
         settings = self.armature.gaitwright
         if 0 <= settings.body_index < len(settings.body):
             part = settings.body[settings.body_index].name
@@ -49,16 +53,18 @@ class GAITWRIGHT_OT_add_body_bone(Operator):
 class GAITWRIGHT_OT_add_controls(Operator):
     """Add IK feet with poles, and body and head controls, and move the clips onto them"""
 
-    bl_idname, bl_label = "gaitwright.add_controls", "Add Controls"
+    bl_idname = "gaitwright.add_controls"
+    bl_label = "Add Controls"
 
-    def run(self, context: Any) -> None:
+    def run(self, context: bpy.types.Context) -> None:
         self.warn(api.add_controls(self.armature))
 
 
 class GAITWRIGHT_OT_remove_controls(Operator):
     """Key what the controls do on the plain bones, for export, and take them off"""
 
-    bl_idname, bl_label = "gaitwright.remove_controls", "Back to Plain Bones"
+    bl_idname = "gaitwright.remove_controls"
+    bl_label = "Back to Plain Bones"
 
-    def run(self, context: Any) -> None:
+    def run(self, context: bpy.types.Context) -> None:
         self.warn(api.remove_controls(self.armature))

@@ -1,6 +1,6 @@
 """Adding and reshaping creatures."""
 
-from typing import Any
+import bpy
 
 from ..addon import api
 from ..addon.rigs import creatures
@@ -13,19 +13,20 @@ from .base import FileOperator, Operator, file_properties
 class GAITWRIGHT_OT_add_creature(Operator):
     """Build an animal's rig and mesh at the 3D cursor"""
 
-    bl_idname, bl_label = "gaitwright.add_creature", "Add Creature"
+    bl_idname = "gaitwright.add_creature"
+    bl_label = "Add Creature"
     settings = CREATURE
     __annotations__ = operator_properties(CREATURE) | {
         "name": props.StringProperty(name="Name", options={"SKIP_SAVE", "HIDDEN"})
     }
 
-    def run(self, context: Any) -> None:
+    def run(self, context: bpy.types.Context) -> None:
         given = self.overrides
         if "species" not in given:
             given = sidebar_values(context.scene.gaitwright.new, sidebar.NEW_CREATURE) | given
         armature = api.add_creature(name=self.properties.name or None, **given)
         armature.location = context.scene.cursor.location
-        sidebar.show(armature, "shape", creatures.creature_record(armature)["shape"])
+        _show_shape(armature)
         # Like every Add, it selects what it made; but not at the cost of leaving the animator's mode.
         if context.mode == "OBJECT":
             for thing in list(context.view_layer.objects.selected):
@@ -39,24 +40,18 @@ class GAITWRIGHT_OT_add_creature(Operator):
 class GAITWRIGHT_OT_update_creature(Operator):
     """Rebuild the rig and its meshes from the sliders, and from any joints that you moved in Edit Mode"""
 
-    bl_idname, bl_label = "gaitwright.update_creature", "Update Rig"
+    bl_idname = "gaitwright.update_creature"
+    bl_label = "Update Rig"
     settings = SHAPE
     __annotations__ = operator_properties(SHAPE)
 
-    def run(self, context: Any) -> str:
+    def run(self, context: bpy.types.Context) -> str:
         armature = self.armature
-        # A slider that was never touched says nothing about a creature that a script built.
-        touched = armature.gaitwright.shape.is_property_set
-        values = sidebar.values_for(armature, "shape", self.overrides)
-        warnings = api.update_creature(
-            armature,
-            **{
-                k: v
-                for k, v in values.items()
-                if touched(k) or k in self.overrides or (k == "morph_to" and touched("use_morph_to"))
-            },
-        )
-        sidebar.show(armature, "shape", creatures.creature_record(armature)["shape"])
+        overrides = self.overrides
+        values = sidebar.values_for(armature, "shape", overrides)
+        asked = {name: value for name, value in values.items() if name in overrides or _was_touched(armature, name)}
+        warnings = api.update_creature(armature, **asked)
+        _show_shape(armature)
         self.warn(warnings)
         return "Updated. Bake its clips again to fit the new shape"
 
@@ -64,9 +59,22 @@ class GAITWRIGHT_OT_update_creature(Operator):
 class GAITWRIGHT_OT_save_species(FileOperator):
     """Save this creature's shape as a species file, for Add Creature and for jobs"""
 
-    bl_idname, bl_label, bl_options, suffix = "gaitwright.save_species", "Save Species", {"REGISTER"}, ".toml"
+    bl_idname = "gaitwright.save_species"
+    bl_label = "Save Species"
+    bl_options = {"REGISTER"}
+    suffix = ".toml"
     __annotations__ = file_properties(suffix)
 
-    def run(self, context: Any) -> str:
+    def run(self, context: bpy.types.Context) -> str:
         api.save_species(self.armature, self.file)
         return f"Saved {self.file.name}"
+
+
+def _show_shape(armature: bpy.types.Object) -> None:
+    sidebar.show(armature, "shape", creatures.creature_record(armature).shape.as_table())
+
+
+def _was_touched(armature: bpy.types.Object, slider: str) -> bool:
+    """A slider that was never touched says nothing about a creature that a script built."""
+    is_set = armature.gaitwright.shape.is_property_set  # type: ignore[attr-defined]
+    return is_set(slider) or (slider == "morph_to" and is_set("use_morph_to"))

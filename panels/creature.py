@@ -1,20 +1,20 @@
 """Adding and reshaping creatures."""
 
-from typing import Any
-
 import bpy
 
-from ..addon.scene import records
+from ..addon.rigs import creatures
+from ..addon.rigs.built_records import CreatureRecord
 from ..addon.ui import sidebar
 from ..core.anatomy.catalogue import PLANS, species_names
-from ..core.anatomy.creature import PROPORTIONS, SHAPE
+from ..core.anatomy.creature import PROPORTIONS
+from ..core.anatomy.settings import Sizing
 from .base import ArmaturePanel, Panel, big_button, draw_settings, draw_text
 
 
 class GAITWRIGHT_PT_creature(Panel):
     bl_label = "Creature"
 
-    def draw(self, context: Any) -> None:
+    def draw(self, context: bpy.types.Context) -> None:
         draw_settings(self.layout, context.scene.gaitwright.new, sidebar.NEW_CREATURE)
         big_button(self.layout, "gaitwright.add_creature", "OUTLINER_OB_ARMATURE")
         if sidebar.current_armature(context) is None:
@@ -22,19 +22,20 @@ class GAITWRIGHT_PT_creature(Panel):
 
 
 class GAITWRIGHT_PT_shape(ArmaturePanel):
-    bl_label, bl_parent_id = "Shape", "GAITWRIGHT_PT_creature"
+    bl_label = "Shape"
+    bl_parent_id = "GAITWRIGHT_PT_creature"
 
     @classmethod
-    def poll(cls, context: Any) -> bool:
-        return bool(records.peek(sidebar.current_armature(context), "creature"))
+    def poll(cls, context: bpy.types.Context) -> bool:
+        return CreatureRecord.peek(sidebar.current_armature(context)) is not None
 
-    def draw_for(self, armature: Any, context: Any) -> None:
-        plan = records.peek(armature, "creature")["base"]["plan"]
-        sizes = [s for s in SHAPE if s not in PROPORTIONS and (s.name != "snout_vent" or plan == "frog")]
-        draw_settings(self.layout, armature.gaitwright.shape, sizes)
-        draw_settings(
-            self.layout, armature.gaitwright.shape, [s for s in PROPORTIONS if s.name in PLANS[plan].proportions]
-        )
+    def draw_for(self, armature: bpy.types.Object, context: bpy.types.Context) -> None:
+        plan = creatures.creature_record(armature).plan
+        sizes = [each for each in Sizing.declared() if each.name != "snout_vent" or plan == "frog"]
+        sliders = [each for each in PROPORTIONS if each.name in PLANS[plan].proportions]
+        shape = armature.gaitwright.shape  # type: ignore[attr-defined]
+        draw_settings(self.layout, shape, sizes)
+        draw_settings(self.layout, shape, sliders)
         if PLANS[plan].locations:
             draw_text(self.layout, context, "You can also move its joints in Edit Mode.", "INFO")
         row = self.layout.row(align=True)
@@ -45,10 +46,10 @@ class GAITWRIGHT_PT_shape(ArmaturePanel):
 class GAITWRIGHT_MT_add(bpy.types.Menu):
     bl_label = "Gaitwright Creature"
 
-    def draw(self, context: Any) -> None:
+    def draw(self, context: bpy.types.Context) -> None:
         for name in species_names():
             self.layout.operator("gaitwright.add_creature", text=name.replace("_", " ").title()).species = name
 
 
-def draw_add_menu(menu: Any, context: Any) -> None:
+def draw_add_menu(menu: bpy.types.Menu, context: bpy.types.Context) -> None:
     menu.layout.menu("GAITWRIGHT_MT_add", icon="OUTLINER_OB_ARMATURE")

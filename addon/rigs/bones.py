@@ -1,8 +1,8 @@
 """An armature's bones as arrays, and Blender's arithmetic between armature space and each bone's own channels."""
 
 from dataclasses import dataclass
-from typing import Any
 
+import bpy
 import numpy as np
 
 from ...core.algebra.rotations import apply, inverse, without_scale
@@ -23,20 +23,23 @@ class Bones:
     connected: Array
 
     @classmethod
-    def of(cls, armature: Any) -> "Bones":
+    def of(cls, armature: bpy.types.Object) -> "Bones":
         data = armature.data.bones
         names = tuple(armature.pose.bones.keys())
-        indices, listed = {name: index for index, name in enumerate(names)}, [data[name] for name in names]
-        order = np.argsort([indices[name] for name in data.keys()])  # noqa: SIM118
+        indices = {name: index for index, name in enumerate(names)}
+        listed = [data[name] for name in names]
+        order = np.argsort([indices[name] for name in data.keys()])
         parents = tuple(indices[bone.parent.name] if bone.parent else -1 for bone in listed)
         skeleton = Skeleton(names, parents, vectors(data, "head_local")[order], vectors(data, "tail_local")[order])
-        left, _, right = np.linalg.svd(
-            matrices(data, "matrix_local")[order, :3, :3]
-        )  # square again, in double precision
-        flags = np.array(
-            [(b.use_inherit_rotation, b.use_local_location, b.use_connect and bool(b.parent)) for b in listed]
+        # Made square again, in double precision.
+        left, _, right = np.linalg.svd(matrices(data, "matrix_local")[order, :3, :3])
+        return cls(
+            skeleton,
+            axes=left @ right,
+            inherits_rotation=np.array([bone.use_inherit_rotation for bone in listed]),
+            local_location=np.array([bone.use_local_location for bone in listed]),
+            connected=np.array([bone.use_connect and bone.parent is not None for bone in listed]),
         )
-        return cls(skeleton, left @ right, *flags.T)
 
     @property
     def rest_pose(self) -> RestPose:
@@ -45,7 +48,8 @@ class Bones:
     def channels(self, turns: Array, heads: Array, bones: list[int]) -> tuple[Array, Array]:
         """The rotation matrices and locations to key on `bones`, from every bone's turn from rest and its head."""
         parents = np.array(self.skeleton.parents)[bones]
-        jointed, axes = parents >= 0, self.axes[bones]
+        jointed = parents >= 0
+        axes = self.axes[bones]
         above = np.where(jointed[:, None, None], turns[:, parents], np.eye(3))
         inherited = np.where(self.inherits_rotation[bones, None, None], above, np.eye(3))
         rotations = inverse(inherited @ axes) @ turns[:, bones] @ axes

@@ -20,7 +20,8 @@ def bones_behind(armature: bpy.types.Object, names: Iterable[str]) -> set[str]:
             continue
         found.add(name)
         bone = bones[name]
-        waiting += [bone.parent.name] if bone.parent else []
+        if bone.parent:
+            waiting.append(bone.parent.name)
         waiting += drivers.get(name, [])
         for constraint in filter(is_active, bone.constraints):
             waiting += targets_of(constraint, armature)
@@ -32,7 +33,7 @@ def targets_of(constraint: bpy.types.Constraint, armature: bpy.types.Object) -> 
     for aim in (constraint, *getattr(constraint, "targets", ())):
         if getattr(aim, "target", None) == armature and getattr(aim, "subtarget", ""):
             yield aim.subtarget
-    if getattr(constraint, "pole_target", None) == armature:
+    if isinstance(constraint, bpy.types.KinematicConstraint) and constraint.pole_target == armature:
         yield constraint.pole_subtarget
 
 

@@ -7,7 +7,8 @@ import numpy as np
 
 from ...core.algebra.vectors import Array
 from ...core.mesh.stretching import Stretch
-from ..scene import arrays, records
+from ..scene import arrays
+from .built_records import MeshRecord
 
 _HEEDLESS_MODIFIERS = {"ARMATURE", "SUBSURF", "SMOOTH", "TRIANGULATE", "WEIGHTED_NORMAL"}  # of which vertex is which
 _BUILT_ATTRIBUTES = {"position", "sharp_face", "Color"}
@@ -27,14 +28,19 @@ def additions_to(thing: bpy.types.Object, bones: list[str]) -> list[str]:
         "modifiers": any(modifier.type not in _HEEDLESS_MODIFIERS for modifier in thing.modifiers),
         "objects on its vertices": any(child.parent_type.startswith("VERTEX") for child in thing.children),
     }
-    built = records.peek(thing, "mesh").get("checksum")
+    built = _built_checksum(thing)
     found["edits"] = built is not None and built != checksum(thing, weights_of(thing, bones))
     return [name for name, is_there in found.items() if is_there]
 
 
 def may_be_edited(thing: bpy.types.Object) -> bool:
     """A mesh that 0.1 built has no checksum to tell by."""
-    return "checksum" not in records.peek(thing, "mesh")
+    return _built_checksum(thing) is None
+
+
+def _built_checksum(thing: bpy.types.Object) -> int | None:
+    record = MeshRecord.peek(thing)
+    return None if record is None else record.checksum
 
 
 def checksum(thing: bpy.types.Object, weights: Array) -> int:
@@ -42,7 +48,7 @@ def checksum(thing: bpy.types.Object, weights: Array) -> int:
     mesh = thing.data
     parts = [arrays.vectors(mesh.vertices, "co"), weights @ np.arange(1.0, weights.shape[1] + 1)]
     parts += [arrays.vectors(colours.data, "color", 4) for colours in mesh.color_attributes]
-    smooth = np.empty(len(mesh.polygons), dtype=bool)
+    smooth = np.empty(len(mesh.polygons), dtype=np.bool_)
     mesh.polygons.foreach_get("use_smooth", smooth)
     return zlib.crc32(b"".join(part.astype(np.float32).tobytes() for part in (*parts, smooth)))
 
@@ -64,9 +70,10 @@ def reshape(thing: bpy.types.Object, stretch: Stretch, metres_per_unit: float) -
     weights = weights_of(thing, list(stretch.names))
     held = weights.any(1)
     points = arrays.vectors(mesh.vertices, "co")
-    for loose in np.flatnonzero(~held) if held.any() else ():
-        # It may be on a bone of the animator's own. It goes with the nearest skin.
-        weights[loose] = weights[held][np.argmin(np.abs(points[held] - points[loose]).sum(1))]
+    if held.any():
+        for loose in np.flatnonzero(~held):
+            # It may be on a bone of the animator's own. It goes with the nearest skin.
+            weights[loose] = weights[held][np.argmin(np.abs(points[held] - points[loose]).sum(1))]
     weights[~weights.any(1), 0] = 1.0
     weights /= weights.sum(1, keepdims=True)
     keys = mesh.shape_keys.key_blocks if mesh.shape_keys else ()

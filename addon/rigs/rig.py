@@ -1,8 +1,8 @@
 """An armature read as a Body, with the way between its space and body space."""
 
 from dataclasses import dataclass, replace
-from typing import Any
 
+import bpy
 import numpy as np
 
 from ...core.algebra import quaternions
@@ -12,15 +12,21 @@ from ...core.anatomy.reference import habits_of
 from ...core.body.body import Body
 from ...core.body.hierarchy import body_skeleton
 from ...core.body.roles import Roles
+from ...core.body.skeleton import Skeleton
 from ...core.errors import GaitwrightError
 from ...core.motion.pose import Pose
-from ..scene import arrays, records, state, units
+from ..scene import arrays, state, units
 from .bones import Bones
+from .built_records import CreatureRecord
+
+# Set by trial.
+_EVEN_SCALE = 1e-3  # of an object's scale, by which its axes may differ
+_LOWEST_HIPS = 1e-6  # m
 
 
 @dataclass(frozen=True, eq=False)
 class Rig:
-    armature: Any
+    armature: bpy.types.Object
     bones: Bones
     roles: Roles
     body: Body
@@ -36,14 +42,15 @@ class Rig:
     def world_to_body(self) -> Array:
         """(4, 4)"""
         matrix = np.eye(4)
-        matrix[:3, :3], matrix[:3, 3] = self.scale * self.turn, self.points_to_body(np.zeros(3))
+        matrix[:3, :3] = self.scale * self.turn
+        matrix[:3, 3] = self.points_to_body(np.zeros(3))
         return matrix @ np.linalg.inv(np.array(self.armature.matrix_world))
 
     def to_armature(self, turns: Array, heads: Array, bones: slice | list[int] = slice(None)) -> tuple[Array, Array]:
         turns = self.turn.T @ turns @ self.turn
-        return turns if self.stance is None else turns @ self.stance[
-            bones
-        ], heads @ self.turn / self.scale + self.origin
+        if self.stance is not None:
+            turns = turns @ self.stance[bones]
+        return turns, heads @ self.turn / self.scale + self.origin
 
     def pose_from(self, matrices: Array, places: Array | None = None) -> Pose:
         """From evaluated pose matrices. With the object's world matrices, its own motion counts too."""
@@ -51,9 +58,12 @@ class Rig:
             matrices = (np.linalg.inv(np.array(self.armature.matrix_world)) @ places)[:, None] @ matrices
         turns, heads = self.bones.turns_and_heads(matrices)
         for name, deformer in self.roles.deformers.items():
-            bone, shown = self.body.skeleton.index(name), self.body.skeleton.index(deformer)
-            turns[:, bone], heads[:, bone] = turns[:, shown], heads[:, shown]
-        turns = turns if self.stance is None else turns @ inverse(self.stance)
+            bone = self.body.skeleton.index(name)
+            shown = self.body.skeleton.index(deformer)
+            turns[:, bone] = turns[:, shown]
+            heads[:, bone] = heads[:, shown]
+        if self.stance is not None:
+            turns = turns @ inverse(self.stance)
         return Pose(self.body.skeleton, self.turn @ turns @ self.turn.T, self.points_to_body(heads))
 
     @property
@@ -74,33 +84,44 @@ def transformed(matrix: Array, points: Array) -> Array:
     return apply(matrix[:3, :3], points) + matrix[:3, 3]
 
 
-def object_scale(armature: Any) -> float:
+def object_scale(armature: bpy.types.Object) -> float:
     matrix = np.array(armature.matrix_world)[:3, :3]
     scales = norm(matrix.T)
-    if not np.ptp(scales) < 1e-3 * scales.max() or np.linalg.det(matrix) <= 0:
+    if not np.ptp(scales) < _EVEN_SCALE * scales.max() or np.linalg.det(matrix) <= 0:
         raise GaitwrightError(f"{armature.name!r} is scaled unevenly or mirrored. Apply its scale first (Ctrl A)")
     return float(scales.mean())
 
 
-def read_rig(armature: Any, roles: Roles) -> Rig:
-    bones, scale = Bones.of(armature), object_scale(armature) * units.metres_per_unit()
-    turn, origin = np.array(roles.turn), np.array(roles.origin)
-    skeleton = bones.skeleton.with_flipped([bones.skeleton.index(name) for name in roles.flipped])
+def read_rig(armature: bpy.types.Object, roles: Roles) -> Rig:
+    bones = Bones.of(armature)
+    scale = object_scale(armature) * units.metres_per_unit()
+    turn = np.array(roles.turn)
+    origin = np.array(roles.origin)
+    skeleton, stance = _standing(bones, roles)
+    placed = replace(
+        skeleton,
+        heads=scale * (skeleton.heads - origin) @ turn.T,
+        tails=scale * (skeleton.tails - origin) @ turn.T,
+        pinned=frozenset(np.flatnonzero(bones.connected).tolist()),
+    )
+    body = Body.from_roles(body_skeleton(placed, roles), roles)
+    if body.legs and not body.hip_height > _LOWEST_HIPS:
+        raise GaitwrightError(f"The hips of {armature.name!r} are not above its feet. Mend its rest pose")
+    creature = CreatureRecord.load(armature)
+    if body.legs:
+        body = replace(body, habits=habits_of(body, None if creature is None else creature.habits))
+    return Rig(armature, bones, roles, body, turn, origin, scale, stance)
+
+
+def _standing(bones: Bones, roles: Roles) -> tuple[Skeleton, Array | None]:
+    """The bones as the roles have them stand and end, in armature space; and any turns from rest to there."""
+    skeleton = bones.skeleton.with_flipped(list(bones.skeleton.indices(roles.flipped)))
     stance = None
     if roles.stance:
         rows = np.array([roles.stance[name] for name in skeleton.names])
         stance = quaternions.to_matrix(rows[:, :4])
-        skeleton = replace(
-            skeleton, heads=rows[:, 4:], tails=rows[:, 4:] + apply(stance, skeleton.tails - skeleton.heads)
-        )
+        heads = rows[:, 4:]
+        skeleton = replace(skeleton, heads=heads, tails=heads + apply(stance, skeleton.tails - skeleton.heads))
     for name, tip in roles.tips.items():
         skeleton.tails[skeleton.index(name)] = tip
-    heads, tails = (scale * (points - origin) @ turn.T for points in (skeleton.heads, skeleton.tails))
-    placed = replace(skeleton, heads=heads, tails=tails, pinned=frozenset(np.flatnonzero(bones.connected).tolist()))
-    body = Body.from_roles(body_skeleton(placed, roles), roles)
-    if body.legs and not body.hip_height > 1e-6:
-        raise GaitwrightError(f"The hips of {armature.name!r} are not above its feet. Mend its rest pose")
-    creature = records.load(armature, "creature")
-    if body.legs:
-        body = replace(body, habits=habits_of(body, creature and creature["habits"]))
-    return Rig(armature, bones, roles, body, turn, origin, scale, stance)
+    return skeleton, stance

@@ -1,8 +1,8 @@
 """A creature ready to be built: bones, their roles, and the shapes of its meshes."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from ..mesh.shapes import Shape
 
 SIDES = ((1, ".L"), (-1, ".R"))
 LONGEST_NAME = 63  # bytes, in Blender before 5.0
+_SHORTEST_BONE = 1e-4  # of the root's length, by trial
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,43 +40,56 @@ class Blueprint:
         # Along +Y with no roll, its axes are the world's, which is what engines expect of root motion.
         self.bones["root"] = Bone("root", None, np.zeros(3), np.array([0.0, length, 0.0]), "Root")
 
-    def add_chain(self, names: list[str], points: Array | list[Array], parent: str, group: str) -> list[str]:
+    def add_chain(self, names: Sequence[str], points: Array | list[Array], parent: str, group: str) -> list[str]:
         """One bone between each point and the next."""
         for name, (head, tail) in zip(names, pairwise(points), strict=True):
             if name in self._lineage(parent):
                 raise GaitwrightError(f"Two bones would be named {name!r}. Give the feature another 'name'")
             if not name.isprintable() or len(name.encode()) > LONGEST_NAME:
                 raise GaitwrightError(f"Bone {name!r:.80} needs a printable name of at most {LONGEST_NAME} bytes")
-            if norm(tail - head) < 1e-4 * norm(self.bones["root"].tail):
+            if norm(tail - head) < _SHORTEST_BONE * norm(self.bones["root"].tail):
                 raise GaitwrightError(f"Bone {name!r} would have no length. Move its joints apart")
             self.bones[name] = Bone(name, parent, np.array(head), np.array(tail), group)
             parent = name
-        return names
+        return list(names)
 
-    def add_legs(self, names: list[str], left_points: Array | list[Array], parent: str, **role: Any) -> None:
-        """A left leg and its mirror image. With `blade`, the first bone is a shoulder blade."""
-        has_blade = role.pop("blade", False)
+    def add_legs(
+        self,
+        names: Sequence[str],
+        left_points: Array | list[Array],
+        parent: str,
+        *,
+        pair: int,
+        fore: bool,
+        sprawled: bool,
+        foot_bones: int = 1,
+        has_blade: bool = False,
+    ) -> None:
+        """A left leg and its mirror image. With `has_blade`, the first bone is a shoulder blade."""
         for side, suffix in SIDES:
             points = on_side(np.array(left_points), side)
             chain = self.add_chain([name + suffix for name in names], points, parent, "Legs" + suffix)
             blade = chain.pop(0) if has_blade else None
-            leg = LegRoles(side=side, bones=tuple(chain), blade=blade, **role)
+            leg = LegRoles(side, pair, tuple(chain), foot_bones, fore, sprawled, blade)
             self.roles = replace(self.roles, legs=(*self.roles.legs, leg))
 
-    def name_spine(self, trunk: list[str], neck: list[str], head: str) -> None:
+    def name_spine(self, trunk: Sequence[str], neck: Sequence[str], head: str) -> None:
         self.roles = replace(self.roles, trunk=tuple(trunk), neck=tuple(neck), head=head)
 
-    def name_tail(self, bones: list[str]) -> None:
+    def name_tail(self, bones: Sequence[str]) -> None:
         self.roles = replace(self.roles, tails=(*self.roles.tails, tuple(bones)))
 
     def _lineage(self, name: str | None) -> list[str]:
         return [name, *self._lineage(self.bones[name].parent)] if name in self.bones else []
 
     def skeleton(self) -> Skeleton:
-        names, bones = tuple(self.bones), self.bones.values()
+        names = tuple(self.bones)
+        bones = self.bones.values()
         indices = {name: index for index, name in enumerate(names)}
         parents = tuple(-1 if bone.parent is None else indices[bone.parent] for bone in bones)
-        return Skeleton(names, parents, np.array([b.head for b in bones]), np.array([b.tail for b in bones]))
+        heads = np.array([bone.head for bone in bones])
+        tails = np.array([bone.tail for bone in bones])
+        return Skeleton(names, parents, heads, tails)
 
     def body(self) -> Body:
         return Body.from_roles(self.skeleton(), self.roles)

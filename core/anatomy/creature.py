@@ -1,122 +1,95 @@
 """From a species and the animator's changes to the creature that is built."""
 
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
 
 from ..algebra.signals import mix
 from ..algebra.vectors import Array, mirrored, norm
+from ..body.body import Body
 from ..body.skeleton import Skeleton
 from ..errors import GaitwrightError
 from ..habits.style import STYLE
-from ..settings import Setting, Values, at_most_one
+from ..mesh.shapes import Colour
+from ..settings import Settings
 from .blueprint import Blueprint
-from .catalogue import PLANS, load_species, species_names
-from .form import Species, require_standing
+from .catalogue import PLANS, load_species
+from .form import BoneEnd, Species, require_standing
 from .frog import snout_vent_length
+from .proportions import Proportions, SegmentedBuild
+from .settings import CreatureSettings, ShapeSettings
+
+PROPORTIONS = Proportions.declared()
+SHAPE = ShapeSettings.declared()
+CREATURE = CreatureSettings.declared()
+
+Item = TypeVar("Item")
 
 
-def _proportion(name: str, what: str) -> Setting:
-    return Setting(name, f"Scale of {what}", 1.0, low=0.4, high=2.5, group="Proportions")
+def built_body(given: Mapping[str, object]) -> Body:
+    """The body that these CREATURE settings build, with the habits of its species."""
+    settings = CreatureSettings.read(given)
+    species = shaped(load_species(settings.species), settings)
+    return replace(blueprint_of(species).body(), habits=species.habits)
 
 
-PROPORTIONS = (
-    _proportion("trunk_length", "the trunk's length"),
-    _proportion("width", "the body's width"),
-    _proportion("girth", "the flesh on trunk and limbs"),
-    _proportion("neck_length", "the neck's length"),
-    _proportion("head_size", "the head"),
-    _proportion("tail_length", "the tail's length"),
-    _proportion("hind_legs", "the hind legs' length"),
-    _proportion("forelegs", "the forelegs' length"),
-    _proportion("upper_leg", "the thigh and upper arm"),
-    _proportion("lower_leg", "the shank and forearm"),
-    _proportion("cannon", "the metatarsus and metacarpus, or a frog's tarsus"),
-    _proportion("foot_length", "the feet"),
-    _proportion("sprawl", "how far out the feet of a segmented body stand"),
-    Setting(
-        "leg_pairs", "Pairs of legs on a segmented body", None, "whole", low=1, high=200, group="Proportions", initial=3
-    ),
-    Setting("sacral_bend", "Extra hump at a frog's sacrum", 0.0, unit="°", low=-30, high=40, group="Proportions"),
-)
-SHAPE = (
-    Setting("hip_height", "Height of the hip joint at rest", unit="m", low=1e-4, high=100, initial=0.6),
-    Setting("snout_vent", "A frog's length from snout to vent", unit="m", low=1e-3, high=100, initial=0.06),
-    Setting("morph_to", "A second species to blend toward", None, "choice", choices=species_names, accepts_file=True),
-    Setting("morph", "How far to blend toward the second species", 0.5, low=0, high=1),
-    *PROPORTIONS,
-)
-CREATURE = (
-    Setting("species", "The animal to build", "wolf", "choice", choices=species_names, accepts_file=True),
-    Setting("mesh", "What to skin to the rig", "body", "choice", choices=lambda: ("body", "skeleton", "both", "none")),
-    *SHAPE,
-)
-
-
-def shaped(base: Species, values: Values) -> Species:
-    """`base` morphed, reshaped and sized by the SHAPE settings."""
-    at_most_one(hip_height=values["hip_height"], snout_vent=values["snout_vent"])
-    species = morphed(base, load_species(values["morph_to"]), values["morph"]) if values["morph_to"] else base
+def shaped(base: Species, shape: ShapeSettings) -> Species:
+    """`base` morphed, reshaped and sized."""
+    shape.refuse_rivals()
+    species = morphed(base, load_species(shape.morph_to), shape.morph) if shape.morph_to else base
     plan = PLANS[species.plan]
-    for setting in PROPORTIONS:
-        if setting.name not in plan.proportions and values[setting.name] != setting.default:
-            raise GaitwrightError(f"A {base.name} has no '{setting.name}'. It has: {', '.join(plan.proportions)}")
-    species = plan.reshaped(species, values)
-    if values["snout_vent"] is None:
-        return replace(species, hip_height=values["hip_height"] or species.hip_height)
+    for slider in shape.moved_sliders:
+        if slider not in plan.proportions:
+            raise GaitwrightError(f"A {base.name} has no '{slider}'. It has: {', '.join(plan.proportions)}")
+    species = plan.reshaped(species, shape)
+    if shape.snout_vent is None:
+        return replace(species, hip_height=shape.hip_height or species.hip_height)
     if species.plan != "frog":
         raise GaitwrightError(f"'snout_vent' sizes frogs. Give a {base.name} a 'hip_height'")
-    return replace(species, hip_height=values["snout_vent"] / snout_vent_length(species))
+    return replace(species, hip_height=shape.snout_vent / snout_vent_length(species))
 
 
 def blueprint_of(species: Species) -> Blueprint:
-    return PLANS[species.plan].blueprint(species, species.hip_height)
+    return PLANS[species.plan].blueprint(species)
 
 
 def morphed(first: Species, second: Species, share: float) -> Species:
-    if first.plan != second.plan or first.build.get("leg_pairs") != second.build.get("leg_pairs"):
+    if first.plan != second.plan or _leg_pairs(first) != _leg_pairs(second):
         raise GaitwrightError(f"A {first.name} cannot morph to a {second.name}: their skeletons differ")
-    nearer = first if share <= 0.5 else second
-
-    def between(a: Any, b: Any) -> Any:
-        if isinstance(a, bool) or a is None or b is None:
-            return a if nearer is first else b
-        value = mix(np.asarray(a), np.asarray(b), share)
-        return round(float(value)) if isinstance(a, int) else value.tolist()
-
-    def blend(a: Values, b: Values) -> Values:
-        return {name: between(a.get(name, b.get(name)), b.get(name, a.get(name))) for name in a | b}
-
-    defaults = {setting.name: setting.initial for setting in STYLE if setting.name in first.walk | second.walk}
+    usual = {setting.name: setting.initial for setting in STYLE if setting.name in first.walk | second.walk}
     return replace(
-        nearer,
+        first if share <= 0.5 else second,
         hip_height=first.hip_height ** (1 - share) * second.hip_height**share,
-        locations={name: np.array(point) for name, point in blend(first.locations, second.locations).items()},
-        sizes=blend(first.sizes, second.sizes),
-        build=blend(first.build, second.build),
-        colours={name: tuple(colour) for name, colour in blend(first.colours, second.colours).items()},
-        walk=blend(defaults | first.walk, defaults | second.walk),
+        locations={name: mix(a, b, share) for name, a, b in _matched(first.locations, second.locations)},
+        sizes={name: float(mix(a, b, share)) for name, a, b in _matched(first.sizes, second.sizes)},
+        build=_mixed_build(first.build, second.build, share),
+        colours={name: _mixed_colour(a, b, share) for name, a, b in _matched(first.colours, second.colours)},
+        walk={name: float(mix(a, b, share)) for name, a, b in _matched(usual | first.walk, usual | second.walk)},
     )
 
 
 def with_joints_of(species: Species, skeleton: Skeleton) -> Species:
     """`species` with the locations that the animator has moved on its rig. A move on either side is mirrored."""
 
-    def on_rig(bone: str, end: str) -> Array:
-        return (skeleton.heads if end == "head" else skeleton.tails)[skeleton.index(bone)] / species.hip_height
+    def on_rig(place: BoneEnd) -> Array:
+        points = skeleton.heads if place.end == "head" else skeleton.tails
+        return points[skeleton.index(place.bone)] / species.hip_height
 
     at = {}
-    for name, (bone, end) in PLANS[species.plan].locations.items():
-        if bone.endswith(".L"):
-            sides = on_rig(bone, end), mirrored(on_rig(bone[:-1] + "R", end))
+    for name, place in PLANS[species.plan].locations.items():
+        if place.bone.endswith(".L"):
+            twin = BoneEnd(place.bone.removesuffix("L") + "R", place.end)
+            sides = [on_rig(place), mirrored(on_rig(twin))]
             moves = [float(norm(point - species.locations[name])) for point in sides]
             at[name] = sides[int(np.argmax(moves))]
         else:
-            at[name] = on_rig(bone, end) * [0.0, 1.0, 1.0]
+            at[name] = on_rig(place) * [0.0, 1.0, 1.0]
     if not at:
         return species
-    at["toe"][2] = at["finger"][2] = 0.0
+    for tip in ("toe", "finger"):
+        at[tip][2] = 0.0
     require_standing(at["hip"])
     height = float(at["hip"][2])
     return replace(
@@ -124,5 +97,32 @@ def with_joints_of(species: Species, skeleton: Skeleton) -> Species:
         hip_height=species.hip_height * height,
         locations={name: point / height for name, point in at.items()},
         sizes={name: size / height for name, size in species.sizes.items()},
-        features=[{**feature, "points": [x / height for x in feature["points"]]} for feature in species.features],
+        features=tuple(feature.rescaled(height) for feature in species.features),
     )
+
+
+def _leg_pairs(species: Species) -> int:
+    return species.build.leg_pairs if isinstance(species.build, SegmentedBuild) else 2
+
+
+def _matched(first: dict[str, Item], second: dict[str, Item]) -> Iterator[tuple[str, Item, Item]]:
+    """Each name with its value in both. Where one lacks it, the other's stands in."""
+    for name, latest in (first | second).items():
+        yield name, first.get(name, latest), latest
+
+
+def _mixed_colour(first: Colour, second: Colour, share: float) -> Colour:
+    red, green, blue = mix(np.array(first), np.array(second), share).tolist()
+    return red, green, blue
+
+
+def _mixed_build(first: Settings, second: Settings, share: float) -> Settings:
+    values = {}
+    for name, a, b in _matched(first.as_table(), second.as_table()):
+        if isinstance(a, bool):
+            values[name] = a if share <= 0.5 else b
+        elif isinstance(a, int):
+            values[name] = round(float(mix(a, b, share)))
+        else:
+            values[name] = float(mix(a, b, share))
+    return first.picked_from(values)

@@ -8,22 +8,24 @@ from ..algebra.vectors import Array, norm
 from ..body.body import Body
 from ..body.traits import Habits
 from ..habits.catalogue import gaits_for
-from ..settings import Values
 from .catalogue import load_species, species_names
 from .creature import blueprint_of
 from .form import Species
 
+# Set by trial.
+_STANCE_WEIGHT = 10  # how much more the number of legs and their sprawl count than a proportion
+_TRUNK_DISCOUNT = 3  # how much less the trunk's length counts
+_VISIBLE_LEG = 0.7  # of the true hip height, where a rig hides the thigh and upper arm in the body
 
-def habits_table(species: Species) -> Values:
-    return {"style": species.walk, "gaits": species.gaits, "changes": species.changes}
 
-
-def habits_of(body: Body, stored: Values | None) -> Habits:
-    if stored:
-        return Habits(**stored)
-    habits = Habits(**habits_table(nearest_species(body)))
-    fitting = gaits_for(len(body.legs))
-    return habits if set(habits.gaits) <= set(fitting) else Habits(habits.style, ["walk"], [])
+def habits_of(body: Body, own: Habits | None) -> Habits:
+    """`own` are those of its species, if it has one."""
+    if own is not None:
+        return own
+    habits = nearest_species(body).habits
+    if set(habits.gaits) <= set(gaits_for(len(body.legs))):
+        return habits
+    return Habits(habits.style, ["walk"], [])
 
 
 def nearest_species(body: Body) -> Species:
@@ -38,12 +40,20 @@ def _reference(name: str) -> Array:
 
 def _proportions(body: Body) -> Array:
     """Size-free measures that tell walkers apart: leg count and stance, then the legs' and trunk's proportions."""
-    hind, fore, height = body.joints(body.legs[0]), body.joints(body.legs[-1]), body.hip_height
-    if body.legs[0].reversed:
-        # Its thigh and upper arm are hidden in the body.
-        height = height / 0.7
-        hind, fore = (np.vstack([chain[:1], chain]) for chain in (hind, fore))
-    sole = float(norm(hind[-1] - hind[-1 - body.legs[0].foot_bones]))
-    stance = [10 * np.log(len(body.legs)), 10 * body.legs[0].sprawled, body.leg_length(body.legs[0]) / body.hip_height]
-    heights = np.array([hind[1, 2], hind[2, 2], fore[1, 2], fore[2, 2], sole, np.ptp(body.girdles[:, 1]) / 3])
-    return np.concatenate([stance, heights / height])
+    leg = body.legs[0]
+    hind = body.joints(leg)
+    fore = body.joints(body.legs[-1])
+    height = body.hip_height
+    if leg.reversed:
+        height = height / _VISIBLE_LEG
+        hind = np.vstack([hind[:1], hind])
+        fore = np.vstack([fore[:1], fore])
+    stance = [
+        _STANCE_WEIGHT * np.log(len(body.legs)),
+        _STANCE_WEIGHT if leg.sprawled else 0,
+        body.leg_length(leg) / body.hip_height,
+    ]
+    sole = float(norm(hind[-1] - hind[-1 - leg.foot_bones]))
+    trunk = np.ptp(body.girdles[:, 1]) / _TRUNK_DISCOUNT
+    lengths = np.array([hind[1, 2], hind[2, 2], fore[1, 2], fore[2, 2], sole, trunk])
+    return np.concatenate([stance, lengths / height])

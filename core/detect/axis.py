@@ -1,129 +1,146 @@
 """Finding the root, trunk, neck, head and tail, once the legs are known and the survey faces -Y."""
 
+from collections.abc import Callable
+from itertools import pairwise
+
 import numpy as np
 
 from ..algebra.vectors import Array, norm
 from .limbs import is_central
-from .survey import Survey
+from .survey import Chain, Survey
+
+# Set by trial. In hip heights:
+_RAISED = 0.3  # a root lies below this, and the trunk above
+_LEAST_BACK_MARGIN = 0.01
+# In sizes of the skeleton:
+_OFF_THE_FLOOR = 0.05  # where a neck or a tail may start
+_TAIL_SLACK = 0.05  # how far short of the hips a tail may start
+_JOINED_MERIT = 0.05  # of each bone that starts where its parent ends
+_STUB_REACH = 0.02  # to one side
+# Shares:
+_ROOT_WEIGHT = 0.01  # of all the skin, at most
+_BACK_MARGIN = 0.15  # of the distance between the girdles, by which the back may pass them
+_TAIL_LENGTH_MERIT = 0.6  # how much a tail's length counts beside its reach
+# Which way each lies:
+_UPRIGHT_HEAD = np.array([0.0, -0.4, 1.0])
+_LEVEL_HEAD = np.array([0.0, -1.0, 0.6])
+_TAIL = np.array([0.0, 1.0, -0.15])
 
 
-def root_of(survey: Survey, legs: list[list[int]], ground: float) -> int | None:
+def root_of(survey: Survey, hind_leg: Chain, ground: float) -> int | None:
     """The top bone, if it only carries the animal about."""
-    top = survey.skeleton.lineage(legs[-1][0])[-1]
-    low = survey.heads[top, 2] - ground < 0.3 * (survey.heads[legs[-1][0], 2] - ground)
-    return top if low and survey.weights[top] <= 0.01 * survey.weights.sum() and top != legs[-1][0] else None
+    hip = hind_leg[0]
+    top = survey.skeleton.lineage(hip)[-1]
+    is_low = survey.heads[top, 2] - ground < _RAISED * (survey.heads[hip, 2] - ground)
+    is_bare = survey.weights[top] <= _ROOT_WEIGHT * survey.weights.sum()
+    return top if is_low and is_bare and top != hip else None
 
 
-def trunk_of(survey: Survey, pairs: list[list[int]], arms: list[list[int]], ground: float) -> list[int]:
-    """From rear to front. `pairs` holds each left leg, from the front."""
-    central, height = is_central(survey), survey.heads[pairs[-1][0], 2] - ground
-    raised = central & (survey.heads[:, 2] - ground > 0.3 * height)
+def trunk_of(survey: Survey, legs: list[Chain], arms: list[Chain], ground: float) -> Chain:
+    """From rear to front. `legs` are the left ones, from the front."""
+    height = survey.heads[legs[-1][0], 2] - ground
+    raised = is_central(survey) & (survey.heads[:, 2] - ground > _RAISED * height)
 
-    def carrier(chain: list[int]) -> int | None:
-        return next(
-            (bone for bone in survey.skeleton.lineage(chain[0])[1:] if raised[bone] and not _is_stub(survey, bone)),
-            None,
-        )
+    def carrier(limb: Chain) -> int | None:
+        above = survey.skeleton.lineage(limb[0])[1:]
+        return next((bone for bone in above if raised[bone] and not _is_stub(survey, bone)), None)
 
-    rear, front = carrier(pairs[-1]), carrier(arms[0] if arms else pairs[0])
+    rear = carrier(legs[-1])
+    front = carrier(arms[0] if arms else legs[0])
     if rear is not None and front is not None and rear != front:
-        up, down = survey.skeleton.lineage(rear), survey.skeleton.lineage(front)
-        shared = [bone for bone in up if bone in down and raised[bone]]
-        above = [bone for bone in shared[1:] if survey.weights[bone] > 0 or not survey.skinned][::-1]
-        return (
-            above
-            + [bone for bone in up if bone not in down and raised[bone]]
-            + shared[:1]
-            + [bone for bone in down[::-1] if bone not in up and raised[bone]]
-        )
-    if len(pairs) != 2 and rear is not None:
+        return _trunk_between(survey, rear, front, raised)
+    if len(legs) != 2 and rear is not None:
         return [rear]
     # All the legs hang from one bone, or none, and the back is made of bones beside them.
-    near, far = survey.heads[pairs[0][0], 1], survey.heads[pairs[-1][0], 1]
-    centres, margin = middles(survey), 0.15 * (far - near) + 0.01 * height
-    between = raised & (centres[:, 1] > near - margin) & (centres[:, 1] < far + margin)
-    bones = [
-        bone
-        for bone in np.flatnonzero(between).tolist()
-        if bone != rear and (survey.weights[bone] > 0 or not survey.skinned)
-    ]
-    bones = [bone for bone in bones if rear is None or bone not in survey.skeleton.lineage(rear)]
-    return sorted(bones, key=lambda bone: -centres[bone, 1]) or ([] if rear is None else [rear])
+    near = survey.heads[legs[0][0], 1]
+    far = survey.heads[legs[-1][0], 1]
+    along = survey.middles[:, 1]
+    margin = _BACK_MARGIN * (far - near) + _LEAST_BACK_MARGIN * height
+    between = np.flatnonzero(raised & (along > near - margin) & (along < far + margin)).tolist()
+    carriers = [] if rear is None else survey.skeleton.lineage(rear)
+    back = [bone for bone in between if bone not in carriers and _may_hold_skin(survey, bone)]
+    return sorted(back, key=lambda bone: -along[bone]) or carriers[:1]
 
 
-def neck_and_head(survey: Survey, trunk: list[int], upright: bool) -> list[int]:
+def neck_and_head(survey: Survey, trunk: Chain, upright: bool) -> Chain:
     """The chain from the trunk's front; its last bone is the head."""
-    start = survey.heads[trunk[-1]]
-    way = np.array([0.0, -0.4, 1.0]) if upright else np.array([0.0, -1.0, 0.6])
-    chain = _chain_toward(survey, trunk, way, float(start @ way))
-    if not chain:
-        return []
-    named = [bone for bone in chain if survey.hints(bone, "head")]
-    if named:
-        head = named[0]
-    elif survey.skinned:
-        head = max(
-            chain,
-            key=lambda bone: (
-                survey.weights[bone]
-                + sum(survey.weights[survey.family(c)].sum() for c in survey.children[bone] if c not in chain)
-            ),
-        )
-    else:
-        head = next(
-            (
-                above
-                for above, bone in zip(chain, chain[1:], strict=False)
-                if survey.true_tails and not survey.continues(bone)
-            ),
-            chain[-1],
-        )
-    return chain[: chain.index(head) + 1]
-
-
-def tail_of(survey: Survey, trunk: list[int], taken: list[int], hips: Array) -> list[int]:
-    return _chain_toward(survey, trunk + taken, np.array([0.0, 1.0, -0.15]), float(hips[1] - 0.15 * hips[2]), only=True)
-
-
-def _chain_toward(survey: Survey, taken: list[int], way: Array, beyond: float, only: bool = False) -> list[int]:
-    """The free central bones that lead furthest along `way`. With `only`, all of them must lie `beyond`."""
-    central, reach = is_central(survey), middles(survey) @ way
-    above = {bone for each in taken for bone in survey.skeleton.lineage(each)}
-    floor = survey.heads[:, 2].min() + 0.05 * survey.size
-
-    def chain_to(bone: int) -> list[int]:
-        return [each for each in survey.skeleton.lineage(bone)[::-1] if each not in above]
-
-    free = [bone for bone in np.flatnonzero(central & (reach > beyond)).tolist() if bone not in above]
-    chains = [
-        chain
-        for chain in map(chain_to, free)
-        if survey.heads[chain[0], 2] > floor and not any(_is_stub(survey, b) for b in chain)
-    ]
-    chains = [chain for chain in chains if not only or reach[chain].min() > beyond - 0.05 * survey.size]
+    way = _UPRIGHT_HEAD if upright else _LEVEL_HEAD
+    reach = survey.middles @ way
+    chains = _free_chains(survey, trunk, reach > float(survey.heads[trunk[-1]] @ way))
     if not chains:
         return []
+    chain = max(chains, key=_merit(survey, reach, length_merit=0.0))
+    return chain[: chain.index(_head_in(survey, chain)) + 1]
 
-    def merit(chain: list[int]) -> float:
-        """A mane or an ear may reach further, but the spine's own bones run end to end."""
+
+def tail_of(survey: Survey, taken: list[int], hip: Array) -> Chain:
+    reach = survey.middles @ _TAIL
+    hip_reach = float(hip[1] + _TAIL[2] * hip[2])
+    chains = _free_chains(survey, taken, reach > hip_reach)
+    behind = [chain for chain in chains if reach[chain].min() > hip_reach - _TAIL_SLACK * survey.size]
+    return max(behind, key=_merit(survey, reach, _TAIL_LENGTH_MERIT), default=[])
+
+
+def _trunk_between(survey: Survey, rear: int, front: int, raised: Array) -> Chain:
+    """Up the hierarchy from one girdle, and down it to the other."""
+    up = [bone for bone in survey.skeleton.lineage(rear) if raised[bone]]
+    down = [bone for bone in reversed(survey.skeleton.lineage(front)) if raised[bone]]
+    shared = [bone for bone in up if bone in down]
+    above = [bone for bone in reversed(shared[1:]) if _may_hold_skin(survey, bone)]
+    rear_part = [bone for bone in up if bone not in shared]
+    front_part = [bone for bone in down if bone not in shared]
+    return above + rear_part + shared[:1] + front_part
+
+
+def _may_hold_skin(survey: Survey, bone: int) -> bool:
+    return bool(survey.weights[bone] > 0 or not survey.skinned)
+
+
+def _head_in(survey: Survey, chain: Chain) -> int:
+    """By its name, or else as the heaviest bone, or else as the last of those that run end to end."""
+
+    def weight(bone: int) -> float:
+        branches = [child for child in survey.children[bone] if child not in chain]
+        return survey.weights[bone] + sum(survey.weights[survey.family(child)].sum() for child in branches)
+
+    for bone in chain:
+        if survey.hints(bone, "head"):
+            return bone
+    if survey.skinned:
+        return max(chain, key=weight)
+    for above, bone in pairwise(chain):
+        if survey.true_tails and not survey.continues(bone):
+            return above
+    return chain[-1]
+
+
+def _free_chains(survey: Survey, taken: list[int], may_end: Array) -> list[Chain]:
+    """Those that lead from the bones that are taken to a central bone at which they may end."""
+    above = {bone for each in taken for bone in survey.skeleton.lineage(each)}
+    floor = survey.heads[:, 2].min() + _OFF_THE_FLOOR * survey.size
+    chains = []
+    for end in np.flatnonzero(is_central(survey) & may_end).tolist():
+        chain = [bone for bone in reversed(survey.skeleton.lineage(end)) if bone not in above]
+        if chain and survey.heads[chain[0], 2] > floor and not any(_is_stub(survey, bone) for bone in chain):
+            chains.append(chain)
+    return chains
+
+
+def _merit(survey: Survey, reach: Array, length_merit: float) -> Callable[[Chain], float]:
+    """A mane or an ear may reach further, but the spine's own bones run end to end."""
+
+    def merit(chain: Chain) -> float:
         length = float(norm(np.diff(survey.heads[chain], axis=0)).sum())
-        return float(reach[chain[-1]] + 0.6 * length * only + 0.05 * survey.size * sum(map(survey.continues, chain)))
+        joined = sum(map(survey.continues, chain))
+        return float(reach[chain[-1]] + length_merit * length + _JOINED_MERIT * survey.size * joined)
 
-    return max(chains, key=merit)
+    return merit
 
 
 def _is_stub(survey: Survey, bone: int) -> bool:
     """It starts on the midline, and leads out to one side."""
+    least = _STUB_REACH * survey.size
     below = survey.heads[survey.family(bone)[1:], 0]
-    outward = survey.skeleton.tails[bone, 0] if survey.true_tails else 0.0
-    return bool(
-        abs(below.mean() if len(below) else outward) > 0.02 * survey.size
-        and (not len(below) or below.min() * below.max() > 0)
-    )
-
-
-def middles(survey: Survey) -> Array:
-    if survey.true_tails:
-        return np.asarray((survey.heads + survey.skeleton.tails) / 2)
-    skins = [survey.skin_of([bone]) for bone in range(len(survey.skeleton))]
-    return np.array([skin.mean(0) if len(skin) else head for skin, head in zip(skins, survey.heads, strict=True)])
+    if len(below):
+        return bool(abs(below.mean()) > least and below.min() * below.max() > 0)
+    return bool(survey.true_tails and abs(survey.skeleton.tails[bone, 0]) > least)

@@ -1,16 +1,58 @@
 """What an animator says about a rig, which overrides what is found."""
 
-import numpy as np
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Self
 
 from ..algebra.vectors import FORWARD, LEFT, UP, Array
 from ..body.roles import Roles, leg_name
 from ..errors import GaitwrightError, unknown
 from ..settings import Setting, Values, canonical_keys
 from . import limbs
-from .survey import Survey
+from .survey import Chain, Pair, Survey
 
 AXES = {"+z": UP, "+y": -FORWARD, "-y": FORWARD, "+x": LEFT, "-x": -LEFT, "-z": -UP}
-_CHAINS = ("root", "trunk", "neck", "head", "tail")
+_KEYS = ("root", "trunk", "neck", "head", "tail", "legs", "facing", "up")
+
+
+@dataclass(frozen=True, eq=False)
+class Corrections:
+    """Bones are those of a survey. None leaves a part to be found, and an empty chain says that there is none."""
+
+    root: Chain | None
+    trunk: Chain | None
+    neck: Chain | None
+    head: Chain | None
+    tail: Chain | None
+    legs: Mapping[str, Chain]  # by their names: LH, RF, L3, ...
+    facing: Array | None
+    up: Array | None
+
+    @classmethod
+    def read(cls, survey: Survey, given: object) -> Self:
+        table = canonical_keys(given or {}, "body")
+        for key in table:
+            if key not in _KEYS:
+                raise unknown("key", key, _KEYS)
+
+        def part(key: str) -> Chain | None:
+            return _read_bones(survey, table[key]) if key in table else None
+
+        return cls(
+            root=part("root"),
+            trunk=part("trunk"),
+            neck=part("neck"),
+            head=part("head"),
+            tail=part("tail"),
+            legs=_read_legs(survey, table.get("legs", {})),
+            facing=_read_axis("facing", table.get("facing")),
+            up=_read_axis("up", table.get("up")),
+        )
+
+
+def given_up(corrections: object) -> Array | None:
+    """The one correction that is needed before there is a survey to read the others by."""
+    return _read_axis("up", canonical_keys(corrections or {}, "body").get("up"))
 
 
 def mapping_of(roles: Roles) -> Values:
@@ -25,44 +67,39 @@ def mapping_of(roles: Roles) -> Values:
     }
 
 
-def corrected_legs(
-    survey: Survey, pairs: list[tuple[list[int], list[int]]], given: dict[str, list[int]]
-) -> list[tuple[list[int], list[int]]]:
+def corrected_legs(survey: Survey, pairs: list[Pair], given: Mapping[str, Chain]) -> list[Pair]:
     """Given legs replace the found ones of the same name; a whole new set replaces them all."""
     found = {
-        leg_name(side, number, len(pairs)): chain
-        for number, pair in enumerate(pairs)
-        for side, chain in zip((1, -1), pair, strict=True)
+        leg_name(side, number, len(pairs)): chain for number, pair in enumerate(pairs) for side, chain in pair.by_side
     }
-    chains = [chain for chain in ((found | given) if set(given) <= set(found) else given).values() if chain]
+    legs = {**found, **given} if set(given) <= set(found) else given
+    chains = [chain for chain in legs.values() if chain]
     result = limbs.paired(survey, chains)
     if given and (2 * len(result) != len(chains) or min(map(len, chains), default=0) < 2):
         raise GaitwrightError("the legs that were given must be left and right pairs of two bones or more")
     return result
 
 
-def read_corrections(survey: Survey, corrections: object) -> Values:
-    table = canonical_keys(corrections or {}, "body")
-
-    def bones(value: object) -> list[int]:
-        listed = value if isinstance(value, list | tuple) else [value] if value else []
-        for name in listed:
-            if name not in survey.skeleton.names:
-                raise unknown("bone", name, survey.skeleton.names)
-        return [survey.skeleton.index(str(name)) for name in listed]
-
-    for key in table:
-        if key not in (*_CHAINS, "legs", "facing", "up"):
-            raise unknown("key", key, (*_CHAINS, "legs", "facing", "up"))
-    given: Values = {key: bones(table[key]) for key in _CHAINS if key in table}
-    given["legs"] = {
-        name.upper(): bones(chain) for name, chain in canonical_keys(table.get("legs", {}), "legs").items()
-    }
-    return given | {key: read_axis(key, table[key]) for key in ("facing", "up") if table.get(key)}
+def _read_legs(survey: Survey, table: object) -> dict[str, Chain]:
+    return {name.upper(): _read_bones(survey, bones) for name, bones in canonical_keys(table, "legs").items()}
 
 
-def read_axis(key: str, value: object) -> Array:
+def _read_bones(survey: Survey, value: object) -> Chain:
+    """From one name or a list of them."""
+    if not value:
+        return []
+    listed = value if isinstance(value, list | tuple) else [value]
+    for name in listed:
+        if name not in survey.skeleton.names:
+            raise unknown("bone", name, survey.skeleton.names)
+    return [survey.skeleton.index(str(name)) for name in listed]
+
+
+def _read_axis(key: str, value: object) -> Array | None:
+    if not value:
+        return None
     name = Setting(key, "", kind="text").read(value).strip().lower()
-    if name not in AXES and f"+{name}" not in AXES:
-        raise unknown(key, name, AXES)
-    return np.asarray(AXES.get(name, AXES.get(f"+{name}")))
+    for spelling in (name, f"+{name}"):
+        if spelling in AXES:
+            return AXES[spelling]
+    raise unknown(key, name, AXES)

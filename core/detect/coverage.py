@@ -8,6 +8,7 @@ from ..errors import GaitwrightError
 from .body import detect
 from .survey import Survey
 
+# Set by trial.
 _LEAST_WEIGHTED = 0.3  # of the bones: with fewer, the skin cannot follow the animal's shape wherever it lies
 _MARGIN = 0.02  # of the skeleton's size, around the skin that each bone holds
 
@@ -46,11 +47,13 @@ def _may_only_mark_an_end(survey: Survey, bone: int, weighted: set[str], skin_bo
 
 
 def _anatomy(roles: Roles) -> list[str]:
-    chains = [roles.trunk, roles.neck, [roles.head], *roles.tails, *(leg.bones for leg in roles.legs)]
-    return [name for chain in chains for name in chain if name]
+    chains = [roles.spine, *roles.tails, *(leg.bones for leg in roles.legs)]
+    return [name for chain in chains for name in chain]
 
 
 def _boxes(survey: Survey, margin: float) -> tuple[Array, Array]:
     """The corners of a box around each bone's skin."""
     parts = [survey.vertices[survey.owners == bone] for bone in np.unique(survey.owners)]
-    return np.array([part.min(0) - margin for part in parts]), np.array([part.max(0) + margin for part in parts])
+    lowest = np.array([part.min(0) - margin for part in parts])
+    highest = np.array([part.max(0) + margin for part in parts])
+    return lowest, highest

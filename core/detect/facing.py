@@ -2,44 +2,78 @@
 
 import numpy as np
 
-from ..algebra.vectors import unit
+from ..algebra.vectors import Array, unit
 from ..joints.names import side_and_stem
-from . import axis, limbs
-from .survey import Survey
+from .limbs import is_central
+from .survey import Chain, Pair, Survey
+
+# How much each sign counts, set by trial.
+_TOES = 2.0
+_NAMES = 1.5
+_SIDES = 1.2
+_CARRIAGE = 0.8
+_DETAIL = 0.9
+_HOCKS = 0.8
+# The differences at which two of them grow plain, in sizes of the skeleton and also by trial.
+_PLAIN_CARRIAGE = 0.04
+_PLAIN_HOCKS = 0.05
 
 
-def forward_vote(survey: Survey, pairs: list[tuple[list[int], list[int]]]) -> float:
+def forward_vote(survey: Survey, pairs: list[Pair]) -> float:
     """Positive if the animal faces -Y. No one sign is trusted alone."""
     if not pairs:
         return 0.0
-    chains, ahead = [pair[0] for pair in pairs], -survey.heads[:, 1]
-    middle, central = np.mean([ahead[chain[0]] for chain in chains]), limbs.is_central(survey)
-    toes = [survey.skin_of(survey.family(chain[-1])) for chain in chains]
-    toes = [skin.mean(0) if len(skin) else survey.end_of(chain[-1]) for skin, chain in zip(toes, chains, strict=True)]
-    vote = 2.0 * np.mean([-unit(toe - survey.heads[chain[-1]])[1] for toe, chain in zip(toes, chains, strict=True)])
-    centres = -axis.middles(survey)[:, 1]
-    for words, sign in ((("head", "neck", "jaw"), 1.0), (("tail",), -1.0)):
-        named = [bone for bone in range(len(ahead)) if survey.hints(bone, *words)]
-        vote += sign * 1.5 * np.sign(centres[named].mean() - middle) * (len(pairs) > 1) if named else 0.0
-    sides = np.array([side_and_stem(name)[0] for name in survey.skeleton.names])
-    vote += 1.2 * (sides @ np.sign(survey.heads[:, 0])) / max(np.abs(sides).sum(), 1)
-    front, rear = central & (ahead > ahead[chains[0][0]]), central & (ahead < ahead[chains[-1][0]])
-    if front.any() and rear.any():
-        vote += 0.8 * np.tanh((survey.heads[front, 2].max() - survey.heads[rear, 2].max()) / survey.size / 0.04)
-    # A head has more detail than a tail: more bones to either side, and more vertices.
-    detail = survey.weights if survey.skinned else (~central).astype(float)
-    detail = np.where(
-        np.isin(np.arange(len(ahead)), [b for pair in pairs for c in pair for b in survey.family(c[0])]), 0.0, detail
-    )
-    vote += 0.9 * (detail @ np.sign(centres - middle)) / (detail.sum() + 1e-9)
+    legs = [pair.left for pair in pairs]
+    middle = np.mean([survey.heads[leg[0], 1] for leg in legs])
+    ahead = middle - survey.middles[:, 1]  # of the legs, for each bone
+    central = is_central(survey)
+    vote = _TOES * float(np.mean([_toe_lead(survey, leg[-1]) for leg in legs]))
+    if len(pairs) > 1:
+        vote += _NAMES * _end_named(survey, ahead, "head", "neck", "jaw")
+        vote -= _NAMES * _end_named(survey, ahead, "tail")
+    vote += _SIDES * _sides_as_named(survey)
+    vote += _CARRIAGE * _front_is_higher(survey, legs, central)
+    vote += _DETAIL * _front_has_detail(survey, pairs, central, ahead)
     if len(pairs) == 2:
-        # Knees and elbows point at each other either way, but the hock stands well behind its hip.
-        vote += 0.8 * np.tanh(
-            sum(
-                survey.heads[chain[1:], 1].max() - 2 * survey.heads[chain[0], 1] + survey.heads[chain[1:], 1].min()
-                for chain in chains
-            )
-            / survey.size
-            / 0.05
-        )
-    return float(vote)
+        vote += _HOCKS * _hocks_trail(survey, legs)
+    return vote
+
+
+def _toe_lead(survey: Survey, foot: int) -> float:
+    skin = survey.skin_of(survey.family(foot))
+    toe = skin.mean(0) if len(skin) else survey.end_of(foot)
+    return float(-unit(toe - survey.heads[foot])[1])
+
+
+def _end_named(survey: Survey, ahead: Array, *words: str) -> float:
+    named = [bone for bone in range(len(ahead)) if survey.hints(bone, *words)]
+    return float(np.sign(ahead[named].mean())) if named else 0.0
+
+
+def _sides_as_named(survey: Survey) -> float:
+    sides = np.array([side_and_stem(name)[0] for name in survey.skeleton.names])
+    return float(sides @ np.sign(survey.heads[:, 0]) / max(np.abs(sides).sum(), 1))
+
+
+def _front_is_higher(survey: Survey, legs: list[Chain], central: Array) -> float:
+    along = survey.heads[:, 1]
+    front = central & (along < along[legs[0][0]])
+    rear = central & (along > along[legs[-1][0]])
+    if not (front.any() and rear.any()):
+        return 0.0
+    rise = survey.heads[front, 2].max() - survey.heads[rear, 2].max()
+    return float(np.tanh(rise / survey.size / _PLAIN_CARRIAGE))
+
+
+def _front_has_detail(survey: Survey, pairs: list[Pair], central: Array, ahead: Array) -> float:
+    """A head has more detail than a tail: more bones to either side, and more vertices."""
+    detail = (survey.weights if survey.skinned else ~central).astype(float)
+    detail[[bone for pair in pairs for leg in pair for bone in survey.family(leg[0])]] = 0.0
+    return float(detail @ np.sign(ahead) / (detail.sum() + 1e-9))
+
+
+def _hocks_trail(survey: Survey, legs: list[Chain]) -> float:
+    """Knees and elbows point at each other either way, but the hock stands well behind its hip."""
+    along = survey.heads[:, 1]
+    trail = sum(along[leg[1:]].max() - 2 * along[leg[0]] + along[leg[1:]].min() for leg in legs)
+    return float(np.tanh(trail / survey.size / _PLAIN_HOCKS))

@@ -2,12 +2,29 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from ..algebra.vectors import Array, norm
 from ..body.skeleton import Skeleton
 from ..joints.names import words_of
+
+# Set by trial.
+_JOINED = 2e-3  # of the skeleton's size, between a bone's head and its parent's tail
+_DRAWN_TAILS = 0.35  # joined bones, over the bones that have children
+_FAR_SKIN = 0.85  # of the greatest distance from a bone's head
+
+Chain = list[int]  # bones, each leading to the next
+
+
+class Pair(NamedTuple):
+    left: Chain
+    right: Chain
+
+    @property
+    def by_side(self) -> tuple[tuple[int, Chain], ...]:
+        return (1, self.left), (-1, self.right)
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,9 +36,9 @@ class Survey:
     lowest_in_motion: Array | None = None  # how near each bone comes to the ground, in mocap
 
     def moved(self, turn: Array, origin: Array) -> "Survey":
-        heads, tails, vertices = (
-            (points - origin) @ turn.T for points in (self.skeleton.heads, self.skeleton.tails, self.vertices)
-        )
+        heads = (self.skeleton.heads - origin) @ turn.T
+        tails = (self.skeleton.tails - origin) @ turn.T
+        vertices = (self.vertices - origin) @ turn.T
         return replace(self, skeleton=replace(self.skeleton, heads=heads, tails=tails), vertices=vertices)
 
     @property
@@ -51,7 +68,7 @@ class Survey:
             found += self.children[each]
         return found
 
-    def path(self, top: int, bottom: int) -> list[int]:
+    def path(self, top: int, bottom: int) -> Chain:
         lineage = self.skeleton.lineage(bottom)
         return lineage[lineage.index(top) :: -1]
 
@@ -60,28 +77,52 @@ class Survey:
         """Whether tails were drawn by the artist. An importer's guesses point anywhere."""
         jointed = [bone for bone, children in enumerate(self.children) if children]
         meeting = [self.continues(bone) for bone in range(len(self.skeleton)) if self.skeleton.parents[bone] >= 0]
-        return sum(meeting) > 0.35 * len(jointed)
+        return sum(meeting) > _DRAWN_TAILS * len(jointed)
 
     def continues(self, bone: int) -> bool:
         """Whether it starts where its parent ends."""
         parent = self.skeleton.parents[bone]
-        return bool(parent >= 0 and norm(self.heads[bone] - self.skeleton.tails[parent]) < 2e-3 * self.size)
+        return bool(parent >= 0 and norm(self.heads[bone] - self.skeleton.tails[parent]) < _JOINED * self.size)
 
     def skin_of(self, bones: list[int]) -> Array:
         return self.vertices[np.isin(self.owners, bones)]
 
     def end_of(self, bone: int) -> Array:
         """The far end of a chain's last bone."""
-        skin, head, parent = self.skin_of(self.family(bone)), self.heads[bone], self.skeleton.parents[bone]
         if self.true_tails:
             return np.asarray(self.skeleton.tails[bone])
+        head = self.heads[bone]
+        skin = self.skin_of(self.family(bone))
         if len(skin):
             distances = norm(skin - head)
-            return np.asarray(skin[distances >= 0.85 * distances.max()].mean(0))
-        onward = (
-            self.heads[self.children[bone]].mean(0) - head if self.children[bone] else (head - self.heads[parent]) / 2
-        )
+            return np.asarray(skin[distances >= _FAR_SKIN * distances.max()].mean(0))
+        if self.children[bone]:
+            onward = self.heads[self.children[bone]].mean(0) - head
+        else:
+            onward = (head - self.heads[self.skeleton.parents[bone]]) / 2
         return np.asarray(head + onward)
+
+    @cached_property
+    def middles(self) -> Array:
+        """Of each bone, or of its skin if its tail says nothing."""
+        if self.true_tails:
+            return np.asarray((self.heads + self.skeleton.tails) / 2)
+        skins = [self.skin_of([bone]) for bone in range(len(self.skeleton))]
+        return np.array([skin.mean(0) if len(skin) else head for skin, head in zip(skins, self.heads, strict=True)])
+
+    def joints_of(self, chain: Chain) -> Array:
+        """With its far end."""
+        return np.vstack([self.heads[chain], self.end_of(chain[-1])])
+
+    def length_of(self, chain: Chain) -> float:
+        return float(norm(np.diff(self.joints_of(chain), axis=0)).sum())
+
+    def names_of(self, chain: Chain) -> tuple[str, ...]:
+        return tuple(self.skeleton.names[bone] for bone in chain)
+
+    def bottom_of(self, chain: Chain) -> float:
+        """The lowest level of the chain, and of all that hangs from its end."""
+        return min(map(self.lowest, self.family(chain[-1]) + chain))
 
     def lowest(self, bone: int) -> float:
         skin = self.skin_of([bone])

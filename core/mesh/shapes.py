@@ -8,6 +8,8 @@ from ..algebra.vectors import Array, dot, norm
 
 Colour = tuple[float, float, float]
 
+_STEEPEST_SIDE = 0.95  # a sine: at 1, one end of a cone would swallow the other
+
 
 @dataclass(frozen=True, eq=False)
 class Shape:
@@ -33,17 +35,19 @@ class Shape:
         return sum(self.radii) / 2 * min(self.squash)
 
     def bounds(self, margin: float) -> tuple[Array, Array]:
-        ends, reach = np.array([self.start, self.end]), np.outer(self.radii, self.squash) + margin
+        ends = np.array([self.start, self.end])
+        reach = np.outer(self.radii, self.squash) + margin
         return (ends - reach).min(0), (ends + reach).max(0)
 
     def distance(self, points: Array) -> Array:
         """Roughly how far each point lies outside."""
         squash = np.array(self.squash)
-        offsets, axis = (points - self.start) / squash, (self.end - self.start) / squash
+        offsets = (points - self.start) / squash
+        axis = (self.end - self.start) / squash
         length = max(float(norm(axis)), 1e-9)
         along = dot(offsets, axis / length)
         across = np.sqrt(np.maximum(dot(offsets, offsets) - along**2, 0.0))
-        slope = np.clip((self.radii[1] - self.radii[0]) / length, -0.95, 0.95)
+        slope = np.clip((self.radii[1] - self.radii[0]) / length, -_STEEPEST_SIDE, _STEEPEST_SIDE)
         nearest = np.clip(along + across * slope / np.sqrt(1 - slope**2), 0.0, length)
         radius = self.radii[0] + (self.radii[1] - self.radii[0]) * nearest / length
         return (np.hypot(along - nearest, across) - radius) * min(*self.squash, 1.0)

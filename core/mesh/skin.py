@@ -12,8 +12,14 @@ from .shapes import Shape
 from .surface import surface
 
 INFLUENCES = 4  # what game engines take
-_WEIGHT_SMOOTHING = 36
+_NEIGHBOURS = 4  # of a vertex among quads
+
+# Set by eye.
+_WEIGHT_SMOOTHING = 36  # passes
+_COLOUR_SMOOTHING = 3  # passes
+_FEWEST_TO_RELAX = 3000  # vertices: on a smaller part, relaxing would eat its volume
 _USUAL_SHELLS = 120  # with more, such as a millipede's legs, each is made coarser
+_COARSENING = 0.4  # the power of their number by which it is
 _SOLE_DEPTH = 0.8  # of a foot's thickness: the skin below this is drawn to the foot's bone
 _TOE_SPRING = 0.55  # how steeply the underside of a foot rises, ahead of the point that it rolls over
 
@@ -31,7 +37,7 @@ def skin(shapes: Sequence[Shape], skeleton: Skeleton, fineness: float) -> Skin:
     shells: dict[str, list[Shape]] = {}
     for shape in shapes:
         shells.setdefault(shape.shell, []).append(shape)
-    fineness *= min((_USUAL_SHELLS / len(shells)) ** 0.4, 1.0)
+    fineness *= min((_USUAL_SHELLS / len(shells)) ** _COARSENING, 1.0)
     parts = [_shell(group, skeleton, fineness) for group in shells.values() if not all(shape.paint for shape in group)]
     firsts = np.cumsum([0] + [len(part.vertices) for part in parts[:-1]])
     vertices = np.concatenate([part.vertices for part in parts])
@@ -49,10 +55,10 @@ def _shell(shapes: list[Shape], skeleton: Skeleton, fineness: float) -> Skin:
     solids = [shape for shape in shapes if not shape.paint]
     vertices, quads = surface(solids, fineness)
     neighbours = _neighbours(quads, len(vertices))
-    if len(vertices) > 3000:  # on a small part, relaxing would eat its volume
+    if len(vertices) > _FEWEST_TO_RELAX:
         vertices = (vertices + _smoothed(vertices, neighbours, 1)) / 2
     owners = np.argmin([shape.distance(vertices) for shape in solids], axis=0)
-    colours = _smoothed(np.array([shape.colour for shape in solids])[owners], neighbours, 3)
+    colours = _smoothed(np.array([shape.colour for shape in solids])[owners], neighbours, _COLOUR_SMOOTHING)
     for shape in shapes:
         if shape.paint:
             cover = ease(-shape.distance(vertices), -shape.fillet, shape.fillet)[:, None]
@@ -87,7 +93,8 @@ def _with_toes_sprung(vertices: Array, soles: dict[int, Array], skeleton: Skelet
 def _nearest_bones(solids: list[Shape], owners: Array, vertices: Array, skeleton: Skeleton) -> Array:
     nearest = np.zeros(len(vertices), dtype=int)
     for index, shape in enumerate(solids):
-        owned, bones = owners == index, np.array([skeleton.index(name) for name in shape.bones])
+        owned = owners == index
+        bones = np.array(skeleton.indices(shape.bones))
         distances = distance_to_segment(vertices[owned, None], skeleton.heads[bones], skeleton.tails[bones])
         nearest[owned] = bones[np.argmin(distances, axis=1)]
     return nearest
@@ -113,13 +120,15 @@ def _weights(nearest: Array, neighbours: Array, soles: dict[int, Array]) -> tupl
 
 def _neighbours(quads: Array, count: int) -> Array:
     """(vertices, 4): each vertex's neighbours, repeated where it has fewer."""
-    starts, ends = quads.ravel(), np.roll(quads, 1, axis=1).ravel()
+    starts = quads.ravel()
+    ends = np.roll(quads, 1, axis=1).ravel()
     degrees = np.bincount(starts, minlength=count)
     firsts = np.cumsum(degrees) - degrees
-    return ends[np.argsort(starts, kind="stable")][firsts[:, None] + np.arange(4) % degrees[:, None]]
+    by_start = ends[np.argsort(starts, kind="stable")]
+    return by_start[firsts[:, None] + np.arange(_NEIGHBOURS) % degrees[:, None]]
 
 
 def _smoothed(values: Array, neighbours: Array, passes: int) -> Array:
     for _ in range(passes):
-        values = sum((values[column] for column in neighbours.T), values) / 5
+        values = sum((values[column] for column in neighbours.T), values) / (_NEIGHBOURS + 1)
     return values

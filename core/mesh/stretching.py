@@ -9,7 +9,9 @@ from ..algebra.vectors import LEFT, UP, Array, cross, norm, reject, unit
 from ..body.skeleton import Skeleton
 from .skin import Skin
 
+# Set by trial.
 _LEAST_VERTICES = 8  # on a bone, to tell how thick its flesh is
+_SIDEWAYS = 0.9  # a cosine: a bone that lies this near to X takes its axes from Z
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +47,7 @@ def stretch_between(old: Skeleton, new: Skeleton, skins: tuple[Skin, Skin] | Non
 def _axes_of(skeleton: Skeleton) -> Array:
     """(bones, 3, 3), with Y along each bone."""
     along = unit(skeleton.tails - skeleton.heads)
-    is_sideways = np.abs(along @ LEFT)[:, None] > 0.9
+    is_sideways = np.abs(along @ LEFT)[:, None] > _SIDEWAYS
     across = unit(reject(np.where(is_sideways, UP, LEFT), along))
     return np.stack([across, along, cross(across, along)], axis=-1)
 
@@ -56,4 +58,5 @@ def _thickness(skeleton: Skeleton, axes: Array, skin: Skin) -> Array:
     local = apply(inverse(axes[owners]), skin.vertices - skeleton.heads[owners])
     counts = np.bincount(owners, minlength=len(skeleton))
     squares = np.stack([np.bincount(owners, column**2, len(skeleton)) for column in local.T], axis=1)
-    return np.sqrt(squares / np.maximum(counts, 1)[:, None]) * (counts >= _LEAST_VERTICES)[:, None]
+    reach = np.sqrt(squares / np.maximum(counts, 1)[:, None])
+    return np.where(counts[:, None] >= _LEAST_VERTICES, reach, 0.0)

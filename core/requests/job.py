@@ -13,9 +13,7 @@ from ..acts.gait.walker import Walker
 from ..acts.jump.bake import check_jump_values
 from ..acts.jump.jumper import Jumper
 from ..anatomy.blueprint import LONGEST_NAME
-from ..anatomy.catalogue import load_species
-from ..anatomy.creature import CREATURE, blueprint_of, shaped
-from ..anatomy.reference import habits_of, habits_table
+from ..anatomy.creature import CREATURE, built_body
 from ..body.body import Body
 from ..body.traits import Habits
 from ..datafiles import naming, read_toml, require_file, without_version
@@ -189,10 +187,8 @@ def _check_clip(kind: str, values: Values, animal: tuple[Body, Habits] | None, h
 
 
 def _built(given: Values) -> tuple[Body, Habits]:
-    values = read_all(CREATURE, given)
-    species = shaped(load_species(values["species"]), values)
-    body = blueprint_of(species).body()
-    return body, habits_of(body, habits_table(species))
+    body = built_body(given)
+    return body, body.habits
 
 
 def _sweep(declared: Sequence[Setting], table: Values) -> Iterator[tuple[str, Values]]:

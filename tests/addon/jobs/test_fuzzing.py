@@ -73,7 +73,9 @@ gait = "mine.toml"
 """
 JOB_SETTINGS = [*JOB, *SOURCE, *CREATURE, *CLIP, *POLISH, *(each for kind in CLIP_KINDS.values() for each in kind)]
 JOB_KEYS = sorted({*(setting.name for setting in JOB_SETTINGS), *CLIP_KINDS, "version", "creature", "clip", "body"})
-SPECIES_KEYS = sorted({*(setting.name for plan in PLANS.values() for setting in plan.build), "gaits", "changes"})
+SPECIES_KEYS = sorted(
+    {*(setting.name for plan in PLANS.values() for setting in plan.build.declared()), "gaits", "changes"}
+)
 STYLE_KEYS = [setting.name for setting in STYLE]
 GAIT_KEYS = ["stride", "bounce", "lead", "lateral", "wave_from", "duty_range", "fore_duty", *STYLE_KEYS]
 CURVES = ["rise_rear", "rise_front", "pelvis_roll", "head_rise", "tail_rise", "tail_wag"] + [

@@ -1,0 +1,129 @@
+"""Gathering the evidence for detection from an armature and its meshes."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Self
+
+import bpy
+import numpy as np
+
+from ...core.algebra.vectors import Array
+from ...core.body.skeleton import Skeleton
+from ...core.detect.coverage import covers
+from ...core.detect.survey import Survey
+from ...core.errors import GaitwrightError
+from ..scene import arrays
+from . import control_rigs, rigify
+from .bones import Bones
+from .rig import transformed
+
+# Set by trial.
+_FEWEST_BONES = 5
+_MOST_VERTICES = 20_000  # read from each mesh, beyond the lowest
+_LOWEST_VERTICES = 2000  # all of which are read, for the soles
+_COPY_SHARE = 1e-3  # of each component of a bone's span, by which its copy's may differ
+_COPY_SLACK = 1e-4  # and of its greatest component
+
+
+@dataclass(frozen=True, eq=False)
+class _Skin:
+    vertices: Array  # in the world, at rest
+    owners: Array  # each vertex's strongest bone
+    weights: Array  # each bone's total
+
+    @classmethod
+    def none(cls, bones: int) -> Self:
+        return cls(np.zeros((0, 3)), np.zeros(0, dtype=int), np.zeros(bones))
+
+
+def survey_of(armature: bpy.types.Object, bones: Bones, posed: Skeleton, corrections: object) -> Survey:
+    """In the world, of the bones as `posed` has them. With the skin, unless that covers only part of the animal."""
+    indices = {name: index for index, name in enumerate(posed.names)}
+    skin = _skin_of(armature, indices | rigify.skin_aliases(bones))
+    bare = _survey_with(_Skin.none(len(posed)), armature, bones, posed, corrections)
+    if len(skin.vertices):
+        skinned = _survey_with(skin, armature, bones, posed, corrections)
+        if _is_usable(skinned) and (not _is_usable(bare) or covers(skinned, bare, corrections)):
+            return skinned
+    if not _is_usable(bare):
+        raise GaitwrightError("there are too few bones for an animal")
+    return bare
+
+
+def _is_usable(survey: Survey) -> bool:
+    return len(survey.skeleton) >= _FEWEST_BONES and survey.size > 0
+
+
+def _survey_with(skin: _Skin, armature: bpy.types.Object, bones: Bones, posed: Skeleton, corrections: object) -> Survey:
+    parents = rigify.anatomy_of(bones)
+    if parents is None:
+        parents = {bone: posed.parents[bone] for bone in _animal_bones(skin, armature, bones, corrections)}
+    order = sorted(parents)
+    place = np.full(len(posed) + 1, -1)  # with a last for -1, which stands for no parent
+    place[order] = np.arange(len(order))
+    to_world = np.array(armature.matrix_world)
+    skeleton = Skeleton(
+        names=tuple(posed.names[bone] for bone in order),
+        parents=tuple(int(place[parents[bone]]) for bone in order),
+        heads=transformed(to_world, posed.heads[order]),
+        tails=transformed(to_world, posed.tails[order]),
+    )
+    return Survey(skeleton, skin.vertices, place[skin.owners], skin.weights[order])
+
+
+def _animal_bones(skin: _Skin, armature: bpy.types.Object, bones: Bones, corrections: object) -> set[int]:
+    """Those that hold skin or that the animator named, and all above them."""
+    skeleton = bones.skeleton
+    is_skinned = len(skin.vertices) > 0
+    if is_skinned:
+        holding = skin.weights > 0
+    else:
+        holding = np.array([armature.data.bones[name].use_deform for name in skeleton.names])
+    if not holding.any():
+        holding[:] = True
+    holding |= np.array([repr(name) in repr(corrections) for name in skeleton.names])
+    holding &= ~np.isin(skeleton.names, control_rigs.pole_names(armature))
+    kept = {above for bone in np.flatnonzero(holding).tolist() for above in skeleton.lineage(bone)}
+    return kept if is_skinned else {bone for bone in kept if not _is_end_marker(skeleton, bone)}
+
+
+def _is_end_marker(skeleton: Skeleton, bone: int) -> bool:
+    """FBX adds one to every last bone, as a copy of it."""
+    parent = skeleton.parents[bone]
+    if parent < 0 or bone in skeleton.parents:
+        return False
+    own, above = skeleton.tails[[bone, parent]] - skeleton.heads[[bone, parent]]
+    return np.allclose(own, above, rtol=_COPY_SHARE, atol=_COPY_SLACK * np.abs(own).max())
+
+
+def _skin_of(armature: bpy.types.Object, indices: dict[str, int]) -> _Skin:
+    """`indices` gives the bone that each vertex group stands for."""
+    points = []
+    owners = []
+    totals = np.zeros(len(armature.pose.bones))
+    for thing in bpy.context.scene.objects:
+        if thing.type != "MESH" or thing.find_armature() != armature or not len(thing.data.vertices):
+            continue
+        for point, held in _sampled_vertices(thing, indices):
+            for weight, bone in held:
+                totals[bone] += weight
+            _, strongest = max(held)
+            points.append(point)
+            owners.append(strongest)
+    return _Skin(np.array(points).reshape(-1, 3), np.array(owners, dtype=int), totals)
+
+
+def _sampled_vertices(
+    thing: bpy.types.Object, indices: dict[str, int]
+) -> Iterator[tuple[Array, list[tuple[float, int]]]]:
+    """Each one that a bone holds: its place in the world, and its weights with their bones."""
+    vertices = thing.data.vertices
+    points = transformed(np.array(thing.matrix_world), arrays.vectors(vertices, "co"))
+    bones = {group.index: indices[group.name] for group in thing.vertex_groups if group.name in indices}
+    spread = np.arange(0, len(points), len(points) // _MOST_VERTICES + 1)
+    lowest = np.argsort(points[:, 2])[:_LOWEST_VERTICES]
+    for vertex in np.union1d(spread, lowest).tolist():
+        groups = vertices[vertex].groups
+        held = [(each.weight, bones[each.group]) for each in groups if each.group in bones and each.weight > 0]
+        if held:
+            yield points[vertex], held
