@@ -6,6 +6,7 @@ import numpy as np
 
 from ..algebra.vectors import FORWARD, LEFT, Array, norm, signed_angle, unit
 from ..body.roles import LegRoles
+from ..errors import GaitwrightError
 from .survey import Chain, Pair, Survey
 
 # Set by trial. In heights of the leg:
@@ -60,6 +61,9 @@ def contact_point(survey: Survey, leg: LegRoles) -> Array:
         return _bare_contact(survey, foot) if leg.foot_bones else survey.end_of(chain[-1])
     floor = skin[:, 2].min()
     sole = skin[skin[:, 2] < floor + _SOLE_DEPTH * (survey.heads[chain, 2].max() - floor)]
+    if not len(sole):
+        # The foot's skin lies above the whole leg, as it does when the wrong axis is tried for up.
+        raise GaitwrightError(f"the foot of leg {leg.bones[0]!r} is above its hip")
     outward = FORWARD[:2]
     if leg.sprawled:
         shin = chain[max(len(chain) - leg.foot_bones - 1, 0)]
