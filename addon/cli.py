@@ -1,10 +1,8 @@
 """The command line, for `gaitwright` and for `blender --command gaitwright`."""
 
 import argparse
-import contextlib
 import errno
 import io
-import os
 import re
 import sys
 from collections.abc import Sequence
@@ -19,6 +17,7 @@ from ..core.joints.estimate import ESTIMATE
 from ..core.platforms import as_text, reachable, say
 from ..core.settings import Setting
 from ..core.version import VERSION
+from .jobs.leaving import leave
 
 _JOBS = Setting("--jobs", "", kind="whole", low=1, high=1024)
 
@@ -60,14 +59,6 @@ def main(argv: list[str] | None = None) -> int:
 def console() -> NoReturn:
     """The installed command."""
     leave(main())
-
-
-def leave(status: int) -> NoReturn:
-    """End the process at once. Some bpy wheels crash or hang while Python shuts down, which would spoil the status."""
-    for stream in filter(None, (sys.stdout, sys.stderr)):
-        with contextlib.suppress(OSError):
-            stream.flush()
-    os._exit(status)
 
 
 def _parser() -> argparse.ArgumentParser:

@@ -16,8 +16,8 @@ import bpy
 import numpy as np
 
 import gaitwright
-from gaitwright.addon import cli
 from gaitwright.addon.exchange import files
+from gaitwright.addon.jobs.leaving import leave
 from gaitwright.addon.scene import arrays, compat, sampling
 from gaitwright.core.algebra import quaternions
 from gaitwright.core.joints.estimate import estimate
@@ -147,4 +147,4 @@ if __name__ == "__main__":
     for benchmark in (walk, rebake, terrain, legs, joints):
         if benchmark.__name__ in sys.argv or not sys.argv[1:]:
             benchmark()
-    cli.leave(0)
+    leave(0)

@@ -127,6 +127,10 @@ class Settings:
         return _declared_in(fields(cls))
 
     @classmethod
+    def declaration(cls, name: str) -> Setting:
+        return next(each for each in cls.declared() if each.name == name)
+
+    @classmethod
     def read(cls, given: object, what: str = "settings") -> Self:
         """From a user's table, checked."""
         return cls.picked_from(read_given(cls.declared(), given, what))
@@ -153,6 +157,11 @@ class Settings:
             else:
                 table[each.name] = value
         return table
+
+    def in_radians(self) -> Self:
+        """With every angle turned from degrees to radians."""
+        angles = {each.name: getattr(self, each.name, None) for each in self.declared() if each.unit == "°"}
+        return replace(self, **{name: math.radians(angle) for name, angle in angles.items() if angle is not None})
 
     def refuse_rivals(self) -> None:
         for names in self.RIVALS:

@@ -1,91 +1,86 @@
-"""Baking gaits and jumps, and keeping their settings."""
+"""Baking each act, and keeping its settings."""
 
 from collections.abc import Generator
 from pathlib import Path
-from typing import Any
 
 import bpy
 
-from ..addon.clips import baking, game_set, takes
-from ..addon.ui import presets, props, sidebar
+from ..addon.clips import baking, game_set
+from ..addon.ui import job_file, presets, props, sidebar
 from ..addon.ui.properties import operator_properties
+from ..core.acts.registry import ACTS, AnyAct
 from ..core.errors import GaitwrightError
-from .base import FileOperator, LongOperator, Operator, file_properties
+from ..core.requests.clip import Output, declared_for
+from .base import FileOperator, LongOperator, Operator, Outcome, file_properties
 
-_KIND = {
-    "kind": props.EnumProperty(name="Kind", items=[("gait", "Gait", ""), ("jump", "Jump", "")], options={"HIDDEN"})
-}
+_KINDS = [(name, act.label, "") for name, act in ACTS.items()]
+_KIND = {"kind": props.EnumProperty(name="Kind", items=_KINDS, options={"HIDDEN"})}
 
 
 class _Bake(LongOperator):
-    def bake(self, armature: Any) -> baking.Bake:
-        raise NotImplementedError
+    bl_options = {"UNDO"}
+    act_name = ""
 
-    def work(self, context: Any) -> Generator[float, None, str]:
+    def bake(self, armature: bpy.types.Object) -> baking.Bake:
+        return baking.bake(armature, sidebar.request_of(armature, self.act_name, self.overrides))
+
+    def work(self, context: bpy.types.Context) -> Generator[float, None, str]:
         armature = self.armature
         clip = yield from self.bake(armature)
         sidebar.show_result(armature, clip)
         self.warn(clip.warnings)
         return f"Baked {clip.action.name!r}"
 
-    def invoke(self, context: Any, event: Any) -> set[str]:
+    def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> Outcome:
         armature = sidebar.current_armature(context)
-        if (
-            not bpy.app.background
-            and armature
-            and sidebar.current_clip(armature)
-            and takes.was_edited(armature.animation_data.action)
-        ):
-            return set(context.window_manager.invoke_props_dialog(self, confirm_text="Bake"))
+        if not bpy.app.background and armature and sidebar.shows_edited_clip(armature):
+            return context.window_manager.invoke_props_dialog(self, confirm_text="Bake")
         return super().invoke(context, event)
 
-    def draw(self, context: Any) -> None:
+    def draw(self, context: bpy.types.Context) -> None:
         self.layout.label(text="This action's keys have been edited.", icon="ERROR")
         self.layout.prop(self, "replace_edited", text="Replace it, instead of baking a new action")
 
 
-class GAITWRIGHT_OT_bake_gait(_Bake):
-    """Bake the gait as keyframes in an action"""
+def _operator_for(act: AnyAct) -> type:
+    settings = declared_for(act.name)
+    members = {
+        "__doc__": type(act).__doc__,
+        "__annotations__": operator_properties(settings),
+        "bl_idname": f"gaitwright.bake_{act.name}",
+        "bl_label": f"Bake {act.label}",
+        "act_name": act.name,
+        "settings": settings,
+    }
+    return type(f"GAITWRIGHT_OT_bake_{act.name}", (_Bake,), members)
 
-    bl_idname, bl_label, bl_options = "gaitwright.bake_gait", "Bake Gait", {"UNDO"}
-    settings = baking.SETTINGS["gait"]
-    __annotations__ = operator_properties(settings)
 
-    def bake(self, armature: Any) -> baking.Bake:
-        return baking.gait_bake(armature, sidebar.values_for(armature, "gait", self.overrides))
-
-
-class GAITWRIGHT_OT_bake_jump(_Bake):
-    """Bake a jump, from crouch to crouch, as keyframes in an action"""
-
-    bl_idname, bl_label, bl_options = "gaitwright.bake_jump", "Bake Jump", {"UNDO"}
-    settings = baking.SETTINGS["jump"]
-    __annotations__ = operator_properties(settings)
-
-    def bake(self, armature: Any) -> baking.Bake:
-        return baking.jump_bake(armature, sidebar.values_for(armature, "jump", self.overrides))
+ACT_OPERATORS = [_operator_for(act) for act in ACTS.values()]
 
 
 class GAITWRIGHT_OT_rebake(_Bake):
     """Bake the current action again with its own settings, after its path, its ground or the rig has changed"""
 
-    bl_idname, bl_label, bl_options = "gaitwright.rebake", "Bake Again", {"UNDO"}
-    settings = baking.SETTINGS["gait"][-1:]
+    bl_idname = "gaitwright.rebake"
+    bl_label = "Bake Again"
+    settings = [Output.declaration("replace_edited")]
     __annotations__ = operator_properties(settings)
 
-    def bake(self, armature: Any) -> baking.Bake:
+    def bake(self, armature: bpy.types.Object) -> baking.Bake:
         return baking.rebake(armature, self.overrides)
 
 
 class GAITWRIGHT_OT_bake_game_set(LongOperator):
     """Bake the gait's loop with idle, start, stop and turning clips whose phases match"""
 
-    bl_idname, bl_label, bl_options = "gaitwright.bake_game_set", "Bake Game Set", {"UNDO"}
-    settings = baking.SETTINGS["gait"]
+    bl_idname = "gaitwright.bake_game_set"
+    bl_label = "Bake Game Set"
+    bl_options = {"UNDO"}
+    settings = declared_for("gait")
     __annotations__ = operator_properties(settings)
 
-    def work(self, context: Any) -> Generator[float, None, str]:
-        baked = yield from game_set.bake(self.armature, sidebar.values_for(self.armature, "gait", self.overrides))
+    def work(self, context: bpy.types.Context) -> Generator[float, None, str]:
+        baked = yield from game_set.bake(self.armature, sidebar.request_of(self.armature, "gait", self.overrides))
         self.warn(warning for clip in baked for warning in clip.warnings)
         return f"Baked {len(baked)} actions"
 
@@ -93,44 +88,53 @@ class GAITWRIGHT_OT_bake_game_set(LongOperator):
 class GAITWRIGHT_OT_recall_settings(Operator):
     """Set the sidebar to the settings that the current action was baked with"""
 
-    bl_idname, bl_label = "gaitwright.recall_settings", "Recall Settings"
+    bl_idname = "gaitwright.recall_settings"
+    bl_label = "Recall Settings"
 
-    def run(self, context: Any) -> None:
+    def run(self, context: bpy.types.Context) -> None:
         record = sidebar.current_clip(self.armature)
-        if not record:
+        if record is None or record.kind not in sidebar.SECTIONS:
             raise GaitwrightError("The current action was not baked by Gaitwright, so it has no settings")
-        sidebar.show(self.armature, record["kind"], takes.settings_of(record))
+        sidebar.show(self.armature, record.kind, record.found_settings())
 
 
 class GAITWRIGHT_OT_save_preset(Operator):
     """Save these settings as a preset"""
 
-    bl_idname, bl_label, bl_options = "gaitwright.save_preset", "Save Preset", {"INTERNAL"}
+    bl_idname = "gaitwright.save_preset"
+    bl_label = "Save Preset"
+    bl_options = {"INTERNAL"}
     __annotations__ = _KIND | {"name": props.StringProperty(name="Name")}
 
-    def invoke(self, context: Any, event: Any) -> set[str]:
-        return set(context.window_manager.invoke_props_dialog(self))
+    def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> Outcome:
+        return context.window_manager.invoke_props_dialog(self)
 
-    def run(self, context: Any) -> str:
-        return f"Saved {presets.save_preset(self.armature, self.kind, self.properties.name)}"
+    def run(self, context: bpy.types.Context) -> str:
+        return f"Saved {presets.save_preset(self.armature, self.properties.kind, self.properties.name)}"
 
 
 class GAITWRIGHT_OT_load_preset(Operator):
     """Use these settings"""
 
-    bl_idname, bl_label, bl_options = "gaitwright.load_preset", "Load Preset", {"UNDO", "INTERNAL"}
+    bl_idname = "gaitwright.load_preset"
+    bl_label = "Load Preset"
+    bl_options = {"UNDO", "INTERNAL"}
     __annotations__ = _KIND | {"filepath": props.StringProperty(options={"SKIP_SAVE", "HIDDEN"})}
 
-    def run(self, context: Any) -> None:
-        presets.load_preset(self.armature, self.kind, Path(self.filepath) if self.filepath else None)
+    def run(self, context: bpy.types.Context) -> None:
+        chosen = self.properties.filepath
+        presets.load_preset(self.armature, self.properties.kind, Path(chosen) if chosen else None)
 
 
 class GAITWRIGHT_OT_write_job(FileOperator):
     """Write the job file that bakes this creature and its clips in a batch"""
 
-    bl_idname, bl_label, bl_options, suffix = "gaitwright.write_job", "Write Job", {"REGISTER"}, ".toml"
+    bl_idname = "gaitwright.write_job"
+    bl_label = "Write Job"
+    bl_options = {"REGISTER"}
+    suffix = ".toml"
     __annotations__ = file_properties(suffix)
 
-    def run(self, context: Any) -> str:
-        self.warn(presets.write_job(self.armature, self.file))
+    def run(self, context: bpy.types.Context) -> str:
+        self.warn(job_file.write_job(self.armature, self.file))
         return f"Wrote {self.file.name}"

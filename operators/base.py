@@ -2,7 +2,7 @@
 
 from collections.abc import Generator, Iterable, Sequence
 from pathlib import Path
-from typing import Any, cast
+from typing import Literal, cast
 
 import bpy
 
@@ -12,16 +12,19 @@ from ..addon.ui import props
 from ..core.errors import GaitwrightError
 from ..core.settings import Setting, Values
 
+Outcome = set[Literal["RUNNING_MODAL", "CANCELLED", "FINISHED", "PASS_THROUGH", "INTERFACE"]]
+_TICK = 0.001  # s between a long operator's steps
+
 
 class Operator(bpy.types.Operator):
     bl_options = {"REGISTER", "UNDO"}
     settings = cast(Sequence[Setting], ())  # Blender would take an annotation for a property
 
-    def run(self, context: Any) -> str | None:
+    def run(self, context: bpy.types.Context) -> str | None:
         """Does the work, and may return a line for the status bar."""
         raise NotImplementedError
 
-    def execute(self, context: Any) -> set[str]:
+    def execute(self, context: bpy.types.Context) -> Outcome:
         try:
             message = self.run(context)
         except GaitwrightError as error:
@@ -32,7 +35,7 @@ class Operator(bpy.types.Operator):
             area.tag_redraw()
         return {"FINISHED"}
 
-    def refuse(self, error: GaitwrightError) -> set[str]:
+    def refuse(self, error: GaitwrightError) -> Outcome:
         self.report({"ERROR"}, str(error))
         return {"CANCELLED"}
 
@@ -41,13 +44,14 @@ class Operator(bpy.types.Operator):
             self.report({"WARNING"}, warning)
 
     @property
-    def armature(self) -> Any:
+    def armature(self) -> bpy.types.Object:
         return lookup.armature_of()
 
     @property
     def overrides(self) -> Values:
         """The settings that the caller passed."""
-        passed = {s.name: getattr(self, s.name) for s in self.settings if self.properties.is_property_set(s.name)}
+        names = (setting.name for setting in self.settings)
+        passed = {name: getattr(self, name) for name in names if self.properties.is_property_set(name)}
         return {name: float(f"{value:.7g}") if isinstance(value, float) else value for name, value in passed.items()}
 
 
@@ -57,7 +61,7 @@ class FileOperator(Operator):
     suffix = ""
     writes = True
 
-    def invoke(self, context: Any, event: Any) -> set[str]:
+    def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> Outcome:
         if self.properties.is_property_set("filepath"):
             return self.execute(context)
         if self.writes and context.object:
@@ -73,7 +77,7 @@ class FileOperator(Operator):
         return Path(bpy.path.ensure_ext(path, self.suffix) if self.writes else path)
 
 
-def file_properties(suffix: str, writes: bool = True) -> dict[str, Any]:
+def file_properties(suffix: str, writes: bool = True) -> dict[str, props.Property]:
     return {
         "filepath": props.StringProperty(name="File", subtype="FILE_PATH", options={"SKIP_SAVE"}),
         "filter_glob": props.StringProperty(default=f"*{suffix}", options={"HIDDEN"}),
@@ -84,23 +88,23 @@ def file_properties(suffix: str, writes: bool = True) -> dict[str, Any]:
 class LongOperator(Operator):
     """From a button it works between redraws. The scene changes only in the last step, so Esc loses nothing."""
 
-    def work(self, context: Any) -> Generator[float, None, str | None]:
+    def work(self, context: bpy.types.Context) -> Generator[float, None, str | None]:
         raise NotImplementedError
 
-    def run(self, context: Any) -> str | None:
+    def run(self, context: bpy.types.Context) -> str | None:
         return baking.finish(self.work(context))
 
-    def invoke(self, context: Any, event: Any) -> set[str]:
+    def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> Outcome:
         if bpy.app.background:
             return self.execute(context)
         self._steps = self.work(context)
-        self._timer = context.window_manager.event_timer_add(0.001, window=context.window)
+        self._timer = context.window_manager.event_timer_add(_TICK, window=context.window)
         context.window_manager.progress_begin(0.0, 1.0)
         context.window_manager.modal_handler_add(self)
         return {"RUNNING_MODAL"}
 
-    def modal(self, context: Any, event: Any) -> set[str]:
-        outcome = {"CANCELLED"}
+    def modal(self, context: bpy.types.Context, event: bpy.types.Event) -> Outcome:
+        outcome: Outcome = {"CANCELLED"}
         try:
             if event.type == "ESC":
                 self.report({"INFO"}, "Cancelled; nothing was changed")
@@ -113,7 +117,7 @@ class LongOperator(Operator):
                 self.cancel(context)
         return outcome
 
-    def cancel(self, context: Any) -> None:
+    def cancel(self, context: bpy.types.Context) -> None:
         if not hasattr(self, "_steps"):
             return  # a dialog was dismissed before any work began
         self._steps.close()
@@ -123,7 +127,7 @@ class LongOperator(Operator):
         for area in context.screen.areas:
             area.tag_redraw()
 
-    def _step(self, context: Any) -> set[str]:
+    def _step(self, context: bpy.types.Context) -> Outcome:
         try:
             progress = next(self._steps)
         except StopIteration as done:

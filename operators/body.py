@@ -14,7 +14,7 @@ class GAITWRIGHT_OT_detect_body(Operator):
     bl_label = "Detect Body"
 
     def corrections(self) -> dict[str, str] | None:
-        facing = self.armature.gaitwright.facing
+        facing = sidebar.held_by(self.armature).facing
         return None if facing == "auto" else {"facing": facing}
 
     def run(self, context: bpy.types.Context) -> str:
@@ -42,7 +42,7 @@ class GAITWRIGHT_OT_add_body_bone(Operator):
     bl_options = {"UNDO", "INTERNAL"}
 
     def run(self, context: bpy.types.Context) -> None:
-        settings = self.armature.gaitwright
+        settings = sidebar.held_by(self.armature)
         if 0 <= settings.body_index < len(settings.body):
             part = settings.body[settings.body_index].name
             settings.body.add().name = part

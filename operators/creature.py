@@ -23,7 +23,7 @@ class GAITWRIGHT_OT_add_creature(Operator):
     def run(self, context: bpy.types.Context) -> None:
         given = self.overrides
         if "species" not in given:
-            given = sidebar_values(context.scene.gaitwright.new, sidebar.NEW_CREATURE) | given
+            given = sidebar_values(sidebar.held_by(context.scene).new, sidebar.NEW_CREATURE) | given
         armature = api.add_creature(name=self.properties.name or None, **given)
         armature.location = context.scene.cursor.location
         _show_shape(armature)
@@ -76,5 +76,5 @@ def _show_shape(armature: bpy.types.Object) -> None:
 
 def _was_touched(armature: bpy.types.Object, slider: str) -> bool:
     """A slider that was never touched says nothing about a creature that a script built."""
-    is_set = armature.gaitwright.shape.is_property_set  # type: ignore[attr-defined]
+    is_set = sidebar.held_by(armature).shape.is_property_set
     return is_set(slider) or (slider == "morph_to" and is_set("use_morph_to"))

@@ -3,12 +3,13 @@
 import bpy
 
 from ..addon import api
-from ..addon.clips import baking
 from ..addon.ui import props, sidebar
 from ..addon.ui.properties import operator_properties
 from ..addon.ui.tool_options import options_of
-from ..core.requests.clip import POLISH
+from ..core.requests.clip import Polish, declared_for
 from .base import Operator
+
+_TOLERANCE = Polish.declaration("reduce_keys")
 
 
 class GAITWRIGHT_OT_reach(Operator):
@@ -16,7 +17,7 @@ class GAITWRIGHT_OT_reach(Operator):
 
     bl_idname = "gaitwright.reach"
     bl_label = "Reach"
-    settings = baking.SETTINGS["reach"]
+    settings = declared_for("reach")
     __annotations__ = operator_properties(settings)
 
     def run(self, context: bpy.types.Context) -> None:
@@ -29,7 +30,7 @@ class GAITWRIGHT_OT_look_at(Operator):
 
     bl_idname = "gaitwright.look_at"
     bl_label = "Look At"
-    settings = baking.SETTINGS["look_at"]
+    settings = declared_for("look_at")
     __annotations__ = operator_properties(settings)
 
     def run(self, context: bpy.types.Context) -> None:
@@ -57,7 +58,7 @@ class GAITWRIGHT_OT_reduce_keys(Operator):
     bl_idname = "gaitwright.reduce_keys"
     bl_label = "Reduce Keys"
     __annotations__ = {
-        "tolerance": props.FloatProperty(name="Tolerance", description=POLISH[0].help, options={"SKIP_SAVE", "HIDDEN"})
+        "tolerance": props.FloatProperty(name="Tolerance", description=_TOLERANCE.help, options={"SKIP_SAVE", "HIDDEN"})
     }
 
     def run(self, context: bpy.types.Context) -> str:

@@ -5,6 +5,7 @@ import bpy
 from ..addon.rigs.built_records import CreatureRecord
 from ..addon.rigs.detection import stored_roles
 from ..addon.scene import records
+from ..addon.ui import sidebar
 from .base import ArmaturePanel, draw_text
 
 _PART_WIDTH = 0.24  # of a row, by eye
@@ -33,7 +34,7 @@ class GAITWRIGHT_PT_body(ArmaturePanel):
 
     def draw_for(self, armature: bpy.types.Object, context: bpy.types.Context) -> None:
         layout = self.layout
-        settings = armature.gaitwright  # type: ignore[attr-defined]
+        settings = sidebar.held_by(armature)
         roles = stored_roles(armature)
         if records.has(armature, CreatureRecord.KIND) and roles.rest is None:
             toggle = "gaitwright.remove_controls" if roles.followers else "gaitwright.add_controls"

@@ -8,7 +8,7 @@ from ..addon.clips.findings import AnalysisRecord, CheckRecord
 from ..addon.scene import animation
 from ..addon.ui import sidebar
 from ..addon.ui.tool_options import options_of
-from ..core.analysis.quality import LIMITS
+from ..core.acts.registry import MEASURES
 from ..core.analysis.report import GaitReport
 from .base import ArmaturePanel, big_button, draw_settings, draw_text
 from .chart import draw_chart
@@ -97,11 +97,11 @@ def _draw_strides(box: bpy.types.UILayout, context: bpy.types.Context, report: G
 
 
 def _draw_check(column: bpy.types.UILayout, check: CheckRecord) -> None:
-    for name in LIMITS:
+    for name, measure in MEASURES.items():
         if name not in check.table:
             continue
         spans = check.table["faults"].get(name, [])
-        text = f"{name.replace('_', ' ').capitalize()}: {check.table[name]:.2g} {LIMITS[name][1]}"
+        text = f"{name.replace('_', ' ').capitalize()}: {check.table[name]:.2g} {measure.unit}"
         column.label(text=text, icon="ERROR" if spans else "CHECKMARK")
         if spans:
             shown = ", ".join(f"{first:.0f}-{last:.0f}" for first, last in spans[:_MOST_SPANS])

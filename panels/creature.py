@@ -15,7 +15,7 @@ class GAITWRIGHT_PT_creature(Panel):
     bl_label = "Creature"
 
     def draw(self, context: bpy.types.Context) -> None:
-        draw_settings(self.layout, context.scene.gaitwright.new, sidebar.NEW_CREATURE)
+        draw_settings(self.layout, sidebar.held_by(context.scene).new, sidebar.NEW_CREATURE)
         big_button(self.layout, "gaitwright.add_creature", "OUTLINER_OB_ARMATURE")
         if sidebar.current_armature(context) is None:
             draw_text(self.layout, context, "Or select your own armature.", "INFO")
@@ -33,7 +33,7 @@ class GAITWRIGHT_PT_shape(ArmaturePanel):
         plan = creatures.creature_record(armature).plan
         sizes = [each for each in Sizing.declared() if each.name != "snout_vent" or plan == "frog"]
         sliders = [each for each in PROPORTIONS if each.name in PLANS[plan].proportions]
-        shape = armature.gaitwright.shape  # type: ignore[attr-defined]
+        shape = sidebar.held_by(armature).shape
         draw_settings(self.layout, shape, sizes)
         draw_settings(self.layout, shape, sliders)
         if PLANS[plan].locations:

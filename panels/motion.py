@@ -1,128 +1,139 @@
-"""Gaits and jumps."""
+"""A panel for each act, with a sub-panel for each group of its settings."""
 
-from typing import Any
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 
 import bpy
 
 from ..addon.ui import presets, sidebar
-from .base import ArmaturePanel, big_button, draw_group, draw_text, group_panel
+from ..core.acts.registry import ACTS, DEFAULT_ACT, AnyAct
+from ..core.requests.clip import OUTPUT
+from .base import ArmaturePanel, big_button, draw_group, draw_text
 from .chart import draw_chart
+
+_CHARTED_CYCLES = 4  # of a clip that does not loop
+
+Draw = Callable[[bpy.types.UILayout, bpy.types.Object, bpy.types.Context], None]
 
 
 class _PresetMenu(bpy.types.Menu):
-    bl_label, kind = "Presets", ""
+    bl_label = "Presets"
+    kind = ""
 
-    def draw(self, context: Any) -> None:
+    def draw(self, context: bpy.types.Context) -> None:
         paths = presets.saved_presets(self.kind)
         for text, path in (("Defaults", ""), *((path.stem, str(path)) for path in paths)):
             button = self.layout.operator("gaitwright.load_preset", text=text, translate=False)
-            button.kind, button.filepath = self.kind, path
+            button.kind = self.kind
+            button.filepath = path
         self.layout.separator()
         self.layout.operator_context = "INVOKE_DEFAULT"
         self.layout.operator("gaitwright.save_preset", text="Save Preset...", icon="ADD").kind = self.kind
 
 
-class GAITWRIGHT_MT_gait_presets(_PresetMenu):
-    kind = "gait"
-
-
-class GAITWRIGHT_MT_jump_presets(_PresetMenu):
-    kind = "jump"
-
-
-class _BakePanel(ArmaturePanel):
+class _ActPanel(ArmaturePanel):
     kind = ""
 
-    def draw_header_preset(self, context: Any) -> None:
+    def draw_header_preset(self, context: bpy.types.Context) -> None:
         self.layout.emboss = "NONE"
         self.layout.menu(f"GAITWRIGHT_MT_{self.kind}_presets", text="", icon="PRESET")
 
-    def draw_for(self, armature: Any, context: Any) -> None:
-        layout, clip = self.layout, sidebar.current_clip(armature)
+    def draw_for(self, armature: bpy.types.Object, context: bpy.types.Context) -> None:
+        layout = self.layout
+        held = sidebar.held_by(armature)
+        clip = sidebar.current_clip(armature)
         draw_group(layout, armature, self.kind, "")
         big_button(layout, f"gaitwright.bake_{self.kind}", "ACTION")
-        layout.prop(armature.gaitwright, "live_update")
-        if armature.gaitwright.message and clip.get("kind", self.kind) == self.kind:
-            draw_text(layout, context, armature.gaitwright.message, "ERROR")
-        if clip.get("kind") == self.kind:
-            box, first = layout.box(), clip["settings"]["start_frame"]
+        layout.prop(held, "live_update")
+        if held.message and (clip is None or clip.kind == self.kind):
+            draw_text(layout, context, held.message, "ERROR")
+        if clip is not None and clip.kind == self.kind:
+            box = layout.box()
             column = box.column(align=True)
-            for line in self.figures(clip["summary"]):
+            for line in ACTS[self.kind].headlines(clip.summary):
                 column.label(text=line)
-            draw_chart(box, clip["contacts"], first, first + clip["cycle"] * (1 if clip["loops"] else 4))
-
-    def figures(self, summary: dict[str, Any]) -> list[str]:
-        raise NotImplementedError
-
-
-class GAITWRIGHT_PT_gait(_BakePanel):
-    bl_label, bl_options, kind = "Gait", set(), "gait"
-
-    def figures(self, summary: dict[str, Any]) -> list[str]:
-        lines = [f"{summary['gait'].replace('_', ' ').title()}, {summary['speed']:.3g} m/s, Fr {summary['froude']:.2g}"]
-        return lines + (
-            [f"Stride {summary['stride_length']:.3g} m, {summary['cadence']:.3g} Hz"] if "cadence" in summary else []
-        )
+            if clip.contacts:
+                first = clip.settings["start_frame"]
+                draw_chart(box, clip.contacts, first, first + clip.cycle * (1 if clip.loops else _CHARTED_CYCLES))
 
 
-class GAITWRIGHT_PT_gait_shot(ArmaturePanel):
-    bl_label, bl_parent_id = "Path and Ground", "GAITWRIGHT_PT_gait"
+@dataclass(frozen=True)
+class _Group:
+    """How a group of settings is shown, where that is not plainly under its own name."""
 
-    def draw_for(self, armature: Any, context: Any) -> None:
-        draw_group(self.layout, armature, "gait", "Shot")
-        row = self.layout.row(align=True)
-        row.prop(armature.gaitwright.gait, "use_keyed_speed", text="")
-        row = row.row(align=True)
-        row.active = armature.gaitwright.gait.use_keyed_speed
-        row.prop(context.scene.gaitwright, "speed")
-        self.layout.prop(armature.gaitwright, "show_footprints")
-        self.layout.operator("gaitwright.rebake", icon="FILE_REFRESH")
+    label: str = ""
+    inside: str = ""  # another group
+    strip: str = ""  # from the start of each setting's label
+    draw_more: Draw | None = None
 
 
-class GAITWRIGHT_PT_gait_style(ArmaturePanel):
-    bl_label, bl_parent_id = "Style", "GAITWRIGHT_PT_gait"
+def _buttons(*buttons: tuple[str, str]) -> Draw:
+    """From pairs of operator and icon."""
 
-    def draw_for(self, armature: Any, context: Any) -> None:
-        draw_text(self.layout, context, "Unticked values follow the species and the gait.")
+    def draw(layout: bpy.types.UILayout, armature: bpy.types.Object, context: bpy.types.Context) -> None:
+        column = layout.column(align=True)
+        for operator, icon in buttons:
+            column.operator(f"gaitwright.{operator}", icon=icon)  # type: ignore[arg-type]
 
-
-class GAITWRIGHT_PT_gait_output(ArmaturePanel):
-    bl_label, bl_parent_id = "Output", "GAITWRIGHT_PT_gait"
-
-    def draw_for(self, armature: Any, context: Any) -> None:
-        draw_group(self.layout, armature, "gait", "Output")
-        column = self.layout.column(align=True)
-        column.operator("gaitwright.bake_game_set", icon="DOCUMENTS")
-        column.operator("gaitwright.recall_settings", icon="LOOP_BACK")
-        column.operator("gaitwright.write_job", icon="TEXT")
+    return draw
 
 
-class GAITWRIGHT_PT_jump(_BakePanel):
-    bl_label, kind = "Jump", "jump"
-
-    def figures(self, summary: dict[str, Any]) -> list[str]:
-        return [
-            f"{summary['distance']:.3g} m, at {summary['speed']:.3g} m/s and {summary['pitch']:.0f}°",
-            f"Off at {summary['take_off_frame']:.2f}, down at {summary['landing_frame']:.2f}",
-        ]
-
-
-class GAITWRIGHT_PT_jump_output(ArmaturePanel):
-    bl_label, bl_parent_id, bl_order = "Output", "GAITWRIGHT_PT_jump", 1
-
-    def draw_for(self, armature: Any, context: Any) -> None:
-        draw_group(self.layout, armature, "jump", "Output")
-        column = self.layout.column(align=True)
-        column.operator("gaitwright.rebake", icon="FILE_REFRESH")
-        column.operator("gaitwright.export_jump_angles", icon="SPREADSHEET")
+def _draw_shot_tools(layout: bpy.types.UILayout, armature: bpy.types.Object, context: bpy.types.Context) -> None:
+    held = sidebar.held_by(armature)
+    row = layout.row(align=True)
+    row.prop(held.gait, "use_keyed_speed", text="")
+    row = row.row(align=True)
+    row.active = held.gait.use_keyed_speed
+    row.prop(sidebar.held_by(context.scene), "speed")
+    layout.prop(held, "show_footprints")
+    layout.operator("gaitwright.rebake", icon="FILE_REFRESH")
 
 
-_STYLE = "GAITWRIGHT_PT_gait_style"
-SUBPANELS = [
-    group_panel(_STYLE, "gait", "Timing"),
-    group_panel(_STYLE, "gait", "Hind Legs", strip="Hind "),
-    group_panel(_STYLE, "gait", "Forelegs", strip="Fore "),
-    group_panel(_STYLE, "gait", "Trunk"),
-    group_panel(_STYLE, "gait", "Head and Tail"),
-    *(group_panel("GAITWRIGHT_PT_jump", "jump", group) for group in ("Shot", "Method")),
-]
+def _draw_style_note(layout: bpy.types.UILayout, armature: bpy.types.Object, context: bpy.types.Context) -> None:
+    draw_text(layout, context, "Unticked values follow the species and the gait.")
+
+
+_REBAKE = ("rebake", "FILE_REFRESH")
+_GAIT_TOOLS = (("bake_game_set", "DOCUMENTS"), ("recall_settings", "LOOP_BACK"), ("write_job", "TEXT"))
+_TAILORED = {
+    "gait": {
+        "Shot": _Group("Path and Ground", draw_more=_draw_shot_tools),
+        "Style": _Group(draw_more=_draw_style_note),
+        "Timing": _Group(inside="Style"),
+        "Hind Legs": _Group(inside="Style", strip="Hind "),
+        "Forelegs": _Group(inside="Style", strip="Fore "),
+        "Trunk": _Group(inside="Style"),
+        "Head and Tail": _Group(inside="Style"),
+        OUTPUT: _Group(draw_more=_buttons(*_GAIT_TOOLS)),
+    },
+    "jump": {OUTPUT: _Group(draw_more=_buttons(_REBAKE, ("export_jump_angles", "SPREADSHEET")))},
+}
+
+
+def _classes_for(act: AnyAct) -> Iterator[type]:
+    yield type(f"GAITWRIGHT_MT_{act.name}_presets", (_PresetMenu,), {"kind": act.name})
+    options = set() if act.name == DEFAULT_ACT else {"DEFAULT_CLOSED"}
+    yield type(_panel_name(act), (_ActPanel,), {"bl_label": act.label, "bl_options": options, "kind": act.name})
+    tailored = _TAILORED.get(act.name, {})
+    groups = dict.fromkeys([*tailored, *(setting.group for setting in act.settings.declared())])
+    for group in (group for group in groups if group not in ("", OUTPUT)):
+        yield _group_panel(act, group, tailored.get(group, _Group()))
+    yield _group_panel(act, OUTPUT, tailored.get(OUTPUT, _Group(draw_more=_buttons(_REBAKE))))
+
+
+def _group_panel(act: AnyAct, name: str, group: _Group) -> type:
+    def draw_for(self: ArmaturePanel, armature: bpy.types.Object, context: bpy.types.Context) -> None:
+        layout = self.layout
+        draw_group(layout, armature, act.name, name, group.strip)
+        if group.draw_more is not None:
+            group.draw_more(layout, armature, context)
+
+    members = {"bl_label": group.label or name, "bl_parent_id": _panel_name(act, group.inside), "draw_for": draw_for}
+    return type(_panel_name(act, name), (ArmaturePanel,), members)
+
+
+def _panel_name(act: AnyAct, group: str = "") -> str:
+    return "_".join(["GAITWRIGHT_PT", act.name, *group.lower().split()])
+
+
+ACT_PANELS = [each for act in ACTS.values() for each in _classes_for(act)]

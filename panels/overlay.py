@@ -1,7 +1,6 @@
 """Lines in the viewport: joints' arcs and cones, and footprints."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import bpy
 import numpy as np
@@ -18,6 +17,8 @@ _COLOURS = {
     "L": (0.2, 0.5, 1.0, 1.0),
     "R": (1.0, 0.3, 0.25, 1.0),
 }
+_LINE_WIDTH = 1.5  # pixels
+_OUTLINE_SIZE = 0.45  # of the bone's length
 
 
 def draw() -> None:
@@ -30,22 +31,23 @@ def draw() -> None:
         return
     shader = gpu.shader.from_builtin("POLYLINE_UNIFORM_COLOR")
     for kind, ends in lines(armature):
-        shader.uniform_float("viewportSize", gpu.state.viewport_get()[2:])
-        shader.uniform_float("lineWidth", 1.5)
+        shader.uniform_float("viewportSize", gpu.state.viewport_get()[2:])  # type: ignore[func-returns-value, index]
+        shader.uniform_float("lineWidth", _LINE_WIDTH)
         shader.uniform_float("color", _COLOURS[kind])
         batch_for_shader(shader, "LINES", {"pos": ends.reshape(-1, 3).tolist()}).draw(shader)
 
 
-def lines(armature: Any) -> Iterator[tuple[str, Array]]:
+def lines(armature: bpy.types.Object) -> Iterator[tuple[str, Array]]:
     """Each set of lines with its colour's key, as (lines, 2, 3) in the world."""
     to_world = np.array(armature.matrix_world)
-    for bone in armature.pose.bones if armature.gaitwright.show_limits else ():
+    for bone in armature.pose.bones if sidebar.held_by(armature).show_limits else ():
         joint = limits.joint_of(bone)
         if joint is not None and joint.type != "fixed" and not joint.free and not bone.bone.hide:
             rest = bone.bone.matrix_local
             rest = bone.parent.matrix @ bone.parent.bone.matrix_local.inverted() @ rest if bone.parent else rest
-            yield joint.type, transformed(to_world @ np.array(rest), outline(joint) * 0.45 * bone.length)
-    prints = sidebar.current_clip(armature).get("footprints", {}) if armature.gaitwright.show_footprints else {}
+            yield joint.type, transformed(to_world @ np.array(rest), outline(joint) * _OUTLINE_SIZE * bone.length)
+    clip = sidebar.current_clip(armature)
+    prints = clip.footprints if clip and sidebar.held_by(armature).show_footprints else {}
     for foot, marks in prints.items():
         if marks:
             heel, toe, across = np.array(marks).transpose(1, 0, 2)

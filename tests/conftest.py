@@ -57,4 +57,4 @@ def empty_scene(request, tmp_path, monkeypatch):
 def pytest_sessionfinish(session, exitstatus):
     # Some bpy wheels crash or hang while Python shuts down, which would spoil the status.
     if "bpy" in sys.modules and _EXTENSION not in sys.modules:
-        atexit.register(importlib.import_module("gaitwright.addon.cli").leave, int(exitstatus))
+        atexit.register(importlib.import_module("gaitwright.addon.jobs.leaving").leave, int(exitstatus))

@@ -32,7 +32,7 @@ def lint(python: Path) -> None:
         ignored = shutil.ignore_patterns(".*", "build", "out", "tests", "tools", "benchmarks", "docs")
         shutil.copytree(ROOT, Path(folder, "gaitwright"), ignore=ignored)
         run(python, "-m", "mypy", "--config-file", ROOT / "pyproject.toml", "-p", "gaitwright", cwd=folder)
-        run(python.with_name("lint-imports"), "--config", ROOT / "pyproject.toml", "--no-cache", cwd=folder)
+        run(python.with_name("lint-imports"), ROOT / "pyproject.toml", "--no-cache", cwd=folder)
 
 
 def install_readers() -> None:

@@ -11,8 +11,8 @@ import stage
 from PIL import Image, ImageDraw
 
 import gaitwright
-from gaitwright.addon import cli
 from gaitwright.addon.exchange import files
+from gaitwright.addon.jobs.leaving import leave
 from gaitwright.addon.scene import isolation
 
 ROOT = Path(__file__).parents[1]
@@ -110,4 +110,4 @@ if __name__ == "__main__":
     for picture in (parade, frog, gallery, shot):
         if picture.__name__ in sys.argv or not sys.argv[1:]:
             picture()
-    cli.leave(0)
+    leave(0)

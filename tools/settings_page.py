@@ -4,12 +4,14 @@ import math
 from collections.abc import Sequence
 from pathlib import Path
 
+from gaitwright.core.acts.registry import ACTS
 from gaitwright.core.analysis.strides import ANALYZE
 from gaitwright.core.anatomy.creature import CREATURE
 from gaitwright.core.habits.style import STYLE
 from gaitwright.core.joints.estimate import ESTIMATE
-from gaitwright.core.requests import clip as clip_settings
-from gaitwright.core.requests import job
+from gaitwright.core.requests.clip import Output, Polish
+from gaitwright.core.requests.reworks import REWORKS
+from gaitwright.core.requests.tasks import JobSettings, SourceSettings
 from gaitwright.core.settings import Setting
 
 PAGE = Path(__file__).parents[1] / "docs" / "settings.md"
@@ -20,28 +22,37 @@ it in title case. *h* is the hip height. A blank default is worked out from the 
 
 `tools/settings_page.py` writes this page.
 """
-_SECTIONS = {
-    "Creature": CREATURE,
-    "Gait": [setting for setting in clip_settings.CLIP_KINDS["gait"] if setting not in STYLE],
-    "Gait style": STYLE,
-    "Jump": clip_settings.CLIP_KINDS["jump"],
-    "Reach": clip_settings.REACH,
-    "Look At": clip_settings.LOOK_AT,
-    "Plant Feet": clip_settings.PLANT_FEET,
-    "Every clip": clip_settings.CLIP,
-    "Estimate Joints": ESTIMATE,
-    "Analyze Gait": ANALYZE,
-    "Job files only: the job": job.JOB,
-    "Job files only: a creature": job.SOURCE,
-    "Job files only: a clip": clip_settings.POLISH,
-}
+
+
+def _sections() -> dict[str, Sequence[Setting]]:
+    sections = {"Creature": CREATURE}
+    for act in ACTS.values():
+        declared = act.settings.declared()
+        sections[act.label] = [setting for setting in declared if setting not in STYLE]
+        if style := [setting for setting in declared if setting in STYLE]:
+            sections[f"{act.label} style"] = style
+    sections |= {kind.replace("_", " ").title(): settings.declared() for kind, settings in REWORKS.items()}
+    return sections | {
+        "Every clip": Output.declared(),
+        "Estimate Joints": ESTIMATE,
+        "Analyze Gait": ANALYZE,
+        "Job files only: the job": JobSettings.declared(),
+        "Job files only: a creature": SourceSettings.declared(),
+        "Job files only: a clip": Polish.declared(),
+    }
 
 
 def _values(setting: Setting) -> str:
     if setting.kind == "choice":
         return ", ".join([*setting.choices(), *["a .toml file"] * setting.accepts_file])
     span = f"{setting.low:g} to {setting.high:g} {setting.unit}".strip() if math.isfinite(setting.low) else ""
-    words = {"switch": "true, false", "text": "text", "object": "a name", "files": "a list of .toml files"}
+    words = {
+        "switch": "true, false",
+        "text": "text",
+        "object": "a name",
+        "action": "a name",
+        "files": "a list of .toml files",
+    }
     return words.get(setting.kind, f"a list, each {span}" if setting.kind == "numbers" else span)
 
 
@@ -54,7 +65,7 @@ def _table(settings: Sequence[Setting]) -> str:
 
 
 def page() -> str:
-    return _INTRODUCTION + "".join(f"\n## {title}\n\n{_table(settings)}\n" for title, settings in _SECTIONS.items())
+    return _INTRODUCTION + "".join(f"\n## {title}\n\n{_table(settings)}\n" for title, settings in _sections().items())
 
 
 if __name__ == "__main__":

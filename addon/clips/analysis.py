@@ -7,6 +7,7 @@ import numpy as np
 
 from ...core.acts.jump.angles import jump_angles
 from ...core.acts.jump.jumper import Jumper
+from ...core.acts.registry import ACTS
 from ...core.algebra import quaternions
 from ...core.analysis.learning import learn
 from ...core.analysis.report import GaitReport, LearningReport
@@ -18,7 +19,7 @@ from ...core.habits.catalogue import gait_from_table
 from ...core.joints.cleaning import leading_pose
 from ..rigs.detection import detected_roles, rig_of
 from ..rigs.rig import Rig, read_rig
-from ..scene import records, sampling, units
+from ..scene import sampling, units
 from ..scene.clip_record import ClipRecord
 
 Span = tuple[float, float] | None
@@ -40,7 +41,8 @@ def studied(
         )
     skip = leading_pose(quaternions.from_matrix(pose.rotations[:_OPENING]))
     # What we baked is true to the scene's units, however odd its pace.
-    is_ours = records.peek(action, "clip").get("kind") in ("gait", "jump")
+    record = ClipRecord.peek(action)
+    is_ours = record is not None and record.kind in ACTS
     unit = settings.unit or (units.metres_per_unit() if is_ours else None)
     is_declared = _has_declared_unit(armature)
     found = study_gait(rig.body, frames[skip:], pose[skip:], units.world(), units.metres_per_unit(), unit, is_declared)
@@ -81,7 +83,7 @@ def learn_gait(
 def angles_of_jump(armature: bpy.types.Object, action: bpy.types.Action) -> dict[str, list[float]]:
     rig = rig_of(armature)
     frames = sampling.key_frames(action, armature)
-    columns = jump_angles(Jumper(rig.body, 9.81), rig.pose_from(*sampling.evaluated(armature, action, frames)))
+    columns = jump_angles(Jumper(rig.body), rig.pose_from(*sampling.evaluated(armature, action, frames)))
     record = ClipRecord.peek(action)
     slow_motion = record.settings.get("slow_motion", 1.0) if record else 1.0
     times = (frames - frames[0]) / (units.world().fps * slow_motion)

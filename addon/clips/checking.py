@@ -3,33 +3,37 @@
 import bpy
 import numpy as np
 
+from ...core.acts.registry import ACTS
 from ...core.algebra import quaternions
 from ...core.algebra.vectors import Array, dot
-from ...core.analysis.quality import Quality, measure_footing, measure_keyed, measure_loop, measure_pops
+from ...core.analysis.measures import COMMON_MEASURES, KEY_FLIPS, LEG_MEASURES, SCALE_KEYS, SKIN_BELOW_GROUND
+from ...core.analysis.quality import Quality, measure_pops
+from ...core.analysis.reading import Reading
 from ...core.analysis.skin import RestSkin
 from ...core.motion.pops import SAMPLES_PER_CYCLE, probes_through, watched_turns
-from ...core.settings import Values
 from ..rigs.detection import rig_of
 from ..rigs.rig import Rig
 from ..scene import compat, sampling, state
-from . import skins
+from . import baking, readings, skins, takes
 from .foresight import Foresight
-from .readings import Reading, reading_of
 
 
-def check(armature: bpy.types.Object, action: bpy.types.Action) -> Values:
-    rig = rig_of(armature)
-    clip = reading_of(rig, action)
+def check(armature: bpy.types.Object, action: bpy.types.Action) -> Quality:
+    """A baked clip is held to its act's measures, and any other to those of an animal on legs."""
+    baked = takes.baked_record(action)
+    rig = rig_of(armature) if baked is None else baking.rig_for(ACTS[baked.kind], armature)
+    if baked is not None and set(baked.contacts) == {leg.name for leg in rig.body.legs}:
+        clip = readings.as_baked(rig, action, baked)
+        measures = ACTS[baked.kind].measures
+    else:
+        clip = readings.as_found(rig, action)
+        measures = LEG_MEASURES
     quality = Quality()
-    measure_keyed(quality, rig.body, clip.frames, clip.pose, clip.contacts, clip.world, clip.under_joints)
-    tips = clip.pose.contact_points(rig.body) - clip.foot_offsets
-    measure_footing(quality, rig.body, clip.frames, tips, clip.contacts, clip.under_feet)
-    if clip.loops:
-        measure_loop(quality, rig.body, clip.frames, clip.pose)
+    quality.take((*measures, *COMMON_MEASURES), clip)
     _measure_pops(quality, rig, action, clip)
     _measure_keys(quality, armature, action, clip.frames)
     _measure_skin(quality, rig, action, clip)
-    return quality.as_table()
+    return quality
 
 
 def _measure_pops(quality: Quality, rig: Rig, action: bpy.types.Action, clip: Reading) -> None:
@@ -59,7 +63,7 @@ def _measure_skin(quality: Quality, rig: Rig, action: bpy.types.Action, clip: Re
             skin = RestSkin(rig.body, rest)
             for index, frame in enumerate(clip.frames if len(rest) else ()):
                 sinks[index] = skin.sink(reader.at(frame, clip.skin_moves[index]), clip.under_skin)
-    quality.record("skin_below_ground", clip.frames, sinks)
+    quality.record(SKIN_BELOW_GROUND, clip.frames, sinks)
 
 
 def _measure_keys(quality: Quality, armature: bpy.types.Object, action: bpy.types.Action, frames: Array) -> None:
@@ -74,6 +78,6 @@ def _measure_keys(quality: Quality, armature: bpy.types.Object, action: bpy.type
             flips += dot(values[1:], values[:-1]) < 0
         elif path.endswith("rotation_euler"):
             flips += np.abs(np.diff(values, axis=0)).max(1, initial=0.0) > np.pi
-    quality.record("key_flips", frames[1:], flips)
+    quality.record(KEY_FLIPS, frames[1:], flips)
     scaled = [path for path, columns in channels.items() if path.endswith(".scale") and not np.allclose(columns, 1)]
-    quality.record("scale_keys", frames[:1], np.array([len(scaled)]))
+    quality.record(SCALE_KEYS, frames[:1], np.array([len(scaled)]))

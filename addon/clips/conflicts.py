@@ -16,7 +16,7 @@ from ..scene.curves import Channel, bone_channel
 
 _LOOKS = 12  # frames, spread over a clip, at which it is compared with what was planned
 _MOST_TURN = np.radians(0.5)
-_MOST_SHIFT = 1e-3  # hip heights
+_MOST_SHIFT = 1e-3  # of the body's size
 _MOST_SCALE = 2e-3
 
 
@@ -60,7 +60,7 @@ def warnings(rig: Rig, motion: Motion, first_frame: int) -> Iterator[str]:
     """For the bake that the armature is now playing."""
     yield from _overridden_bones(rig, motion, first_frame)
     # Moving the object is how a clip in place is meant to be used.
-    if motion.travel is None and _object_moves(rig, first_frame + motion.all_frames):
+    if not motion.is_in_place and _object_moves(rig, first_frame + motion.all_frames):
         yield (
             f"{_mover_of(rig.armature)} moves the armature object, which slides its feet. "
             "Keep the object still, or bake with 'in_place'"
@@ -113,7 +113,7 @@ def _overridden_bones(rig: Rig, motion: Motion, first_frame: int) -> Iterator[st
         seen_turns, seen_places = rig.bones.channels(*seen, bones)
         planned_turns, planned_places = rig.bones.channels(*planned, bones)
     turned = rotations.angle_between(seen_turns, planned_turns).max(0) > _MOST_TURN
-    shifted = norm(seen_places - planned_places).max(0) * rig.scale > _MOST_SHIFT * rig.body.hip_height
+    shifted = norm(seen_places - planned_places).max(0) * rig.scale > _MOST_SHIFT * rig.body.size
     scaled = np.abs(norm(matrices[..., :3, 1][:, bones]) - 1).max(0) > _MOST_SCALE
     for name, is_off in zip(suspects, turned | shifted | scaled, strict=True):
         if is_off:
@@ -124,7 +124,7 @@ def _object_moves(rig: Rig, frames: Array) -> bool:
     armature = rig.armature
     if not lookup.may_move(armature):
         return False
-    size = rig.body.hip_height
+    size = rig.body.size
     moves = rig.world_to_body @ sampling.places_of(armature, frames[_spread(len(frames))])
     still = rig.world_to_body @ np.array(armature.matrix_world)
     difference = (moves - still)[:, :3] / [rig.scale, rig.scale, rig.scale, size]

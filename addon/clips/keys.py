@@ -1,7 +1,6 @@
 """Turning a Motion into the channels of an armature's bones, and channels into F-curves."""
 
-from typing import Any
-
+import bpy
 import numpy as np
 
 from ...core.algebra import quaternions
@@ -20,28 +19,29 @@ def own_channels(rig: Rig, motion: Motion) -> tuple[list[int], Array, Array]:
     return bones, rotations, locations
 
 
-def _left_to_ik(armature: Any) -> list[int]:
+def _left_to_ik(armature: bpy.types.Object) -> list[int]:
     """An artist's IK chain with locked axes solves well from rest, and badly from a pose that breaks its locks."""
-    bones, found = armature.pose.bones, []
+    bones = armature.pose.bones
+    found = []
     for bone in bones:
-        for ik in (
-            constraint
-            for constraint in bone.constraints
-            if constraint.type == "IK" and constraint.target and not constraint.mute
-        ):
+        for ik in bone.constraints:
+            if not isinstance(ik, bpy.types.KinematicConstraint) or not ik.target or ik.mute or ik.influence != 1:
+                continue
             chain = [bone, *bone.parent_recursive][: ik.chain_count or None]
-            if ik.influence == 1 and any(link.lock_ik_x or link.lock_ik_z for link in chain):
+            if any(link.lock_ik_x or link.lock_ik_z for link in chain):
                 found += [bones.find(link.name) for link in chain]
     return found
 
 
 def motion_channels(rig: Rig, motion: Motion, solved: tuple[list[int], Array, Array]) -> list[Channel]:
     """Rotations for each of the `solved` bones, and locations for those that can leave their place."""
-    body, real, (bones, rotations, locations) = rig.body, rig.bones.skeleton.parents, solved
-    sliding = (
-        _loose(rig) | {leg.blade for leg in body.legs} | {bone for bone in body.trunk if real[bone] not in body.trunk}
-    )
-    turns, channels = quaternions.continuous(quaternions.from_matrix(rotations)), []
+    bones, rotations, locations = solved
+    body = rig.body
+    real = rig.bones.skeleton.parents
+    trunk_tops = {bone for bone in body.trunk if real[bone] not in body.trunk}
+    sliding = _loose(rig) | {leg.blade for leg in body.legs} | trunk_tops
+    turns = quaternions.continuous(quaternions.from_matrix(rotations))
+    channels = []
     for column, bone in enumerate(bones):
         pose_bone = rig.armature.pose.bones[bone]
         if real[bone] < 0 and motion.repeats > 1:
@@ -69,7 +69,7 @@ def _repeated(values: Array, repeats: int) -> Array:
 def _travelling(rig: Rig, motion: Motion, bone: int) -> tuple[Array, Array]:
     """The channels of a bone with no parent, which differ from one repeat to the next."""
     turns, heads = rig.to_armature(*motion.repeated([bone]), [bone])
-    shape = len(turns), len(rig.bones.skeleton)
+    shape = (len(turns), len(rig.bones.skeleton))
     rotations, locations = rig.bones.channels(
         np.broadcast_to(turns, (*shape, 3, 3)), np.broadcast_to(heads, (*shape, 3)), [bone]
     )

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import cast
 
 import bpy
 import numpy as np
@@ -15,7 +16,7 @@ from ..scene import animation, arrays, isolation, lookup, sampling, units
 
 _CURVE_RESOLUTION = 64
 _LEAST_TURN = 1e-3  # radians
-_LEAST_TRAVEL = 1e-3  # hip heights
+_LEAST_TRAVEL = 1e-3  # of the body's size
 
 
 def guide_of(rig: Rig, path: bpy.types.Object, first_frame: int, frames: int | None) -> Guide:
@@ -34,7 +35,7 @@ def guide_of(rig: Rig, path: bpy.types.Object, first_frame: int, frames: int | N
     backward = places[:, :3, 1]
     headings = np.unwrap(np.arctan2(-backward[:, 0], backward[:, 1]))
     turns = np.ptp(headings) > _LEAST_TURN
-    if not turns and np.ptp(points[:, :2], axis=0).max() < _LEAST_TRAVEL * rig.body.hip_height:
+    if not turns and np.ptp(points[:, :2], axis=0).max() < _LEAST_TRAVEL * rig.body.size:
         raise GaitwrightError(f"{path.name!r} is not a curve and does not move. Choose a curve or an animated object")
     return Guide(points, timed=True, headings=headings if turns else None)
 
@@ -75,7 +76,7 @@ def _bare_copy(curve: bpy.types.Object) -> Iterator[bpy.types.Object]:
     """Without any bevel or fill, and finer than it is drawn."""
     curve.update_from_editmode()
     copy = curve.copy()
-    data = copy.data = curve.data.copy()
+    data = copy.data = cast(bpy.types.Curve, curve.data.copy())
     try:
         data.dimensions = "3D"
         data.bevel_mode = "ROUND"

@@ -1,117 +1,63 @@
-"""A clip with all that its measures need: remembered from its bake, or else found in its motion."""
+"""Reading a clip for its measures: as it is remembered from its bake, or else as it is found in its motion."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import bpy
 import numpy as np
 
+from ...core.acts.act import Staging
+from ...core.acts.registry import ACTS
 from ...core.algebra.rotations import apply, attitude
 from ...core.algebra.signals import resample
-from ...core.algebra.vectors import UP, Array
-from ...core.analysis.floors import jump_levels, nearest_floor
+from ...core.algebra.vectors import Array
+from ...core.analysis.floors import nearest_floor
 from ...core.analysis.planting import floor_level
+from ...core.analysis.reading import Reading
 from ...core.analysis.settings import AnalysisSettings
-from ...core.motion.contacts import planted
 from ...core.motion.pose import Pose
-from ...core.settings import Values
-from ...core.world.surfaces import Level, RouteSurface, Surface
-from ...core.world.world import World
+from ...core.requests.clip import Output
+from ...core.world.surfaces import FLAT, FLOOR, Level, RouteSurface, Surface
 from ..rigs.rig import Rig
-from ..scene import records, sampling, units
-from . import analysis, takes
+from ..scene import sampling, units
+from ..scene.clip_record import ClipRecord
+from . import analysis
 from .scenery import Scenery
 
-_FLAT = 1e-6  # hip heights: a path that rises less is level
 
-
-@dataclass(frozen=True, eq=False)
-class Reading:
-    """The three grounds are one, unless the clip had to show where its ground is."""
-
-    frames: Array
-    pose: Pose  # with any travel that a clip in place leaves out
-    contacts: list[Array]
-    world: World
-    cycle: float
-    loops: bool
-    under_joints: Surface
-    under_feet: Surface
-    under_skin: Surface
-    skin_moves: Array  # (frames, 4, 4): from where Blender shows the skin to where it is over `under_skin`
-    foot_offsets: Array | float = 0.0  # (frames, legs, 3): from `under_feet` to where a planted foot belongs
-
-
-def reading_of(rig: Rig, action: bpy.types.Action) -> Reading:
-    baked = takes.baked_record(action)
-    if set(baked.get("contacts", ())) == {leg.name for leg in rig.body.legs}:
-        return _as_baked(rig, action, baked)
-    return _as_found(rig, action, records.peek(action, "clip"))
-
-
-def _as_baked(rig: Rig, action: bpy.types.Action, record: Values) -> Reading:
-    settings = takes.settings_of(record)
+def as_baked(rig: Rig, action: bpy.types.Action, record: ClipRecord) -> Reading:
+    act = ACTS[record.kind]
+    remembered = record.found_settings()
+    settings = act.settings.picked_from(remembered)
     frames = np.union1d(sampling.key_frames(action, rig.armature), sampling.frames_of(action))
-    travel = _travel(frames - frames[0], record["travel"])
+    travel = _travel(frames - frames[0], record.travel)
     pose = _moved(rig.pose_from(*sampling.evaluated(rig.armature, action, frames)), travel)
-    world = replace(units.world(), fps=units.world().fps * settings.get("slow_motion", 1.0))
-    named = _named_ground(rig, settings)
-    ground = named or Level()
-    contacts = _contacts(rig, record)
-    clip = Reading(frames, pose, contacts, world, record["cycle"], record["loops"], ground, ground, ground, travel)
-    if record["kind"] != "jump":
-        return clip
-    # A jumper lands as it sat, so a hand that is off the ground at rest stays that high.
-    clip = replace(clip, foot_offsets=np.outer([leg.contact[2] for leg in rig.body.legs], UP))
-    return clip if named else _between_levels(rig, clip, record)
-
-
-def _named_ground(rig: Rig, settings: Values) -> Surface | None:
-    scenery = Scenery.of(rig, settings)
-    if ground := scenery.read_ground():
-        return ground
-    guide = scenery.read_guide(settings.get("frames"))
-    if guide is None:
-        return None
-    if np.ptp(guide.points[:, 2]) < _FLAT * rig.body.hip_height:
-        return Level(float(guide.points[0, 2]))
-    return RouteSurface(guide.points, rig.body.hip_height)
-
-
-def _between_levels(rig: Rig, clip: Reading, record: Values) -> Reading:
-    """A jump with no ground has one level where it starts, and another at the height of its target."""
-    settings = record["settings"]
-    heights = clip.pose.contact_points(rig.body)[..., 2]
-    start = 0.0
-    offsets = clip.foot_offsets
-    if settings["from_pose"]:
-        start = float(heights[0].min())
-        offsets = np.outer(heights[0] - start, UP)
-    rise = 0.0
-    if settings["target"] or settings["to_cursor"]:
-        # A reworked copy may not remember how high the target was.
-        shown = (heights[-1].min() - heights[0].min()) / settings["hops"]
-        rise = record.get("summary", {}).get("rise", shown)
-    levels = jump_levels(clip.frames, clip.contacts, start, rise)
-    moves = clip.skin_moves.copy()
-    # Between two levels there is no telling where the edge is, so skin is held to the upper only by all its feet.
-    standing = planted(clip.contacts, clip.frames).all(1)
-    moves[:, 2, 3] -= np.where(standing, levels, levels.min())
-    return replace(
-        clip,
-        under_joints=Level(min(float(levels.min()), 0.0)),
-        skin_moves=moves,
-        foot_offsets=offsets + levels[:, None, None] * UP,
+    surface = _surface_of(Scenery.of(rig, settings, Output.picked_from(remembered).start_frame))
+    world = units.world()
+    reading = Reading(
+        body=rig.body,
+        frames=frames,
+        pose=pose,
+        contacts=_contacts(rig, record),
+        world=replace(world, fps=world.fps * Staging.of(settings).slow_motion),
+        cycle=record.cycle,
+        loops=record.loops,
+        under_joints=surface,
+        under_feet=surface,
+        under_skin=surface,
+        skin_moves=travel,
     )
+    return act.as_meant(reading, settings, record.summary)
 
 
-def _as_found(rig: Rig, action: bpy.types.Action, record: Values) -> Reading:
-    found = analysis.studied(rig.armature, action, None, AnalysisSettings())[1]
+def as_found(rig: Rig, action: bpy.types.Action) -> Reading:
+    _, found = analysis.studied(rig.armature, action, None, AnalysisSettings())
     frames = found.frames[found.clip]
     pose = found.pose[found.clip]
     contacts = found.clip_contacts
-    if record.get("kind") == "plant_feet":
+    record = ClipRecord.peek(action)
+    if record is not None and record.kind == "plant_feet":
         pose = pose.moved(np.eye(3), -np.outer(np.arange(len(frames)), found.belt))
-        pose = _moved(pose, _travel(frames - frames[0], record["travel"]))
+        pose = _moved(pose, _travel(frames - frames[0], record.travel))
         contacts = _contacts(rig, record)
     periods = [stride.end - stride.start for stride in found.strides]
     cycle = np.median(periods) if periods else min(np.ptp(frames), found.world.fps)
@@ -119,6 +65,7 @@ def _as_found(rig: Rig, action: bpy.types.Action, record: Values) -> Reading:
     origin = float(rig.points_to_body(np.zeros(3))[2])
     floor, footing = nearest_floor(stances, origin, rig.body.hip_height)
     return Reading(
+        body=rig.body,
         frames=frames,
         pose=pose,
         contacts=contacts,
@@ -132,8 +79,19 @@ def _as_found(rig: Rig, action: bpy.types.Action, record: Values) -> Reading:
     )
 
 
-def _contacts(rig: Rig, record: Values) -> list[Array]:
-    return [np.reshape(record["contacts"][leg.name], (-1, 2)) for leg in rig.body.legs]
+def _surface_of(scenery: Scenery) -> Surface:
+    if ground := scenery.read_ground():
+        return ground
+    guide = scenery.read_guide()
+    if guide is None:
+        return FLOOR
+    size = scenery.rig.body.size
+    is_level = np.ptp(guide.points[:, 2]) < FLAT * size
+    return Level(float(guide.points[0, 2])) if is_level else RouteSurface(guide.points, size)
+
+
+def _contacts(rig: Rig, record: ClipRecord) -> list[Array]:
+    return [np.reshape(record.contacts[leg.name], (-1, 2)) for leg in rig.body.legs]
 
 
 def _travel(frames: Array, rows: list[list[float]] | None) -> Array:

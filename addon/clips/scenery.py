@@ -1,22 +1,26 @@
-"""The path, the ground and the target of a bake, read from the scene at the clip's first frame."""
+"""The world of a bake: its path, ground, target and poses, read from the scene at the clip's first frame."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import bpy
 import numpy as np
 
+from ...core.acts.act import Staging
 from ...core.algebra.vectors import Array
 from ...core.errors import unknown
-from ...core.settings import Values
+from ...core.motion.pose import Pose
+from ...core.settings import Reference, Settings
 from ...core.world.paths import Guide
+from ...core.world.surfaces import FLOOR
+from ...core.world.world import World
 from ..rigs.rig import Rig, transformed
-from ..scene import isolation, lookup, sampling
+from ..scene import isolation, lookup, sampling, units
 from . import paths
 from .terrain import MeshGround, ground_members, ground_triangles
 
 _LOOKS = 9  # frames, spread over a clip, at which scenery is compared with what was read
-_STILL = 1e-3  # hip heights
+_STILL = 1e-3  # of the body's size
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,22 +30,35 @@ class Scenery:
     path: bpy.types.Object | None
     ground: bpy.types.Object | bpy.types.Collection | None
     target: bpy.types.Object | None
+    settings: Settings
 
     @classmethod
-    def of(cls, rig: Rig, settings: Values) -> "Scenery":
-        path = settings["path"] and lookup.named(bpy.data.objects, settings["path"], "path")
-        ground = settings["ground"] and _ground_named(settings["ground"])
-        target = settings.get("target") and lookup.named(bpy.data.objects, settings["target"], "target")
-        return cls(rig, settings["start_frame"], path, ground, target)
+    def of(cls, rig: Rig, settings: Settings, first_frame: int) -> "Scenery":
+        staging = Staging.of(settings)
+        path = None if staging.path is None else lookup.named(bpy.data.objects, staging.path, "path")
+        ground = None if staging.ground is None else _ground_named(staging.ground)
+        target = None if staging.target is None else lookup.named(bpy.data.objects, staging.target, "target")
+        return cls(rig, first_frame, path, ground, target, settings)
 
     @property
-    def settings(self) -> Values:
-        """What the names were found to mean."""
+    def found(self) -> dict[str, bpy.types.ID]:
+        """What the settings' names were found to mean."""
         found = {"path": self.path, "ground": self.ground, "target": self.target}
         return {key: block for key, block in found.items() if block is not None}
 
-    def read_guide(self, frames: int | None = None) -> Guide | None:
-        return self.path and paths.guide_of(self.rig, self.path, self.first_frame, frames)
+    def read_world(self) -> World:
+        return replace(
+            units.world(self.first_frame),
+            target=self._read_target(),
+            path=self.read_guide(),
+            surface=self.read_ground() or FLOOR,
+            poses=self._read_poses(),
+        )
+
+    def read_guide(self) -> Guide | None:
+        if self.path is None:
+            return None
+        return paths.guide_of(self.rig, self.path, self.first_frame, Staging.of(self.settings).frames)
 
     def read_ground(self) -> MeshGround | None:
         if self.ground is None:
@@ -54,16 +71,11 @@ class Scenery:
             vertices, triangles = ground_triangles(self.ground.name, members)
         return MeshGround(transformed(to_body, vertices), triangles)
 
-    def read_target(self) -> Array | None:
-        """In body space."""
-        if self.target is None:
-            return None
-        place = sampling.places_of(self.target, np.array([self.first_frame]))[0]
-        return transformed(self.rig.world_to_body, place[:3, 3])
-
     def warnings(self, last_frame: float) -> Iterator[str]:
         """For whatever does not stay as it was read."""
-        ground, path, target = self.ground, self.path, self.target
+        ground = self.ground
+        path = self.path
+        target = self.target
         frames = np.linspace(self.first_frame, last_frame, _LOOKS)
         since = f"but was read at frame {self.first_frame}"
         if ground is not None:
@@ -77,6 +89,25 @@ class Scenery:
             yield f"The path {path.name!r} moves, {since}. Keep it still, or follow an animated object"
         if target is not None and self._moves([target], frames, lambda: np.array([target.matrix_world.translation])):
             yield f"The target {target.name!r} moves, {since}. Keep it still where the jump should land"
+
+    def _read_target(self) -> Array | None:
+        if self.target is not None:
+            place = sampling.places_of(self.target, np.array([self.first_frame]))[0, :3, 3]
+        elif Staging.of(self.settings).to_cursor:
+            place = np.array(bpy.context.scene.cursor.location)
+        else:
+            return None
+        return transformed(self.rig.world_to_body, place)
+
+    def _read_poses(self) -> dict[str, Pose]:
+        """The first frame of each action that a setting names."""
+        poses = {}
+        for setting in self.settings.declared():
+            if setting.kind == "action" and (given := getattr(self.settings, setting.name)):
+                action = lookup.named(bpy.data.actions, given, "action")
+                matrices, _ = sampling.evaluated(self.rig.armature, action, np.array([action.frame_range[0]]))
+                poses[setting.name] = self.rig.pose_from(matrices)
+        return poses
 
     def _moves(self, objects: list[bpy.types.Object], frames: Array, points: Callable[[], Array]) -> bool:
         """Against the armature, which may be riding on it."""
@@ -94,7 +125,7 @@ class Scenery:
                     from_world = np.linalg.inv(np.array(isolation.evaluated(armature).matrix_world))
                 seen = transformed(to_body @ from_world, points())
                 first = seen if first is None else first
-                if seen.shape != first.shape or np.abs(seen - first).max() > _STILL * self.rig.body.hip_height:
+                if seen.shape != first.shape or np.abs(seen - first).max() > _STILL * self.rig.body.size:
                     return True
         return False
 
@@ -105,7 +136,7 @@ def namesake_warnings(ground: object) -> Iterator[str]:
         yield f"An object and a collection are both named {ground!r}, and that means the {used}. Rename one of them"
 
 
-def _ground_named(given: bpy.types.Object | bpy.types.Collection | str) -> bpy.types.Object | bpy.types.Collection:
+def _ground_named(given: Reference) -> bpy.types.Object | bpy.types.Collection:
     if isinstance(given, bpy.types.Collection):
         return given
     if not isinstance(given, str):

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...core.algebra.vectors import Array
 from ..rigs.rig import Rig
-from ..scene import arrays, isolation, state
+from ..scene import arrays, compat, isolation, state
 from ..scene.modes import changed
 
 
@@ -26,7 +26,7 @@ class SkinReader:
         return self._points(move @ self._to_body)
 
     def at_rest(self) -> Array:
-        with changed(self._rig.armature.data, "pose_position", "REST"):
+        with changed(compat.present(self._rig.armature.data), "pose_position", "REST"):
             bpy.context.view_layer.update()
             return self._points(self._rig.world_to_body)
 

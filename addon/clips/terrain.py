@@ -12,6 +12,9 @@ from ..scene import arrays, lookup
 
 _DOWN = (0.0, 0.0, -1.0)
 _UP = (0.0, 0.0, 1.0)
+_HIGH_ABOVE = 1e3  # times the headroom: over any wall
+_NUDGE = 1e-6  # of the ground's extent
+_SKEW = 0.7  # of a nudge, so that it runs along no edge of a grid
 
 
 class MeshGround(Surface):
@@ -22,11 +25,11 @@ class MeshGround(Surface):
         self._centre = (vertices.min(0) + vertices.max(0)) / 2
         # Rows as tuples: so many lists would keep the garbage collector busy for longer than the solve takes.
         points, faces = (list(zip(*rows.T.tolist(), strict=True)) for rows in (vertices - self._centre, triangles))
-        self._tree = BVHTree.FromPolygons(points, faces, all_triangles=True)
+        self._tree: BVHTree = BVHTree.FromPolygons(points, faces, all_triangles=True)  # type: ignore[assignment]
         self._corners = vertices[triangles[:, 0]]
         normals = np.cross(vertices[triangles[:, 1]] - self._corners, vertices[triangles[:, 2]] - self._corners)
         self._normals = normals / np.maximum(np.linalg.norm(normals, axis=1), 1e-30)[:, None]
-        self._nudge = 1e-6 * float(np.ptp(vertices, axis=0).max())
+        self._nudge = _NUDGE * float(np.ptp(vertices, axis=0).max())
 
     def nearest(self, points: Array, times: Array | float = 0.0) -> tuple[Array, Array]:
         """The meshes were read at one frame, so the time makes no difference."""
@@ -39,15 +42,18 @@ class MeshGround(Surface):
         return self._heights(points, faces)
 
     def along(self, points: Array, headroom: float) -> Array:
-        cast, rows = self._tree.ray_cast, (points - self._centre).tolist()
+        cast = self._tree.ray_cast
+        rows = (points - self._centre).tolist()
         first = [hit for hit in (cast(rows[0], _DOWN), cast(rows[0], _UP)) if hit[0] is not None]
-        level = min(first, key=lambda hit: hit[3])[0].z if first else rows[0][2]
-        heights, before = np.full(len(rows), np.nan), rows[0]
+        level = min(first, key=lambda hit: hit[3] or 0.0)[0].z if first else rows[0][2]
+        heights = np.full(len(rows), np.nan)
+        before = rows[0]
         for index, (x, y, _) in enumerate(rows):
-            eye, span = level + headroom, (x - before[0], y - before[1], 0.0)
+            eye = level + headroom
+            span = (x - before[0], y - before[1], 0.0)
             # A wall in the way is climbed; only what the line passes clear beneath is overhead.
             if any(span) and cast((before[0], before[1], eye), span, float(np.hypot(*span[:2])))[0] is not None:
-                eye += 1e3 * headroom
+                eye += _HIGH_ABOVE * headroom
             face = self._face(x, y, eye)
             if face >= 0:
                 heights[index] = self._heights(points[index : index + 1], np.array([face]))[0][0]
@@ -57,7 +63,7 @@ class MeshGround(Surface):
 
     def _face(self, x: float, y: float, z: float) -> int:
         cast = self._tree.ray_cast
-        for origin in ((x, y, z), (x + self._nudge, y + 0.7 * self._nudge, z)):  # a ray can slip between triangles
+        for origin in ((x, y, z), (x + self._nudge, y + _SKEW * self._nudge, z)):  # a ray can slip between triangles
             face = cast(origin, _DOWN)[2]
             if face is not None:
                 return int(face)
@@ -66,7 +72,8 @@ class MeshGround(Surface):
 
     def _heights(self, points: Array, faces: Array) -> tuple[Array, Array]:
         """On each face's plane, in double precision."""
-        normals, corners = self._normals[faces], self._corners[faces]
+        normals = self._normals[faces]
+        corners = self._corners[faces]
         normals = np.where(normals[:, 2:] < 0, -normals, normals)
         drop = ((points - corners)[:, :2] * normals[:, :2]).sum(1) / np.maximum(normals[:, 2], 1e-6)
         return np.where(faces < 0, np.nan, corners[:, 2] - drop), np.where(faces[:, None] < 0, UP, normals)

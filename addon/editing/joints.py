@@ -16,6 +16,7 @@ from ...core.joints.joint import LIMITS_VERSION, Joint, joint_from_table
 from ...core.joints.names import guess_bone_map
 from ...core.joints.retarget import Conversion, conversions
 from ...core.joints.study import Recording, Study, study
+from ...core.settings import Reference
 from ..rigs import limits
 from ..rigs.bones import Bones
 from ..scene import animation, compat, lookup, sampling
@@ -27,9 +28,7 @@ _TRANSFER_MARGIN = np.radians(0.25)
 _ARC_SHARES = np.linspace(0.0, 1.0, 5)  # of the way from each stored pose to each other
 
 
-def recordings_of(
-    armature: bpy.types.Object, chosen: Sequence[bpy.types.Action | str] | None, span: Span
-) -> list[Recording]:
+def recordings_of(armature: bpy.types.Object, chosen: Sequence[Reference] | None, span: Span) -> list[Recording]:
     """Of these actions, or with None of whatever the armature plays now."""
     strips = animation.audible_strips(armature)
     if chosen is None and strips:

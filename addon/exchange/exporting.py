@@ -16,7 +16,7 @@ from ...core.formats import fbx
 from ...core.formats.bvh_text import bvh_text
 from ...core.formats.glb import Glb
 from ...core.formats.transforms import affine, moved, rigid
-from ...core.requests.job import ENGINE_FORMATS
+from ...core.requests.tasks import ENGINE_FORMATS
 from ..rigs.bones import Bones
 from ..scene import sampling, units
 from ..scene.modes import changed

@@ -12,7 +12,8 @@ import bpy
 
 from ...core.datafiles import require_file
 from ...core.errors import GaitwrightError
-from ...core.requests.job import MAX_FILE_BYTES, READABLE
+from ...core.requests.job import MAX_FILE_BYTES
+from ...core.requests.tasks import READABLE
 from ..scene import units
 from . import timing
 from .bvh import import_bvh

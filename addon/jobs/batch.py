@@ -10,7 +10,8 @@ import bpy
 from ...core.datafiles import naming, refuse_to_replace
 from ...core.errors import GaitwrightError
 from ...core.platforms import has_ascii_paths, reachable, say
-from ...core.requests.job import CreatureTask, read_job
+from ...core.requests.job import read_job
+from ...core.requests.tasks import CreatureTask
 from . import pool, receipts
 from .names import check_names, is_open
 from .oven import Oven

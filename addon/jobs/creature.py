@@ -1,35 +1,31 @@
 """Baking one creature of a job, in a file of its own."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import bpy
 from mathutils import Matrix
 
-from ...core.datafiles import naming
+from ...core.acts.jump.angles import csv_text
+from ...core.acts.registry import ACTS
+from ...core.datafiles import naming, write_text
+from ...core.joints.estimate import EstimateSettings
 from ...core.joints.joint import Joint
-from ...core.requests.job import ClipTask, CreatureTask
-from ...core.settings import Values
-from .. import api
-from ..clips import playback, takes
-from ..editing import joints
+from ...core.requests.tasks import CreatureTask
+from ..clips import analysis, checking, playback, takes
+from ..editing import controls, hinges, joints, polishing
 from ..exchange import companions, exporting, files, parts, timing
 from ..exchange.fidelity import ExportWarning
-from ..rigs import limits
+from ..rigs import creatures, detection, limits
 from ..rigs.bones import Bones
 from ..rigs.detection import rig_of
 from ..scene import compat, isolation, lookup, ownership, records, units
+from ..scene.clip_record import ClipRecord
+from .clip import bake_request
+from .report import ClipReport
 
-_BAKES: dict[str, Callable[..., takes.Clip]] = {
-    "gait": api.bake_gait,
-    "jump": api.bake_jump,
-    "reach": api.bake_reach,
-    "look_at": api.bake_look_at,
-    "plant_feet": api.plant_feet,
-}
+_KEPT_LETTERS = 50  # of a name, which leaves room for an ending
 
 
 @dataclass(frozen=True)
@@ -44,44 +40,46 @@ class _Source:
     lent: tuple[dict[str, Joint], Bones] | None
 
 
-def bake_creature(task: CreatureTask, folder: Path) -> tuple[list[Values], list[str]]:
+def bake_creature(task: CreatureTask, folder: Path) -> tuple[list[ClipReport], list[str]]:
     """Returns each clip's report, and warnings that have no clip. Nothing is written unless every clip bakes."""
     source = _load(task)
     armature = source.armature
-    _set_up(task, source)
+    notes = _set_up(task, source)
     reports = []
     actions = []
     for clip in task.clips:
         with naming(f"clip {clip.name!r}"):
-            for baked in _bake_clip(armature, clip):
+            _claim(bpy.data.actions.get(clip.name))
+            for baked in bake_request(armature, clip.request):
                 actions.append(baked.action)
                 reports.append(_report(armature, baked))
-                if clip.polish["nla"]:
-                    api.push_to_nla(armature, baked.action).mute = True
+                if clip.request.polish.nla:
+                    polishing.push_to_nla(armature, baked.action).mute = True
     if actions:
         compat.assign(armature, actions[0])
         playback.fit_timeline(actions[0])
         isolation.go_to(actions[0].frame_range[0])
     warnings = _export(task, source, actions, folder)
     if not reports:
-        return [], [warning.text for warning in warnings]
+        return [], [*notes, *(warning.text for warning in warnings)]
     for warning in warnings:
-        report = next((each for each in reports if each["name"] == warning.clip), reports[0])
-        report["warnings"].append(warning.text)
-    return reports, []
+        report = next((each for each in reports if each.name == warning.clip), reports[0])
+        report.warnings.append(warning.text)
+    return reports, notes
 
 
 def _load(task: CreatureTask) -> _Source:
-    source, stage = (task.source[key] and Path(task.source[key]) for key in ("source", "scene"))
-    lent = _lent_limits(task) if task.source["limits_from"] else None
+    source = Path(task.source.source) if task.source.source else None
+    stage = Path(task.source.scene) if task.source.scene else None
+    lent = _lent_limits(task, Path(task.source.limits_from)) if task.source.limits_from else None
     if not source:
         files.start_afresh(stage)
-        armature = api.add_creature(name=task.name, **task.creature)
-        fps = task.scene["fps"] or units.world().fps
+        armature = creatures.add(task.creature, task.name)
+        fps = task.scene.fps or units.world().fps
         return _Source(armature, [], fps, [], fps, lent)
     is_blend = source.suffix.lower() == ".blend"
     if not stage or stage == source:
-        armature = files.open_armature(source, task.source["armature"])
+        armature = files.open_armature(source, task.source.armature)
         scene_fps = units.world().fps
         own_fps = scene_fps
         arrivals = list(bpy.data.actions)
@@ -93,7 +91,7 @@ def _load(task: CreatureTask) -> _Source:
         files.start_afresh(stage)
         scene_fps = units.world().fps
         older = set(bpy.data.actions)
-        armature = files.add_armature(source, task.source["armature"], take_fps=True)
+        armature = files.add_armature(source, task.source.armature, take_fps=True)
         own_fps = blend_fps or units.world().fps
         arrivals = [action for action in bpy.data.actions if action not in older]
     own = dict.fromkeys([*ownership.actions_of(armature), *ownership.holdings_of(armature).own])
@@ -103,43 +101,52 @@ def _load(task: CreatureTask) -> _Source:
     for action in actions if is_blend else arrivals:
         if not action.library:
             action.use_fake_user = True  # or one that nothing plays would be lost on saving
-    return _Source(armature, actions, own_fps, [] if is_blend else arrivals, task.scene["fps"] or scene_fps, lent)
+    return _Source(armature, actions, own_fps, [] if is_blend else arrivals, task.scene.fps or scene_fps, lent)
 
 
-def _set_up(task: CreatureTask, source: _Source) -> None:
-    armature = source.armature
-    _claim(bpy.data.objects, task.name, armature)
+def _set_up(task: CreatureTask, source: _Source) -> list[str]:
+    """Returns warnings."""
+    armature = lookup.armature_of(source.armature)
+    warnings: list[str] = []
+    if armature.name != task.name:
+        _claim(bpy.data.objects.get(task.name))
     armature.name = task.name
-    if task.scene["gravity"]:
-        units.set_gravity(task.scene["gravity"])
+    if task.scene.gravity:
+        units.set_gravity(task.scene.gravity)
     if task.body:
-        api.detect_body(armature, task.body)
-    if task.source["source"] and "hip_height" in task.creature:
+        detection.detect_and_remember(armature, task.body)
+    if task.source.source and "hip_height" in task.creature:
         _resize(armature, task.creature["hip_height"], source.actions)
     if source.lent:
         joints.carry_over(*source.lent, armature, task.bone_map)
     elif task.estimate is not None:
-        api.estimate_joints(armature, actions=ownership.actions_of(armature), **task.estimate)
-    if task.source["limits_file"]:
-        joints.load(armature, Path(task.source["limits_file"]))
-    if task.source["align_hinges"]:
-        api.align_hinges(armature)
-    if task.source["controls"]:
-        api.add_controls(armature)
+        _estimate_joints(armature, task.estimate)
+    if task.source.limits_file:
+        joints.load(armature, Path(task.source.limits_file))
+    if task.source.align_hinges:
+        warnings += hinges.align(armature, None)[1]
+    if task.source.controls:
+        warnings += controls.add(armature)
     # Last, so that joints are estimated from every frame that was recorded.
     if source.in_seconds and source.fps != source.job_fps:
         timing.retime(source.in_seconds, source.job_fps / source.fps)
         playback.fit_timeline([*source.actions, *source.in_seconds][0])
     if source.job_fps != units.world().fps:
         units.set_fps(source.job_fps)
+    return warnings
 
 
-def _lent_limits(task: CreatureTask) -> tuple[dict[str, Joint], Bones]:
+def _lent_limits(task: CreatureTask, path: Path) -> tuple[dict[str, Joint], Bones]:
     """Those that the other file's armature has, unless it has none or the job says how to estimate them."""
-    lender = files.open_armature(Path(task.source["limits_from"]))
+    lender = files.open_armature(path)
     if task.estimate is not None or not limits.joints_of(lender):
-        api.estimate_joints(lender, actions=ownership.actions_of(lender), **task.estimate or {})
+        _estimate_joints(lender, task.estimate or EstimateSettings())
     return limits.joints_of(lender), Bones.of(lender)
+
+
+def _estimate_joints(armature: bpy.types.Object, settings: EstimateSettings) -> None:
+    recordings = joints.recordings_of(armature, ownership.actions_of(armature), None)
+    joints.estimate_on(armature, recordings, None, settings, True)
 
 
 def _resize(armature: bpy.types.Object, hip_height: float, actions: list[bpy.types.Action]) -> None:
@@ -157,42 +164,31 @@ def _resize(armature: bpy.types.Object, hip_height: float, actions: list[bpy.typ
     bpy.context.view_layer.update()
 
 
-def _claim(collection: Any, name: str, rightful: Any = None) -> None:
+def _claim(namesake: bpy.types.ID | None) -> None:
     """The job's names are exact, so anything in the source that has one gives it up."""
-    namesake = collection.get(name)
-    if namesake is not None and namesake != rightful:
-        namesake.name = f"{name[:50]}.source"
-        if collection == bpy.data.actions:
-            namesake.use_fake_user = True
-            records.forget(namesake, "clip")
+    if namesake is None:
+        return
+    namesake.name = f"{namesake.name[:_KEPT_LETTERS]}.source"
+    if isinstance(namesake, bpy.types.Action):
+        namesake.use_fake_user = True
+        records.forget(namesake, ClipRecord.KIND)
 
 
-def _bake_clip(armature: Any, clip: ClipTask) -> list[takes.Clip]:
-    _claim(bpy.data.actions, clip.name)
-    if clip.polish["game_set"]:
-        baked = api.bake_game_set(armature, name=clip.name, **clip.settings)
-    else:
-        baked = [_BAKES[clip.kind](armature, name=clip.name, **clip.settings)]
-    for each in baked if clip.polish["reduce_keys"] else ():
-        api.reduce_keys(armature, each.action, clip.polish["reduce_keys"])
-    return baked
-
-
-def _report(armature: Any, clip: takes.Clip) -> Values:
-    record = records.peek(clip.action, "clip")
-    quality = api.check_clip(armature, clip.action) if clip.contacts else None
-    faults = [f"Over the limit for {name.replace('_', ' ')}" for name in (quality["faults"] if quality else ())]
-    return {
-        "name": clip.action.name,
-        "kind": record["kind"],
-        "frames": list(clip.action.frame_range),
-        "fps": units.world().fps,
-        "settings": {key: value for key, value in record["settings"].items() if value is not None},
-        "summary": clip.summary,
-        "contacts": clip.contacts,
-        "quality": quality,
-        "warnings": [*clip.warnings, *faults],
-    }
+def _report(armature: bpy.types.Object, clip: takes.Clip) -> ClipReport:
+    record = compat.present(ClipRecord.load(clip.action))
+    quality = checking.check(armature, clip.action) if clip.contacts or record.kind in ACTS else None
+    faults = [f"Over the limit for {name.replace('_', ' ')}" for name in (quality.faults if quality else ())]
+    return ClipReport(
+        name=clip.action.name,
+        kind=record.kind,
+        frames=list(compat.frame_range(clip.action)),
+        fps=units.world().fps,
+        settings={key: value for key, value in record.settings.items() if value is not None},
+        summary=clip.summary,
+        contacts=clip.contacts,
+        quality=None if quality is None else quality.as_table(),
+        warnings=[*clip.warnings, *faults],
+    )
 
 
 def _export(task: CreatureTask, source: _Source, actions: list[bpy.types.Action], folder: Path) -> list[ExportWarning]:
@@ -203,7 +199,7 @@ def _export(task: CreatureTask, source: _Source, actions: list[bpy.types.Action]
     for clip, path in zip(task.clips, paths.get("bvh", ()), strict=False):
         exporting.export_bvh(armature, bpy.data.actions[clip.name], path)
     for clip, path in zip(task.clips, paths.get("csv", ()), strict=False):
-        api.jump_angles(armature, clip.name, csv=path)
+        write_text(path, csv_text(analysis.angles_of_jump(armature, bpy.data.actions[clip.name])))
     rates = dict.fromkeys(source.actions, source.fps) if not source.in_seconds else {}
     warnings = []
     if rates and "blend" in paths and not math.isclose(source.fps, source.job_fps, rel_tol=1e-4):
@@ -213,5 +209,5 @@ def _export(task: CreatureTask, source: _Source, actions: list[bpy.types.Action]
         )
         warnings.append(ExportWarning(text))
     for path in (*paths.get("glb", ()), *paths.get("fbx", ())):
-        warnings += exporting.export_creature(armature, [*actions, *source.actions], path, task.source["engine"], rates)
+        warnings += exporting.export_creature(armature, [*actions, *source.actions], path, task.source.engine, rates)
     return list(dict.fromkeys(warnings))

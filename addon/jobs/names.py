@@ -12,7 +12,7 @@ import bpy
 from ...core.datafiles import naming
 from ...core.errors import unknown
 from ...core.platforms import reachable
-from ...core.requests.job import CreatureTask
+from ...core.requests.tasks import CreatureTask
 from ..exchange import files
 
 
@@ -26,7 +26,7 @@ def check_names(tasks: list[CreatureTask]) -> None:
         known = [name for blend in blends for name in own_names(blend)]
         for clip in task.clips:
             for key in ("path", "ground", "target"):
-                name = clip.settings.get(key)
+                name = getattr(clip.request.settings, key, None)
                 if not name or name in known:
                     continue
                 linked = [other for blend in blends for other in linked_names(blend)]
@@ -43,7 +43,7 @@ def is_open(path: Path) -> bool:
 
 
 def _blends(task: CreatureTask) -> list[Path]:
-    given = [Path(task.source[key]) for key in ("scene", "source") if task.source[key]]
+    given = [Path(name) for name in (task.source.scene, task.source.source) if name]
     return [path for path in given if path.suffix.lower() == ".blend"]
 
 

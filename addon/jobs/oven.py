@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ...core.datafiles import refuse_to_replace
 from ...core.errors import GaitwrightError
-from ...core.requests.job import CreatureTask
+from ...core.requests.tasks import CreatureTask
 from ..exchange import bvh
 from . import receipts, side_files
 from .creature import bake_creature
@@ -33,9 +33,11 @@ class Oven:
         outputs = task.paths_in(self._folder)
         used = {path for given in task.inputs for path in self._side_files_of(given)}
         # A scene may well link the last bake, to show it. A source that links an output would lose its own rig.
-        if task.source["source"]:
-            refuse_to_replace(outputs, self._side_files_of(Path(task.source["source"])))
+        if task.source.source:
+            refuse_to_replace(outputs, self._side_files_of(Path(task.source.source)))
         warnings = [warning for path in task.inputs for warning in self._warnings_about(path)]
         clips, notes = bake_creature(task, self._folder)
         used |= side_files.of_open_file()  # such as the textures that an FBX file brought
-        return receipts.Result(clips=clips, warnings=warnings + notes, side_files=sorted(used))
+        return receipts.Result(
+            clips=[clip.as_table() for clip in clips], warnings=warnings + notes, side_files=sorted(used)
+        )

@@ -13,7 +13,7 @@ from pathlib import Path
 from ...core.datafiles import read_json, remove, remove_leftovers, write_json
 from ...core.errors import GaitwrightError
 from ...core.platforms import as_bytes, patiently, reachable
-from ...core.requests.job import CreatureTask
+from ...core.requests.tasks import CreatureTask
 from ...core.settings import Values
 from ...core.version import VERSION
 from .report import REPORT_FILE, CreatureReport, JobReport

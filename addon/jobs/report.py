@@ -1,6 +1,6 @@
 """What report.json says."""
 
-from dataclasses import dataclass, field, fields
+from dataclasses import asdict, dataclass, field, fields
 from typing import Literal, Self
 
 from ...core.settings import Values
@@ -8,6 +8,22 @@ from ...core.version import VERSION
 
 REPORT_FILE = "report.json"
 REPORT_VERSION = 1
+
+
+@dataclass(frozen=True)
+class ClipReport:
+    name: str
+    kind: str
+    frames: list[float]
+    fps: float
+    settings: Values
+    summary: Values
+    contacts: dict[str, list[list[float]]]
+    quality: Values | None
+    warnings: list[str]
+
+    def as_table(self) -> Values:
+        return asdict(self)
 
 
 @dataclass(frozen=True)

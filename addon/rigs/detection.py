@@ -53,6 +53,12 @@ def store_roles(armature: bpy.types.Object, roles: Roles) -> None:
     records.store(armature, "body", roles.as_table())
 
 
+def detect_and_remember(armature: bpy.types.Object, corrections: object) -> Roles:
+    rig = read_rig(armature, detected_roles(armature, corrections))
+    remember(rig)
+    return rig.roles
+
+
 def remember(rig: Rig) -> None:
     if stored_roles(rig.armature) != rig.roles:
         store_roles(rig.armature, rig.roles)

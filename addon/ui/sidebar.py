@@ -1,4 +1,4 @@
-"""What the sidebar holds: settings on each armature and on the scene, and Live Update."""
+"""Reading and showing the sidebar's settings, and Live Update."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -6,98 +6,111 @@ from typing import Any
 
 import bpy
 
+from ...core.acts.registry import ACTS
 from ...core.analysis.strides import ANALYZE
 from ...core.anatomy.creature import CREATURE, SHAPE
 from ...core.errors import GaitwrightError
 from ...core.joints.estimate import ESTIMATE
-from ...core.requests.clip import POLISH
+from ...core.requests.clip import KINDS, AnyRequest, Polish, declared_for, request_for
 from ...core.settings import Setting, Values
 from ..clips import baking, takes
-from ..scene import compat, records
-from . import props
-from .properties import Update, is_optional, show_values, sidebar_properties, sidebar_values, stored
+from ..scene import compat
+from ..scene.clip_record import ClipRecord
+from .properties import Update, is_optional, show_values, sidebar_values
 
 SECTIONS: dict[str, Sequence[Setting]] = {
-    **{kind: [s for s in settings if s.name != "replace_edited"] for kind, settings in baking.SETTINGS.items()},
+    **{kind: [each for each in declared_for(kind) if each.name != "replace_edited"] for kind in KINDS},
     "shape": SHAPE,
     "joints": ESTIMATE,
-    "polish": POLISH[:1],
+    "polish": [Polish.declaration("reduce_keys")],
     "analysis": ANALYZE,
 }
 NEW_CREATURE = [setting for setting in CREATURE if setting.name in ("species", "mesh", "hip_height")]
 # Setting one of a group turns the others off.
-_RIVALS: dict[str, list[tuple[str, ...]]] = {
-    "gait": [("speed", "froude", "speed_keys"), ("stride_length", "cycle_frames"), ("duty_factor", "duty_factors")],
-    "jump": [("speed", "distance", "target", "to_cursor"), ("speed", "height"), ("pitch", "take_off_pose")],
-    "shape": [("hip_height", "snout_vent")],
-}
+_RIVALS = {kind: settings.RIVALS for kind, settings in KINDS.items()} | {"shape": (("hip_height", "snout_vent"),)}
 _PARTS = ("root", "trunk", "neck", "head", "tail")
-# An override may add rows of its own, which are told apart by their place, since names repeat.
-_ROWS = {"LIBRARY_OVERRIDABLE", "USE_INSERTION", "NO_PROPERTY_NAME"}
 _syncing = False
 
 
-def values_for(armature: Any, section: str, overrides: Values | None = None) -> Values:
+def held_by(owner: bpy.types.Object | bpy.types.Scene | None) -> Any:
+    """The property group that the add-on gives an armature or a scene. It is made from data, so it has no type."""
+    return owner.gaitwright
+
+
+def values_for(armature: bpy.types.Object, section: str, overrides: Values | None = None) -> Values:
     """The sidebar's settings, as the API takes them."""
-    values = sidebar_values(getattr(armature.gaitwright, section), SECTIONS[section])
-    if section == "gait" and armature.gaitwright.gait.use_keyed_speed:
+    group = getattr(held_by(armature), section)
+    values = sidebar_values(group, SECTIONS[section])
+    if getattr(group, "use_keyed_speed", False):
         values |= {"speed": None, "froude": None, "speed_keys": _keyed_speed()}
     for name in overrides or {}:
         values |= dict.fromkeys(_rivals(section, name))
     return values | (overrides or {})
 
 
-def show(armature: Any, section: str, values: Values) -> None:
+def request_of(armature: bpy.types.Object, kind: str, overrides: Values | None = None) -> AnyRequest:
+    return request_for(kind, values_for(armature, kind, overrides))
+
+
+def show(armature: bpy.types.Object, section: str, values: Values) -> None:
     with _without_updates():
-        show_values(getattr(armature.gaitwright, section), SECTIONS[section], values)
+        show_values(getattr(held_by(armature), section), SECTIONS[section], values)
 
 
-def show_result(armature: Any, clip: takes.Clip) -> None:
+def show_result(armature: bpy.types.Object, clip: takes.Clip) -> None:
     """Automatic settings display what the bake used, as a start for changing them."""
-    group, summary = armature.gaitwright.gait, clip.summary
-    used = summary.get("style", {}) | {
-        key: summary[key] for key in ("speed", "froude", "stride_length") if key in summary
-    }
-    if records.peek(clip.action, "clip")["kind"] == "gait":
-        automatic = {name: value for name, value in used.items() if not getattr(group, f"use_{name}")}
-        with _without_updates():
-            show_values(group, SECTIONS["gait"], automatic, tick=False)
-    armature.gaitwright.message = " ".join(f"{warning}." for warning in clip.warnings)
+    kind = ClipRecord.load(clip.action).kind
+    group = getattr(held_by(armature), kind)
+    chosen = ACTS[kind].chosen(clip.summary)
+    automatic = {name: value for name, value in chosen.items() if not getattr(group, f"use_{name}")}
+    with _without_updates():
+        show_values(group, SECTIONS[kind], automatic, tick=False)
+    held_by(armature).message = " ".join(f"{warning}." for warning in clip.warnings)
 
 
-def show_mapping(armature: Any, mapping: Values) -> None:
-    rows = armature.gaitwright.body
+def show_mapping(armature: bpy.types.Object, mapping: Values) -> None:
+    """A part with no bone gets a blank row, to be filled in."""
+    rows = held_by(armature).body
     clear_rows(rows, "bone")
     for part, bones in ({key: mapping[key] for key in _PARTS} | mapping["legs"]).items():
         for bone in bones if isinstance(bones, list) and bones else [bones or ""]:
             row = rows.add()
-            row.name, row.bone = part, bone
+            row.name = part
+            row.bone = bone
 
 
-def clear_rows(rows: bpy.types.bpy_prop_collection, field: str) -> None:
+def clear_rows(rows: "bpy.types.bpy_prop_collection_idprop[bpy.types.PropertyGroup]", field: str) -> None:
     """An override cannot remove the rows that its library has, so those are left blank."""
     rows.clear()
     for row in rows:
         setattr(row, field, "")
 
 
-def shown_mapping(armature: Any) -> Values:
+def shown_mapping(armature: bpy.types.Object) -> Values:
     parts: dict[str, list[str]] = {}
-    for row in armature.gaitwright.body:
-        parts.setdefault(row.name, []).extend([row.bone] * bool(row.bone))
-    mapping: Values = {key: parts.pop(key, []) for key in _PARTS} if parts else {}
-    facing = armature.gaitwright.facing
-    return mapping | {"legs": parts, "facing": None if facing == "auto" else facing}
+    for row in held_by(armature).body:
+        bones = parts.setdefault(row.name, [])
+        if row.bone:
+            bones.append(row.bone)
+    mapping = {key: parts.pop(key, []) for key in _PARTS} if parts else {}
+    facing = held_by(armature).facing
+    return {**mapping, "legs": parts, "facing": None if facing == "auto" else facing}
 
 
-def current_armature(context: Any) -> Any:
-    """The one that the sidebar shows, or None."""
+def current_armature(context: bpy.types.Context) -> bpy.types.Object | None:
+    """The one that the sidebar shows."""
     thing = context.view_layer.objects.active
-    return thing and (thing if thing.type == "ARMATURE" else thing.find_armature())
+    if thing is None or thing.type == "ARMATURE":
+        return thing
+    return thing.find_armature()
 
 
-def current_clip(armature: Any) -> Values:
-    return records.peek(armature.animation_data and armature.animation_data.action, "clip")
+def current_clip(armature: bpy.types.Object) -> ClipRecord | None:
+    return ClipRecord.peek(armature.animation_data.action) if armature.animation_data else None
+
+
+def shows_edited_clip(armature: bpy.types.Object) -> bool:
+    return current_clip(armature) is not None and takes.was_edited(compat.present(armature.animation_data.action))
 
 
 def prepare_overrides() -> None:
@@ -109,18 +122,51 @@ def prepare_overrides() -> None:
                     getattr(holder.gaitwright, section)
 
 
-def _rivals(section: str, name: str) -> list[str]:
-    return [other for group in _RIVALS.get(section, ()) if name in group for other in group if other != name]
+def updater(section: str, settings: Sequence[Setting], key: str) -> Update:
+    """What happens when the animator changes the property `key`, which is a setting or its tick box."""
+    name = key.removeprefix("use_")
+    optional = {setting.name for setting in settings if is_optional(setting)}
+
+    def update(group: bpy.types.PropertyGroup, context: bpy.types.Context) -> None:
+        if _syncing:
+            return
+        with _without_updates():
+            if key in optional:
+                setattr(group, f"use_{key}", True)
+            is_given = getattr(group, f"use_{name}") if name in optional else getattr(group, name, None)
+            if is_given:
+                for rival in optional.intersection(_rivals(section, name)):
+                    setattr(group, f"use_{rival}", False)
+        armature = group.id_data
+        if section in ACTS and isinstance(armature, bpy.types.Object) and held_by(armature).live_update:
+            _bake_live(armature, section)
+
+    return update
+
+
+def _bake_live(armature: bpy.types.Object, kind: str) -> None:
+    if shows_edited_clip(armature) and current_clip(armature).kind == kind:
+        held_by(armature).message = "Live Update waits, because this action's keys were edited. Press Bake."
+        return
+    try:
+        show_result(armature, baking.finish(baking.bake(armature, request_of(armature, kind))))
+    except GaitwrightError as error:
+        held_by(armature).message = f"{error}."
 
 
 def _keyed_speed() -> list[float]:
-    data, owner = bpy.context.scene.animation_data, bpy.context.scene
-    curves = compat.curves_of(data.action, owner) if data and data.action else ()
+    scene = compat.present(bpy.context.scene)
+    data = scene.animation_data
+    curves = compat.curves_of(data.action, scene) if data and data.action else ()
     curve = next((curve for curve in curves if curve.data_path == "gaitwright.speed"), None)
     if curve is None or len(curve.keyframe_points) < 2:
         raise GaitwrightError("Keyed Speed needs two keys. Hover over it and press I at each frame")
-    first, last = curve.range()
-    return [x for frame in range(int(first), int(last) + 1) for x in (frame, curve.evaluate(frame))]
+    span = curve.range()
+    return [number for frame in range(int(span[0]), int(span[1]) + 1) for number in (frame, curve.evaluate(frame))]
+
+
+def _rivals(section: str, name: str) -> list[str]:
+    return [other for group in _RIVALS.get(section, ()) if name in group for other in group if other != name]
 
 
 @contextmanager
@@ -131,116 +177,3 @@ def _without_updates() -> Iterator[None]:
         yield
     finally:
         _syncing = before
-
-
-def _updater(section: str, settings: Sequence[Setting], key: str) -> Update:
-    name, optional = key.removeprefix("use_"), {setting.name for setting in settings if is_optional(setting)}
-
-    def update(group: Any, context: Any) -> None:
-        if _syncing:
-            return
-        with _without_updates():
-            if key in optional:
-                setattr(group, f"use_{key}", True)
-            for rival in _rivals(section, name) if name not in optional or getattr(group, f"use_{name}") else ():
-                if rival in optional and (name in optional or getattr(group, name)):
-                    setattr(group, f"use_{rival}", False)
-        if section in ("gait", "jump") and group.id_data.gaitwright.live_update:
-            _bake_live(group.id_data, section)
-
-    return update
-
-
-def _bake_live(armature: Any, kind: str) -> None:
-    if current_clip(armature).get("kind") == kind and takes.was_edited(armature.animation_data.action):
-        armature.gaitwright.message = "Live Update waits, because this action's keys were edited. Press Bake."
-        return
-    try:
-        bake = baking.gait_bake if kind == "gait" else baking.jump_bake
-        show_result(armature, baking.finish(bake(armature, values_for(armature, kind))))
-    except GaitwrightError as error:
-        armature.gaitwright.message = f"{error}."
-
-
-def _group(section: str, settings: Sequence[Setting], **more: Any) -> Any:
-    annotations = sidebar_properties(settings, lambda key: _updater(section, settings, key)) | more
-    if "ground" in annotations:
-        annotations["ground_collection"] = props.PointerProperty(
-            name="Or Collection",
-            description="A collection of meshes as the ground",
-            type=bpy.types.Collection,
-            **stored(),
-        )
-    return type(
-        f"Gaitwright{section.title().replace('_', '')}", (bpy.types.PropertyGroup,), {"__annotations__": annotations}
-    )
-
-
-def _switch(name: str, text: str) -> Any:
-    return props.BoolProperty(name=name, description=text, **stored())
-
-
-_EXTRAS = {
-    "gait": {"use_keyed_speed": _switch("Keyed Speed", "Take the speed from the keys on the field beside this")},
-    "analysis": {"scene_range": _switch("Scene Range", "Use only the strides in the scene's frame range")},
-    "joints": {
-        "all_actions": _switch("All Actions", "Pool every action that moves this armature"),
-        "selected_only": _switch("Selected Bones", "Estimate the selected bones only"),
-        "scene_range": _switch("Scene Range", "Use only the scene's frame range"),
-    },
-}
-_GROUPS = {section: _group(section, settings, **_EXTRAS.get(section, {})) for section, settings in SECTIONS.items()}
-_NewCreature = _group("new", NEW_CREATURE)
-
-
-class GaitwrightBonePair(bpy.types.PropertyGroup):
-    __annotations__ = {
-        "target": props.StringProperty(
-            name="Target Bone", description="The bone that takes this one's limits", **stored()
-        )
-    }
-
-
-class GaitwrightBodyBone(bpy.types.PropertyGroup):
-    __annotations__ = {
-        "bone": props.StringProperty(name="Bone", description="Clear it to take the bone out of this part", **stored())
-    }
-
-
-class GaitwrightArmature(bpy.types.PropertyGroup):
-    __annotations__ = {
-        **{section: props.PointerProperty(type=group, **stored()) for section, group in _GROUPS.items()},
-        "live_update": _switch("Live Update", "Bake again whenever a setting changes"),
-        "message": props.StringProperty(**stored()),
-        "joint_index": props.IntProperty(name="Joint", **stored()),
-        "show_limits": _switch("Show Limits", "Draw each joint's range in the viewport"),
-        "show_footprints": _switch("Show Footprints", "Draw where each foot lands"),
-        "transfer_to": props.PointerProperty(
-            name="To",
-            description="The armature that takes these limits",
-            type=bpy.types.Object,
-            poll=lambda _, thing: thing.type == "ARMATURE",
-            **stored(),
-        ),
-        "bone_map": props.CollectionProperty(type=GaitwrightBonePair, override=_ROWS),
-        "body": props.CollectionProperty(type=GaitwrightBodyBone, override=_ROWS),  # each is named after its part
-        "body_index": props.IntProperty(name="Bone", **stored()),
-        "facing": props.EnumProperty(
-            name="Facing",
-            description="The world axis that it faces",
-            items=[(key, key.upper() if key != "auto" else "Auto", "") for key in ("auto", "-y", "+y", "-x", "+x")],
-            **stored(),
-        ),
-        "bone_map_index": props.IntProperty(name="Bone", **stored()),
-    }
-
-
-class GaitwrightScene(bpy.types.PropertyGroup):
-    __annotations__ = {
-        "new": props.PointerProperty(type=_NewCreature),
-        # On the scene, because keys on the armature would go with the action that a bake replaces.
-        "speed": props.FloatProperty(name="Keyed Speed", description="Speed over time, in m/s", default=1.0),
-    }
-
-
-CLASSES = [*_GROUPS.values(), _NewCreature, GaitwrightBonePair, GaitwrightBodyBone, GaitwrightArmature, GaitwrightScene]

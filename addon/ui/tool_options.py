@@ -1,9 +1,11 @@
 """The types of the sidebar's properties for joints, analysis and editing, which are made from data at run time."""
 
 from collections.abc import Iterator
-from typing import Protocol
+from typing import Protocol, cast
 
 import bpy
+
+from .sidebar import held_by
 
 
 class AnalysisOptions(Protocol):
@@ -43,4 +45,4 @@ class ToolOptions(Protocol):
 
 
 def options_of(armature: bpy.types.Object) -> ToolOptions:
-    return armature.gaitwright  # type: ignore[attr-defined]
+    return cast(ToolOptions, held_by(armature))

@@ -75,6 +75,12 @@ class Body:
         return {*self.fleshed} | (set() if self.root is None else {self.root})
 
     @cached_property
+    def hanging(self) -> list[int]:
+        """What hangs from the trunk, parents first: all that it bears, and the top of each leg."""
+        bones = {*self.borne, *(bone for leg in self.legs for bone in (leg.top, leg.bones[0]))} - set(self.trunk)
+        return [bone for bone in self.skeleton.order if bone in bones]
+
+    @cached_property
     def length(self) -> float:
         """Along the axis, from the snout to the tip of the first tail."""
         bones = [*self.spine, *(self.tails[0] if self.tails else ())]

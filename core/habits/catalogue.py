@@ -1,10 +1,9 @@
 """Gait files: those that ship, and users' own."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -13,42 +12,46 @@ from ..algebra.vectors import Array
 from ..datafiles import data_files_in, naming, read_toml, without_version
 from ..errors import GaitwrightError, unknown
 from ..platforms import as_text
-from ..settings import Setting, Values, canonical, canonical_keys, is_data_file, read_all, read_given
+from ..settings import Setting, Settings, canonical, canonical_keys, is_data_file, read_given, setting
 from .style import STYLE
 
 GAIT_VERSION = 1
 _FOLDER = Path(__file__).with_name("gaits")
-_KEYS = (
-    Setting("description", "What it is", "A gait", "text"),
-    Setting("froude", "Its lowest, usual and highest Froude number", [0.1, 0.5, 2.0], "numbers", low=1e-4, high=100),
-    Setting("stride", "Its stride over the species' law", 1.0, low=0.05, high=10),
-    Setting("hind_duty", "a and b in duty factor = a Fr^b", [0.5, 0.0], "numbers", low=-2, high=2),
-    Setting("fore_duty", "The same for the front pair", kind="numbers", low=-2, high=2),
-    Setting("duty_range", "Bounds on those laws", [0.12, 0.85], "numbers", low=0.05, high=0.95),
-    Setting("bounce", "0 vaults over stiff legs; 1 bounces on springy ones", 0.0, low=0, high=1),
-    Setting("lead", "The forefoot that leads as listed", "none", "choice", choices=lambda: ("none", "left", "right")),
-    Setting("lateral", "Each forefoot follows its hind foot by the species' own lag", False, "switch"),
-    Setting("wave_from", "From this many legs up, unlisted counts step in a wave", kind="whole", low=2, high=1000),
-)
 _LENGTHS = {"froude": 3, "hind_duty": 2, "fore_duty": 2, "duty_range": 2}
+_TABLES = ("touch_down", "scale", "add", "curves")
+_MOST_CHANGE = 200  # to a style control
+_MOST_IN_A_CURVE = 1000
+Numbers = Sequence[float]
 
 
-@dataclass(frozen=True, eq=False)
-class Gait:
+@dataclass(frozen=True)
+class _Keys(Settings):
+    """What a gait file says outside its tables."""
+
+    description: str = setting("What it is", "A gait", "text")
+    froude: Numbers = setting(
+        "Its lowest, usual and highest Froude number", (0.1, 0.5, 2.0), "numbers", low=1e-4, high=100
+    )
+    stride: float = setting("Its stride over the species' law", 1.0, low=0.05, high=10)
+    hind_duty: Numbers = setting("a and b in duty factor = a Fr^b", (0.5, 0.0), "numbers", low=-2, high=2)
+    fore_duty: Numbers = setting("The same for the front pair", kind="numbers", low=-2, high=2)
+    duty_range: Numbers = setting("Bounds on those laws", (0.12, 0.85), "numbers", low=0.05, high=0.95)
+    bounce: float = setting("0 vaults over stiff legs; 1 bounces on springy ones", 0.0, low=0, high=1)
+    lead: str = setting(
+        "The forefoot that leads as listed", "none", "choice", choices=lambda: ("none", "left", "right")
+    )
+    lateral: bool = setting("Each forefoot follows its hind foot by the species' own lag", False, "switch")
+    wave_from: int | None = setting(
+        "From this many legs up, unlisted counts step in a wave", kind="whole", low=2, high=1000
+    )
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Gait(_Keys):
     name: str
-    description: str
-    froude: list[float]
-    stride: float
-    hind_duty: list[float]
-    fore_duty: list[float]
-    duty_range: list[float]
-    bounce: float
-    lead: str
-    lateral: bool
-    wave_from: int | None
     touch_down: dict[int, Array]  # by number of legs; from the rear, left before right
-    scale: Values  # of the species' style controls
-    add: Values
+    scale: dict[str, float]  # of the species' style controls
+    add: dict[str, float]
     curves: dict[str, Array]  # measured shapes that take the place of the model's
 
     def fits(self, legs: int) -> bool:
@@ -79,24 +82,27 @@ def blended(presets: list[Gait], froude: float) -> Gait:
     """Between the two presets whose own Froude numbers lie either side, or the nearest if none do."""
     presets = sorted(presets, key=lambda gait: gait.froude[1])
     place = float(np.interp(np.log(froude), np.log([gait.froude[1] for gait in presets]), np.arange(len(presets))))
-    low, high, share = presets[int(place)], presets[min(int(place) + 1, len(presets) - 1)], place % 1
+    low = presets[int(place)]
+    high = presets[min(int(place) + 1, len(presets) - 1)]
+    share = place % 1
     if low.touch_down.keys() != high.touch_down.keys():
         raise GaitwrightError(f"{low.name} and {high.name} are for different numbers of legs, and cannot be blended")
 
-    def between(a: Any, b: Any) -> Any:
-        return mix(np.asarray(a), np.asarray(b), share) if np.shape(a) == np.shape(b) else a
+    def between(a: Numbers | Array, b: Numbers | Array) -> Array:
+        return mix(np.asarray(a), np.asarray(b), share) if len(a) == len(b) else np.asarray(a)
 
-    def tables(a: Values, b: Values, neutral: float) -> Values:
-        return {key: float(between(a.get(key, neutral), b.get(key, neutral))) for key in a | b}
+    def tables(a: dict[str, float], b: dict[str, float], neutral: float) -> dict[str, float]:
+        return {key: float(mix(a.get(key, neutral), b.get(key, neutral), share)) for key in a | b}
 
     phases = {legs: a + share * ((high.touch_down[legs] - a + 0.5) % 1.0 - 0.5) for legs, a in low.touch_down.items()}
     return replace(
         low,
-        **{
-            key: between(getattr(low, key), getattr(high, key)).tolist()
-            for key in ("stride", "bounce", "hind_duty", "fore_duty", "duty_range")
-        },
         froude=[presets[0].froude[0], froude, presets[-1].froude[2]],
+        stride=float(mix(low.stride, high.stride, share)),
+        bounce=float(mix(low.bounce, high.bounce, share)),
+        hind_duty=between(low.hind_duty, high.hind_duty).tolist(),
+        fore_duty=between(low.fore_duty, high.fore_duty).tolist(),
+        duty_range=between(low.duty_range, high.duty_range).tolist(),
         touch_down=phases,
         scale=tables(low.scale, high.scale, 1.0),
         add=tables(low.add, high.add, 0.0),
@@ -117,22 +123,22 @@ def _from_file(path: Path) -> Gait:
 
 def gait_from_table(stored: object, name: str) -> Gait:
     table = without_version(stored, GAIT_VERSION, "gait")
-    parts = {key: canonical_keys(table.pop(key, {}), key) for key in ("touch_down", "scale", "add", "curves")}
-    values = read_all(_KEYS, table)
-    values["fore_duty"] = values["fore_duty"] or values["hind_duty"]
+    touch_down, scale, add, curves = (canonical_keys(table.pop(key, {}), key) for key in _TABLES)
+    keys = _Keys.read(table)
+    keys = replace(keys, fore_duty=keys.fore_duty or keys.hind_duty)
     for key, length in _LENGTHS.items():
-        if len(values[key]) != length:
+        if len(getattr(keys, key)) != length:
             raise GaitwrightError(f"'{key}' must be {length} numbers")
-    if not parts["touch_down"] and values["wave_from"] is None:
+    if not touch_down and keys.wave_from is None:
         raise GaitwrightError("A gait needs a [touch_down] table or 'wave_from'")
-    factors = [Setting(setting.name, setting.help, low=-200, high=200) for setting in STYLE]
+    factors = [Setting(each.name, each.help, low=-_MOST_CHANGE, high=_MOST_CHANGE) for each in STYLE]
     return Gait(
         name=name,
-        touch_down={len(phases): phases for phases in _arrays(parts["touch_down"], 1).values()},
-        scale=read_given(factors, parts["scale"]),
-        add=read_given(factors, parts["add"]),
-        curves=_arrays(parts["curves"], 1000),
-        **values,
+        touch_down={len(phases): phases for phases in _arrays(touch_down, 1).values()},
+        scale=read_given(factors, scale),
+        add=read_given(factors, add),
+        curves=_arrays(curves, _MOST_IN_A_CURVE),
+        **keys.as_table(),
     )
 
 

@@ -1,66 +1,154 @@
 """The controls that shape a gait's look. Lengths are in hip heights, so they scale with the animal."""
 
+import math
+from dataclasses import dataclass, field, fields, replace
+from functools import partial
+from typing import Any, Generic, TypeVar
+
+from ..algebra.vectors import Array
 from ..settings import Setting
 
+Amount = Array | float  # one for each sample, or one for all
+Value = TypeVar("Value", float, Amount)
 
-def _control(group: str, name: str, initial: float, low: float, high: float, unit: str, text: str) -> Setting:
-    return Setting(name, text, unit=unit, low=low, high=high, group=group, initial=initial)
-
-
-def _leg_controls(end: str, centre: float, height: float, toe_angle: float, roll_off: float) -> list[Setting]:
-    group = "Hind Legs" if end == "hind" else "Forelegs"
-    rows = [
-        ("step_width", 0.85, 0, 3, "", "Distance between left and right footprints, over that at rest"),
-        ("step_centre", centre, -0.4, 0.4, "h", "How far forward the middle of the step lies"),
-        ("step_height", height, 0, 0.8, "h", "How high the foot lifts"),
-        ("walk_duty", 1.0, 0.5, 1.5, "", "In a walk, the duty factor over that of the law"),
-        ("toe_angle", toe_angle, 0, 150, "°", "How far the lifted toe tips forward"),
-        ("roll_off", roll_off, 0, 1, "", "R1: the share of the toe angle that is reached before lift-off"),
-        ("ankle_push", 0.3, 0, 1, "", "R2: how far the ankle or wrist follows the toe's roll-off"),
-    ]
-    return [_control(group, f"{end}_{name}", *row) for name, *row in rows]  # type: ignore[arg-type]
+_TIMING = "Timing"
+_HIND = "Hind Legs"
+_FORE = "Forelegs"
+_TRUNK = "Trunk"
+_ENDS = "Head and Tail"
 
 
-# `initial` is the value for a species that does not give its own.
-STYLE = (
-    _control(
-        "Timing", "usual_speed", 1.0, 0.01, 3, "", "With no speed given, the share of the gait's usual one to take"
-    ),
-    _control("Timing", "stride_scale", 1.0, 0.2, 3, "", "Stride over that of Alexander and Jayes' law"),
-    _control("Timing", "stride_exponent", 0.3, 0.05, 0.5, "", "Stride grows as the Froude number to this power"),
-    _control("Timing", "least_duty", 0.1, 0.1, 0.9, "", "The duty factor's law never goes below this"),
-    _control("Timing", "most_duty", 0.9, 0.1, 0.9, "", "The duty factor's law never goes above this"),
-    _control("Timing", "foreleg_lag", 0.25, 0.05, 0.5, "", "In a walk, how long a forefoot lands after its hind foot"),
-    _control(
-        "Timing", "fidelity", 1.0, 0, 1, "", "How closely the legs follow a learnt gait's curves rather than their own"
-    ),
-    _control("Timing", "waves", 0.9, 0.1, 30, "", "In a wave gait, how many waves lie along the body"),
-    _control("Timing", "wave_direction", 1.0, -1, 1, "", "1: waves run toward the head. -1: toward the tail"),
-    _control("Timing", "side_lag", 0.5, 0, 1, "", "In a wave gait, 0 puts the two sides in step and 0.5 out of step"),
-    *_leg_controls("hind", -0.035, 0.075, 85.0, 0.6),
-    _control("Hind Legs", "hock_fold", 2.0, -30, 90, "°", "Extra fold of the hock in swing"),
-    *_leg_controls("fore", 0.045, 0.09, 120.0, 0.45),
-    _control("Forelegs", "carpus_fold", 60.0, 0, 140, "°", "Fold of the wrist in swing"),
-    _control("Forelegs", "carpus_yield", 18.0, 0, 45, "°", "How far the wrist gives under load"),
-    _control("Forelegs", "scapula_swing", 0.4, 0, 1, "", "How far the shoulder blade turns with the leg"),
-    _control("Forelegs", "scapula_travel", 0.03, 0, 0.15, "h", "How far the shoulder blade rises under load"),
-    _control("Forelegs", "contact_slope", 0.0, 0, 20, "°", "C: toe-up tilt before touch-down per leg length of stride"),
-    _control("Trunk", "pelvis_offset", 0.0, -0.5, 0.5, "h", "Height of the pelvis over its rest height"),
-    _control("Trunk", "pelvis_bounce", 0.03, 0, 0.15, "h", "Rise and fall of the pelvis in a walk, each way"),
-    _control("Trunk", "neck_offset", 0.0, -0.5, 0.5, "h", "Height of the neck's base over its rest height"),
-    _control("Trunk", "neck_bounce", 0.012, 0, 0.15, "h", "Rise and fall of the neck's base in a walk, each way"),
-    _control("Trunk", "pelvis_roll", 3.0, 0, 20, "°", "Roll of the pelvis toward the swinging leg"),
-    _control("Trunk", "pelvis_yaw", 4.0, 0, 20, "°", "Turn of the girdles with their legs"),
-    _control("Trunk", "sway", 0.01, 0, 0.2, "h", "Shift toward the supporting side"),
-    _control("Trunk", "spine_flex", 6.0, 0, 30, "°", "Arching of the back as the legs gather"),
-    _control("Trunk", "rock", 0.5, 0, 2, "", "Pitch of the trunk as fore and hind legs push in turn"),
-    _control("Trunk", "undulation", 0.0, 0, 45, "°", "Further turn of the girdles at full speed: a sideways wave"),
-    _control("Trunk", "hump", 0.0, 0, 1.5, "h", "Rise of each segment while its feet are lifted"),
-    _control("Head and Tail", "head_offset", -0.06, -0.6, 0.6, "h", "Height of the head over its rest height"),
-    _control("Head and Tail", "head_bounce", 0.012, 0, 0.15, "h", "Nod of the head as each forefoot takes weight"),
-    _control("Head and Tail", "head_pitch", 0.0, -45, 45, "°", "Tilt of the head, nose up"),
-    _control("Head and Tail", "head_steadiness", 0.7, 0, 1, "", "How much of the trunk's motion the neck takes out"),
-    _control("Head and Tail", "tail_lift", 5.0, -60, 120, "°", "How far the tail is raised"),
-    _control("Head and Tail", "tail_stream", 0.0, 0, 1, "", "How far the tail streams out level"),
-    _control("Head and Tail", "tail_swing", 9.0, 0, 45, "°", "Sideways swing of the tail"),
-)
+def _control(group: str, usual: float, *, low: float, high: float, help: str, unit: str = "") -> Any:
+    """`usual` is for a species that does not give its own."""
+    declared = Setting("", help, unit=unit, low=low, high=high, group=group, initial=usual)
+    return field(default=usual, metadata={"setting": declared})
+
+
+_step_width = partial(_control, low=0, high=3, help="Distance between left and right footprints, over that at rest")
+_step_centre = partial(_control, low=-0.4, high=0.4, unit="h", help="How far forward the middle of the step lies")
+_step_height = partial(_control, low=0, high=0.8, unit="h", help="How high the foot lifts")
+_walk_duty = partial(_control, low=0.5, high=1.5, help="In a walk, the duty factor over that of the law")
+_toe_angle = partial(_control, low=0, high=150, unit="°", help="How far the lifted toe tips forward")
+_roll_off = partial(_control, low=0, high=1, help="R1: the share of the toe angle that is reached before lift-off")
+_ankle_push = partial(_control, low=0, high=1, help="R2: how far the ankle or wrist follows the toe's roll-off")
+
+
+@dataclass(frozen=True, eq=False)
+class LegStyle(Generic[Value]):
+    """The controls that the hind legs and the forelegs each have."""
+
+    step_width: Value
+    step_centre: Value
+    step_height: Value
+    walk_duty: Value
+    toe_angle: Value
+    roll_off: Value
+    ankle_push: Value
+
+
+@dataclass(frozen=True, eq=False)
+class Style(Generic[Value]):
+    usual_speed: Value = _control(
+        _TIMING, 1.0, low=0.01, high=3, help="With no speed given, the share of the gait's usual one to take"
+    )
+    stride_scale: Value = _control(_TIMING, 1.0, low=0.2, high=3, help="Stride over that of Alexander and Jayes' law")
+    stride_exponent: Value = _control(
+        _TIMING, 0.3, low=0.05, high=0.5, help="Stride grows as the Froude number to this power"
+    )
+    least_duty: Value = _control(_TIMING, 0.1, low=0.1, high=0.9, help="The duty factor's law never goes below this")
+    most_duty: Value = _control(_TIMING, 0.9, low=0.1, high=0.9, help="The duty factor's law never goes above this")
+    foreleg_lag: Value = _control(
+        _TIMING, 0.25, low=0.05, high=0.5, help="In a walk, how long a forefoot lands after its hind foot"
+    )
+    fidelity: Value = _control(
+        _TIMING, 1.0, low=0, high=1, help="How closely the legs follow a learnt gait's curves rather than their own"
+    )
+    waves: Value = _control(_TIMING, 0.9, low=0.1, high=30, help="In a wave gait, how many waves lie along the body")
+    wave_direction: Value = _control(
+        _TIMING, 1.0, low=-1, high=1, help="1: waves run toward the head. -1: toward the tail"
+    )
+    side_lag: Value = _control(
+        _TIMING, 0.5, low=0, high=1, help="In a wave gait, 0 puts the two sides in step and 0.5 out of step"
+    )
+
+    hind_step_width: Value = _step_width(_HIND, 0.85)
+    hind_step_centre: Value = _step_centre(_HIND, -0.035)
+    hind_step_height: Value = _step_height(_HIND, 0.075)
+    hind_walk_duty: Value = _walk_duty(_HIND, 1.0)
+    hind_toe_angle: Value = _toe_angle(_HIND, 85.0)
+    hind_roll_off: Value = _roll_off(_HIND, 0.6)
+    hind_ankle_push: Value = _ankle_push(_HIND, 0.3)
+    hock_fold: Value = _control(_HIND, 2.0, low=-30, high=90, unit="°", help="Extra fold of the hock in swing")
+
+    fore_step_width: Value = _step_width(_FORE, 0.85)
+    fore_step_centre: Value = _step_centre(_FORE, 0.045)
+    fore_step_height: Value = _step_height(_FORE, 0.09)
+    fore_walk_duty: Value = _walk_duty(_FORE, 1.0)
+    fore_toe_angle: Value = _toe_angle(_FORE, 120.0)
+    fore_roll_off: Value = _roll_off(_FORE, 0.45)
+    fore_ankle_push: Value = _ankle_push(_FORE, 0.3)
+    carpus_fold: Value = _control(_FORE, 60.0, low=0, high=140, unit="°", help="Fold of the wrist in swing")
+    carpus_yield: Value = _control(_FORE, 18.0, low=0, high=45, unit="°", help="How far the wrist gives under load")
+    scapula_swing: Value = _control(_FORE, 0.4, low=0, high=1, help="How far the shoulder blade turns with the leg")
+    scapula_travel: Value = _control(
+        _FORE, 0.03, low=0, high=0.15, unit="h", help="How far the shoulder blade rises under load"
+    )
+    contact_slope: Value = _control(
+        _FORE, 0.0, low=0, high=20, unit="°", help="C: toe-up tilt before touch-down per leg length of stride"
+    )
+
+    pelvis_offset: Value = _control(
+        _TRUNK, 0.0, low=-0.5, high=0.5, unit="h", help="Height of the pelvis over its rest height"
+    )
+    pelvis_bounce: Value = _control(
+        _TRUNK, 0.03, low=0, high=0.15, unit="h", help="Rise and fall of the pelvis in a walk, each way"
+    )
+    neck_offset: Value = _control(
+        _TRUNK, 0.0, low=-0.5, high=0.5, unit="h", help="Height of the neck's base over its rest height"
+    )
+    neck_bounce: Value = _control(
+        _TRUNK, 0.012, low=0, high=0.15, unit="h", help="Rise and fall of the neck's base in a walk, each way"
+    )
+    pelvis_roll: Value = _control(
+        _TRUNK, 3.0, low=0, high=20, unit="°", help="Roll of the pelvis toward the swinging leg"
+    )
+    pelvis_yaw: Value = _control(_TRUNK, 4.0, low=0, high=20, unit="°", help="Turn of the girdles with their legs")
+    sway: Value = _control(_TRUNK, 0.01, low=0, high=0.2, unit="h", help="Shift toward the supporting side")
+    spine_flex: Value = _control(_TRUNK, 6.0, low=0, high=30, unit="°", help="Arching of the back as the legs gather")
+    rock: Value = _control(_TRUNK, 0.5, low=0, high=2, help="Pitch of the trunk as fore and hind legs push in turn")
+    undulation: Value = _control(
+        _TRUNK, 0.0, low=0, high=45, unit="°", help="Further turn of the girdles at full speed: a sideways wave"
+    )
+    hump: Value = _control(
+        _TRUNK, 0.0, low=0, high=1.5, unit="h", help="Rise of each segment while its feet are lifted"
+    )
+
+    head_offset: Value = _control(
+        _ENDS, -0.06, low=-0.6, high=0.6, unit="h", help="Height of the head over its rest height"
+    )
+    head_bounce: Value = _control(
+        _ENDS, 0.012, low=0, high=0.15, unit="h", help="Nod of the head as each forefoot takes weight"
+    )
+    head_pitch: Value = _control(_ENDS, 0.0, low=-45, high=45, unit="°", help="Tilt of the head, nose up")
+    head_steadiness: Value = _control(
+        _ENDS, 0.7, low=0, high=1, help="How much of the trunk's motion the neck takes out"
+    )
+    tail_lift: Value = _control(_ENDS, 5.0, low=-60, high=120, unit="°", help="How far the tail is raised")
+    tail_stream: Value = _control(_ENDS, 0.0, low=0, high=1, help="How far the tail streams out level")
+    tail_swing: Value = _control(_ENDS, 9.0, low=0, high=45, unit="°", help="Sideways swing of the tail")
+
+    def of_leg(self, fore: bool) -> LegStyle[Value]:
+        end = "fore" if fore else "hind"
+        return LegStyle(*(getattr(self, f"{end}_{each.name}") for each in fields(LegStyle)))
+
+    def as_table(self) -> dict[str, Value]:
+        return {setting.name: getattr(self, setting.name) for setting in STYLE}
+
+
+STYLE: tuple[Setting, ...] = tuple(replace(each.metadata["setting"], name=each.name) for each in fields(Style))
+
+
+def style_in_radians(style: Style[float]) -> Style[Amount]:
+    values = style.as_table()
+    angles = {setting.name: math.radians(values[setting.name]) for setting in STYLE if setting.unit == "°"}
+    return Style(**values | angles)

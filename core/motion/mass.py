@@ -9,7 +9,11 @@ from ..body.body import Body
 from .pose import Pose
 
 # Round figures for a running mammal. Parts that a body lacks are shared out among the rest.
-_TRUNK, _NECK, _HEAD, _TAILS, _LEGS = 0.66, 0.06, 0.06, 0.01, 0.21
+_TRUNK = 0.66
+_NECK = 0.06
+_HEAD = 0.06
+_TAILS = 0.01
+_LEGS = 0.21
 _LEG_TAPER = 0.35  # each leg bone weighs this much of the one above
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from ..algebra.rotations import IDENTITY, apply, inverse
 from ..algebra.vectors import Array
 from ..body.body import Body
+from ..body.limbs import Leg
 from ..body.skeleton import Skeleton
 
 
@@ -84,6 +85,11 @@ class Pose:
         if not body.legs:
             return np.zeros((len(self), 0, 3))
         return np.stack([self.carried(leg.bones[-1], leg.contact) for leg in body.legs], axis=1)
+
+    def leg_points(self, leg: Leg, first: int = 0) -> Array:
+        """(samples, points, 3): the leg's joints from the `first` down, and then its contact point."""
+        tip = self.carried(leg.bones[-1], leg.contact)
+        return np.concatenate([self.heads[:, list(leg.bones[first:])], tip[:, None]], axis=1)
 
     def moved(self, rotation: Array, shift: Array) -> "Pose":
         """The whole pose turned about the origin and then shifted, by one amount or one for each sample."""

@@ -1,100 +1,38 @@
-"""The job file: what it may say, and reading it into tasks that are known to be sound."""
+"""Reading a job file."""
 
-import unicodedata
-from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 from itertools import product
 from math import prod
 from pathlib import Path
 
-from ..acts.gait.bake import check_gait_values
-from ..acts.gait.walker import Walker
-from ..acts.jump.bake import check_jump_values
-from ..acts.jump.jumper import Jumper
-from ..anatomy.blueprint import LONGEST_NAME
+from ..acts.act import Staging
+from ..acts.registry import ACTS, DEFAULT_ACT
 from ..anatomy.creature import CREATURE, built_body
 from ..body.body import Body
-from ..body.traits import Habits
 from ..datafiles import naming, read_toml, require_file, without_version
 from ..errors import GaitwrightError, unknown
-from ..joints.estimate import ESTIMATE
-from ..platforms import as_text, portable_name, reachable, without_forbidden_characters
-from ..settings import Setting, Values, canonical, canonical_keys, is_data_file, read_all, read_given
-from ..world.world import World
-from .clip import CLIP, CLIP_KINDS, POLISH
+from ..joints.estimate import EstimateSettings
+from ..platforms import reachable
+from ..settings import Setting, Values, canonical, canonical_keys, read_given
+from .clip import AnyRequest, Polish, declared_for, flattened, keys_of_table, request_from
+from .naming import clip_name, creature_name, refuse_twins, stem_of
+from .tasks import (
+    ENGINE_FORMATS,
+    FILE_KEYS,
+    FORMATS,
+    ONE_CLIP_FORMATS,
+    ClipTask,
+    CreatureTask,
+    JobSettings,
+    SourceSettings,
+    names_data_file,
+)
 
 JOB_VERSION = 1
 MAX_CLIPS = 20_000
 MAX_FILE_BYTES = 4 * 2**30
-ONE_CLIP_FORMATS = ("bvh", "csv")
-FORMATS = ("blend", "glb", "fbx", *ONE_CLIP_FORMATS)
-READABLE = (".blend", ".glb", ".gltf", ".fbx", ".bvh")
-ENGINE_FORMATS = {"none": "blend", "godot": "glb", "unity": "fbx", "unreal": "fbx"}
-
-JOB = (
-    Setting("fps", "Frames a second; that of the scene file if there is one, or else 24", low=1, high=1000),
-    Setting("gravity", "That of the scene file if there is one, or else 9.81", unit="m/s²", low=0.01, high=1000),
-)
-SOURCE = (
-    Setting("name", "Names the armature object and the output files", kind="text"),
-    Setting("source", "A .blend, .glb, .gltf, .fbx or .bvh file with a rig, instead of a species", kind="text"),
-    Setting("armature", "Which armature in the source, if it has several", kind="text"),
-    Setting("scene", "A .blend that holds the curves and meshes that clips name", kind="text"),
-    Setting("engine", "Export for this game engine", "none", "choice", choices=lambda: tuple(ENGINE_FORMATS)),
-    Setting("limits_file", "Joint limits to apply before baking, as `limits` writes them", kind="text"),
-    Setting("limits_from", "A clip of another skeleton, whose limits are estimated and transferred", kind="text"),
-    Setting("align_hinges", "Roll bones so that oblique hinges lie along X", False, "switch"),
-    Setting("controls", "Add IK controls to a built creature, and key those", False, "switch"),
-)
-_FILE_KEYS = {"source": READABLE, "limits_from": READABLE, "scene": (".blend",), "limits_file": (".json",)}
-
-
-@dataclass(frozen=True)
-class ClipTask:
-    name: str
-    kind: str  # a key of CLIP_KINDS
-    settings: Values
-    polish: Values
-
-
-@dataclass(frozen=True)
-class CreatureTask:
-    name: str
-    scene: Values  # the JOB settings
-    source: Values  # the SOURCE settings, with whole paths
-    creature: Values  # the CREATURE settings that were given
-    body: Values | None  # corrections to the detected body
-    estimate: Values | None  # the ESTIMATE settings, if joints are to be estimated
-    bone_map: dict[str, str] | None  # from the bones of `limits_from`
-    formats: tuple[str, ...]
-    clips: tuple[ClipTask, ...]
-
-    @property
-    def inputs(self) -> list[Path]:
-        tables = [self.creature, *(clip.settings for clip in self.clips)]
-        data = [
-            value
-            for table in tables
-            for key, value in table.items()
-            if key in ("species", "morph_to", "gait") and is_data_file(value)
-        ]
-        presets = [name for table in tables for name in table.get("more_presets", ())]
-        return [
-            Path(name) for name in dict.fromkeys([*filter(None, map(self.source.get, _FILE_KEYS)), *data, *presets])
-        ]
-
-    @property
-    def outputs(self) -> list[str]:
-        return [name for suffix in self.formats for name in self.files_of(suffix)]
-
-    def paths_in(self, folder: Path) -> list[Path]:
-        return [reachable(folder / name) for name in self.outputs]
-
-    def files_of(self, suffix: str) -> list[str]:
-        """Where a format holds one clip, each after the first gets a file of its own."""
-        later = [f"{self.name}.{clip.name}" for clip in self.clips[1:]] if suffix in ONE_CLIP_FORMATS else []
-        return [without_forbidden_characters(f"{stem}.{suffix}") for stem in (self.name, *later)]
+_PARTS = ("clip", "export", "body", "limits", "bone_map")  # of a creature's table, which are no plain settings
 
 
 def read_job(path: Path) -> list[CreatureTask]:
@@ -102,7 +40,7 @@ def read_job(path: Path) -> list[CreatureTask]:
     with naming(path.name):
         table = without_version(table, JOB_VERSION, "job")
         creatures = table.pop("creature", None)
-        scene = read_all((*JOB, Setting("creature", "")), table)
+        scene = JobSettings.picked_from(read_given((*JobSettings.declared(), Setting("creature", "")), table))
         tasks: list[CreatureTask] = []
         for number, creature in enumerate(_tables(creatures, "creature"), start=1):
             with naming(_place("creature", number, creature)):
@@ -111,120 +49,127 @@ def read_job(path: Path) -> list[CreatureTask]:
                 raise GaitwrightError(f"That is over the limit of {MAX_CLIPS} clips. Split the job")
         if not tasks:
             raise GaitwrightError("It has no [[creature]]")
-        _refuse_twins([name for task in tasks for name in (task.name, *task.outputs)], "creature")
+        refuse_twins([name for task in tasks for name in (task.name, *task.outputs)], "creature")
     return tasks
 
 
-def _creature_tasks(table: Values, scene: Values, folder: Path) -> Iterator[CreatureTask]:
-    parts = {key: table.pop(key, None) for key in ("clip", "export", "body", "limits", "bone_map")}
-    declared = (*SOURCE, *CREATURE, *(Setting(key, "") for key in parts))
-    for suffix, given in _sweep(declared, table):
-        given = _with_whole_paths(read_given(declared, given), folder)
-        source = read_all(SOURCE, {key: given.pop(key, None) for key in (setting.name for setting in SOURCE)})
-        for key in given if source["source"] else ():
+def _creature_tasks(table: Values, scene: JobSettings, folder: Path) -> Iterator[CreatureTask]:
+    clip_tables, export, body, limits, bone_map = (table.pop(key, None) for key in _PARTS)
+    declared = (*SourceSettings.declared(), *CREATURE, *(Setting(key, "") for key in _PARTS))
+    for suffix, swept in _sweep(declared, table):
+        values = _with_whole_paths(read_given(declared, swept), folder)
+        source = SourceSettings.picked_from(values)
+        creature = {key: value for key, value in values.items() if key not in source.as_table()}
+        built = _built(source, creature)
+        name = creature_name(source.name, source.source or creature["species"], suffix)
+        clips: list[ClipTask] = []
+        for number, clip in enumerate(_tables(clip_tables, "creature.clip"), start=1):
+            with naming(_place("clip", number, clip)):
+                clips += _clip_tasks(clip, folder, built, has_scene=bool(source.scene or source.source))
+        refuse_twins([clip.name for clip in clips], "clip")
+        yield CreatureTask(
+            name,
+            scene,
+            source,
+            creature,
+            formats=_formats(export, source.engine, clips),
+            body=canonical_keys(body, "body") if body else None,
+            estimate=None if limits is None else EstimateSettings.read(limits, "limits"),
+            bone_map=_bone_map(bone_map),
+            clips=tuple(clips),
+        )
+
+
+def _built(source: SourceSettings, creature: Values) -> Body | None:
+    """None if the creature comes from a file, which is not opened yet."""
+    if source.source:
+        for key in creature:
             if key != "hip_height":
                 raise GaitwrightError(f"'{key}' is for built creatures, and cannot go with 'source'")
-        if not source["source"] and "species" not in given:
-            raise GaitwrightError("Give 'species' or 'source'")
-        animal = None if source["source"] else _built(given)
-        name = _file_name(source["name"] + suffix if source["name"] else _default_name(source, given, suffix))
-        clips: list[ClipTask] = []
-        for number, clip in enumerate(_tables(parts["clip"], "creature.clip"), start=1):
-            with naming(_place("clip", number, clip)):
-                clips += _clip_tasks(clip, folder, animal, bool(source["scene"] or source["source"]))
-        _refuse_twins([clip.name for clip in clips], "clip")
-        formats = _formats(parts["export"], source["engine"])
-        if set(formats) & set(ONE_CLIP_FORMATS) and not clips:
-            raise GaitwrightError("'export' has bvh or csv, which need a [[creature.clip]]")
-        if "csv" in formats and any(clip.kind != "jump" for clip in clips):
-            raise GaitwrightError("'export' has csv, which holds a jump's angles, so every clip must be a jump")
-        body = parts["body"] and canonical_keys(parts["body"], "body")
-        estimate = None if parts["limits"] is None else read_all(ESTIMATE, parts["limits"], "limits")
-        yield CreatureTask(
-            name, scene, source, given, body, estimate, _bone_map(parts["bone_map"]), formats, tuple(clips)
-        )
+        return None
+    if "species" not in creature:
+        raise GaitwrightError("Give 'species' or 'source'")
+    return built_body(creature)
 
 
-def _clip_tasks(table: Values, folder: Path, animal: tuple[Body, Habits] | None, has_scene: bool) -> Iterator[ClipTask]:
-    kinds = [kind for kind in CLIP_KINDS if kind != "gait" and kind in table]
-    kind = kinds[0] if kinds else "gait"
-    if len(kinds) + ("gait" in table) > 1:
-        raise GaitwrightError(f"Give either '{kind}' or '{kinds[1] if kinds[1:] else 'gait'}', not both")
-    if kinds:
-        inner = table.pop(kind)
-        inner = {} if inner is True else canonical_keys(inner, kind)
-        table = canonical_keys(table | {f"{key} ": value for key, value in inner.items()}, kind)
-    declared = (*CLIP_KINDS[kind], *CLIP, *POLISH)
-    for suffix, given in _sweep(declared, table):
-        given = _with_whole_paths(
-            read_given((*declared, *(Setting(other, "") for other in CLIP_KINDS if other != "gait")), given), folder
-        )
-        polish = read_all(POLISH, {setting.name: given.pop(setting.name, None) for setting in POLISH})
-        _check_clip(kind, read_all((*CLIP_KINDS[kind], *CLIP), given), animal, has_scene)
-        stem = given.pop("name", None) or (
-            "" if suffix and "gait" in table and isinstance(table["gait"], list) else _stem(given.get("gait", kind))
-        )
-        name = (stem + suffix).removeprefix("_") if not stem else stem + suffix
-        if len(name.encode()) > LONGEST_NAME or not name.isprintable():
-            raise GaitwrightError(f"'name' must be printable and at most {LONGEST_NAME} bytes, not {name!r:.80}")
-        yield ClipTask(name, kind, given, polish)
+def _clip_tasks(table: Values, folder: Path, built: Body | None, has_scene: bool) -> Iterator[ClipTask]:
+    kind, table = flattened(table)
+    for suffix, swept in _sweep((*declared_for(kind), *Polish.declared()), table):
+        values = _with_whole_paths(read_given(keys_of_table(kind), swept), folder)
+        request = request_from(kind, values)
+        _check_clip(request, built, has_scene)
+        # A sweep over gaits has them in its suffix.
+        stem = "" if isinstance(table.get(DEFAULT_ACT), list) else stem_of(values.get(DEFAULT_ACT, kind))
+        name = clip_name(request.output.name or stem, suffix)
+        yield ClipTask(name, replace(request, output=replace(request.output, name=name)))
 
 
-def _check_clip(kind: str, values: Values, animal: tuple[Body, Habits] | None, has_scene: bool) -> None:
+def _check_clip(request: AnyRequest, built: Body | None, has_scene: bool) -> None:
+    staging = Staging.of(request.settings)
     for key in ("path", "ground", "target"):
-        if values.get(key) and not has_scene:
+        if getattr(staging, key) and not has_scene:
             raise GaitwrightError(f"'{key}' names an object, so the creature needs a 'scene' that holds it")
-    if kind == "jump":
-        check_jump_values(values)
-        if animal is not None:
-            Jumper(animal[0], 9.81)
-    elif kind == "gait":
-        check_gait_values(values)
-        if animal is not None:
-            walker = Walker(*animal, values, World())
-            for gait in walker.gaits:
-                walker.pattern(gait)
-
-
-def _built(given: Values) -> tuple[Body, Habits]:
-    body = built_body(given)
-    return body, body.habits
+    if request.kind in ACTS:
+        ACTS[request.kind].check(request.settings, built)
 
 
 def _sweep(declared: Sequence[Setting], table: Values) -> Iterator[tuple[str, Values]]:
     """A list where one value is expected makes one task for each item. Yields a name suffix and the values."""
-    single = {
-        setting.name: setting
-        for setting in declared
-        if setting.kind not in ("numbers", "files") and setting.name != "name"
-    }
+    single = {each.name: each for each in declared if each.kind not in ("numbers", "files") and each.name != "name"}
     swept = {key: value for key, value in table.items() if key in single and isinstance(value, list)}
     count = prod(map(len, swept.values()))
     if not 0 < count <= MAX_CLIPS:
         raise GaitwrightError(
             f"The lists in {', '.join(map(repr, swept))} make {count} tasks; the limit is 1 to {MAX_CLIPS}"
         )
-    for chosen in product(*swept.values()):
-        read = [single[key].read(value) for key, value in zip(swept, chosen, strict=True)]
-        words = [
-            _stem(value) if isinstance(value, str) else f"{key}{value:g}"
-            for key, value in zip(swept, read, strict=True)
-        ]
-        yield "".join(f"_{word}" for word in words), table | dict(zip(swept, chosen, strict=True))
+    for row in product(*swept.values()):
+        chosen = dict(zip(swept, row, strict=True))
+        yield "".join(f"_{_word_for(single[key], value)}" for key, value in chosen.items()), table | chosen
+
+
+def _word_for(setting: Setting, given: object) -> str:
+    value = setting.read(given)
+    return stem_of(value) if isinstance(value, str) else f"{setting.name}{value:g}"
 
 
 def _with_whole_paths(given: Values, folder: Path) -> Values:
     for key, value in given.items():
-        if key in _FILE_KEYS or (key in ("species", "morph_to", "gait") and is_data_file(value)):
-            path = reachable(folder / value.replace("\\", "/"))
-            with naming(f"'{key}'"):
-                require_file(path, MAX_FILE_BYTES)
-                if path.suffix.lower() not in _FILE_KEYS.get(key, (".toml",)):
-                    raise GaitwrightError(f"{path.name} must be one of {', '.join(_FILE_KEYS[key])}")
-            given[key] = str(path)
+        if key in FILE_KEYS or names_data_file(key, value):
+            given[key] = _whole_path(key, value, folder)
         elif key == "more_presets":
-            given[key] = [_with_whole_paths({"gait": name}, folder)["gait"] for name in value]
+            given[key] = [_whole_path("gait", name, folder) for name in value]
     return given
+
+
+def _whole_path(key: str, name: str, folder: Path) -> str:
+    path = reachable(folder / name.replace("\\", "/"))
+    suffixes = FILE_KEYS.get(key, (".toml",))
+    with naming(f"'{key}'"):
+        require_file(path, MAX_FILE_BYTES)
+        if path.suffix.lower() not in suffixes:
+            raise GaitwrightError(f"{path.name} must be one of {', '.join(suffixes)}")
+    return str(path)
+
+
+def _formats(listed: object, engine: str, clips: list[ClipTask]) -> tuple[str, ...]:
+    items = [ENGINE_FORMATS[engine]] if listed is None else _as_list(listed)
+    formats = tuple(dict.fromkeys(canonical(str(item)).lstrip(".").replace("gltf", "glb") for item in items))
+    for item in formats or ("",):
+        if item not in FORMATS:
+            raise unknown("'export' format", item, FORMATS)
+    if set(formats) & set(ONE_CLIP_FORMATS) and not clips:
+        raise GaitwrightError("'export' has bvh or csv, which need a [[creature.clip]]")
+    if "csv" in formats and any(clip.request.kind != "jump" for clip in clips):
+        raise GaitwrightError("'export' has csv, which holds a jump's angles, so every clip must be a jump")
+    return formats
+
+
+def _tables(value: object, what: str) -> list[Values]:
+    return [] if value is None else [canonical_keys(item, what) for item in _as_list(value)]
+
+
+def _as_list(value: object) -> list[object]:
+    return value if isinstance(value, list) else [value]
 
 
 def _bone_map(table: object) -> dict[str, str] | None:
@@ -233,45 +178,5 @@ def _bone_map(table: object) -> dict[str, str] | None:
     raise GaitwrightError("'bone_map' must be a table of bone names, such as { LeftLeg = \"shin.L\" }")
 
 
-def _formats(listed: object, engine: str) -> tuple[str, ...]:
-    items = [ENGINE_FORMATS[engine]] if listed is None else listed if isinstance(listed, list) else [listed]
-    formats = tuple(dict.fromkeys(canonical(str(item)).lstrip(".").replace("gltf", "glb") for item in items))
-    for item in formats or ("",):
-        if item not in FORMATS:
-            raise unknown("'export' format", item, FORMATS)
-    return formats
-
-
-def _default_name(source: Values, given: Values, suffix: str) -> str:
-    stem = _stem(source["source"] or given["species"])
-    return suffix[1:] if suffix.startswith(f"_{stem}") else stem + suffix
-
-
-def _stem(path: str) -> str:
-    """The same on every system and in every locale."""
-    return as_text(Path(path.replace("\\", "/")).stem)
-
-
-def _file_name(name: str) -> str:
-    if not name.isprintable():
-        raise GaitwrightError(f"'name' holds an invisible character: {name!r:.80}. Type it again")
-    if not name or portable_name(name) != name or len(name.encode()) > LONGEST_NAME:
-        raise GaitwrightError(f"'name' must be a plain file name of at most {LONGEST_NAME} bytes, not {name!r:.80}")
-    return name
-
-
-def _tables(value: object, what: str) -> list[Values]:
-    return [
-        canonical_keys(item, what) for item in (value if isinstance(value, list) else [] if value is None else [value])
-    ]
-
-
 def _place(what: str, number: int, table: Values) -> str:
     return f"{what} {table['name']!r:.70}" if isinstance(table.get("name"), str) else f"{what} {number}"
-
-
-def _refuse_twins(names: list[str], what: str) -> None:
-    """Windows and macOS ignore letter case in file names, and macOS also how an accent is encoded."""
-    for name, count in Counter(unicodedata.normalize("NFC", name.casefold()) for name in names).items():
-        if count > 1:
-            raise GaitwrightError(f"More than one {what} is named {name!r}. Give each its own 'name'")

@@ -17,10 +17,23 @@ from ..body.body import Body
 from ..body.limbs import Leg
 from ..motion.pose import Pose
 
-# Bends are measured from straight.
-_LEAST_BEND, _STANDING_BEND = np.radians([4.0, 14.0])
-_MOST_BEND, _EASY_FOLD = np.radians([172.0, 164.0])
-_LEAST_HOCK_BEND, _MOST_HOCK_BEND = np.radians([5.0, 168.0])
+# All set by eye or by trial. Bends are measured from straight.
+_LEAST_BEND = np.radians(4.0)
+_STANDING_BEND = np.radians(14.0)
+_EASY_FOLD = np.radians(164.0)
+_MOST_BEND = np.radians(172.0)
+_LEAST_HOCK_BEND = np.radians(5.0)
+_MOST_HOCK_BEND = np.radians(168.0)
+_HOCK_EASING = 0.15  # radians before the most
+_LEAD_ROUNDING = 0.05  # radians, over which the knee hands over to the triangle as what straightens first
+_PLAIN_BEND = 0.1  # the sine of the least bend that shows a joint's axis
+_WITHOUT_HOCK = 1.6  # times the standing bend: with no hock to help, the knee does it all
+_PAST_HOCK = 0.25  # of the hock's fold, taken by each joint below it, so that long chains curl instead of kinking
+# Of the leg's full length.
+_EASY_CHORD = 0.94
+_LONGEST_CHORD = 0.995
+_MOST_SLANT = 0.17  # sideways for each unit down, in a standing animal's leg
+_ZIGZAG = np.array([1.0, -1.0, 1.0, 1.0, 1.0, 1.0])  # the way that each joint of a hind leg folds
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,8 +72,13 @@ class Linkage:
     @property
     def standing_bend(self) -> float:
         """The straightest that its knee should be under load."""
-        least = _STANDING_BEND * (1.6 if self.free_bones == 2 else 1.0)  # with no hock to help, the knee does it all
+        least = _STANDING_BEND * (_WITHOUT_HOCK if self.free_bones == 2 else 1.0)
         return float(np.clip(0.5 * self.bends[0], least, 2 * _STANDING_BEND))
+
+    @property
+    def sole(self) -> Array:
+        """From the top of the foot to its tip."""
+        return self.segments[self.free_bones :].sum(0)
 
     def ankle(self, contact: Array, foot_turns: list[Array]) -> Array:
         """Where the top of the foot is when its bones are turned so and it ends at `contact`."""
@@ -71,7 +89,7 @@ class Linkage:
         """How much more than at rest each joint of an evenly folding leg bends at this hip-to-ankle length."""
 
         def bend(chord: Array) -> Array:
-            return 2 * np.arccos(soft_ceiling(chord / self.full_length, 0.94, 0.995))
+            return 2 * np.arccos(soft_ceiling(chord / self.full_length, _EASY_CHORD, _LONGEST_CHORD))
 
         return bend(length) - bend(norm(self.rest_chord))
 
@@ -80,11 +98,10 @@ class Linkage:
         turns: list[Array] = []
         below = np.broadcast_to(self.segments[1], (len(hock_fold), 3))
         for joint in range(1, len(self.hinges)):
-            # Joints past the hock take a small part, so that long chains curl instead of kinking.
-            bend = self.bends[joint] + hock_fold * (1.0 if joint == 1 else 0.25)
+            bend = self.bends[joint] + hock_fold * (1.0 if joint == 1 else _PAST_HOCK)
             if joint == 1 and (self.leg.sprawled or not self.leg.fore):
                 bend = soft_floor(bend, 3 * _LEAST_HOCK_BEND, _LEAST_HOCK_BEND)
-            bend = soft_ceiling(bend, _MOST_HOCK_BEND - 0.15, _MOST_HOCK_BEND)
+            bend = soft_ceiling(bend, _MOST_HOCK_BEND - _HOCK_EASING, _MOST_HOCK_BEND)
             turn = about(self.hinges[joint], bend - self.bends[joint])
             turns.append(turns[-1] @ turn if turns else turn)
             below = below + apply(turns[-1], self.segments[joint + 1])
@@ -94,16 +111,19 @@ class Linkage:
 class ShapedLinkage:
     """A limb with only its knee left to solve."""
 
-    def __init__(self, limb: Linkage, lower_turns: list[Array], below: Array) -> None:
-        self.limb, self._lower_turns, self._below = limb, lower_turns, below
-        upper, hinge = limb.segments[0], limb.hinges[0]
+    def __init__(self, linkage: Linkage, lower_turns: list[Array], below: Array) -> None:
+        self.linkage = linkage
+        self._lower_turns = lower_turns
+        self._below = below
+        upper = linkage.segments[0]
+        hinge = linkage.hinges[0]
         # The chord's square is _constant + _amplitude * cos(bend of the triangle).
         along = dot(upper, hinge) * dot(below, hinge)
         self._constant = dot(upper, upper) + dot(below, below) + 2 * along
         self._amplitude = 2 * norm(cross(upper, hinge)) * norm(cross(below, hinge))
         self._rest_bend = signed_angle(upper, below, hinge)
         # Where the hock bends the knee's way, the knee straightens before the triangle does.
-        self._knee_lead = limb.bends[0] - self._rest_bend
+        self._knee_lead = linkage.bends[0] - self._rest_bend
 
     def _length(self, bend: Array) -> Array:
         return np.sqrt(np.maximum(self._constant + self._amplitude * np.cos(bend), 1e-18))
@@ -114,7 +134,7 @@ class ShapedLinkage:
 
     def _triangle_bend(self, bend: Array | float) -> Array:
         """The triangle's bend at which neither it nor the knee is straighter than `bend`."""
-        return bend + (np.hypot(self._knee_lead, 0.05) - self._knee_lead) / 2
+        return bend + (np.hypot(self._knee_lead, _LEAD_ROUNDING) - self._knee_lead) / 2
 
     def reach(self, easy_bend: Array | float) -> Array:
         """The longest hip-to-ankle distance that `solve` meets exactly."""
@@ -128,32 +148,33 @@ class ShapedLinkage:
         folded = np.maximum(self._knee_lead, 0.0)
         length = soft_floor(norm(chord), self._length(_EASY_FOLD - folded), self._length(_MOST_BEND - folded))
         easy = self._triangle_bend(easy_bend)
-        reach, room = self._length(easy), easy_bend - _LEAST_BEND
+        reach = self._length(easy)
+        room = easy_bend - _LEAST_BEND
         bend = np.arccos(np.clip((np.minimum(length, reach) ** 2 - self._constant) / self._amplitude, -1.0, 1.0))
         bend -= room * np.tanh(np.maximum(length - reach, 0.0) * 2 * reach / (self._amplitude * np.sin(easy) * room))
-        knee = about(self.limb.hinges[0], bend - self._rest_bend)
-        bent_chord = self.limb.segments[0] + apply(knee, self._below)
-        upper = frame(chord, reference) @ inverse(frame(bent_chord, self.limb.reference))
+        knee = about(self.linkage.hinges[0], bend - self._rest_bend)
+        bent_chord = self.linkage.segments[0] + apply(knee, self._below)
+        upper = frame(chord, reference) @ inverse(frame(bent_chord, self.linkage.reference))
         lower = upper @ knee
         return [upper, lower, *(lower @ turn for turn in self._lower_turns)]
 
 
 @lru_cache(maxsize=8)
 def linkages_of(body: Body) -> tuple[Linkage, ...]:
-    return tuple(_limb(body, leg) for leg in body.legs)
+    return tuple(_linkage(body, leg) for leg in body.legs)
 
 
-def _limb(body: Body, leg: Leg) -> Linkage:
+def _linkage(body: Body, leg: Leg) -> Linkage:
     segments = np.diff(body.joints(leg), axis=0)
     free = segments[: len(leg.bones) - leg.foot_bones]
     if leg.sprawled:
         normals = cross(unit(free[:-1]), unit(free[1:]))
         # A straight joint shows no axis of its own, so it folds downward in the leg's upright plane.
-        hinges = unit(np.where(norm(normals)[:, None] > 0.1, normals, cross(UP, free.sum(0))))
+        hinges = unit(np.where(norm(normals)[:, None] > _PLAIN_BEND, normals, cross(UP, free.sum(0))))
         reference = UP
     else:
         # By anatomy, not by the rest pose, which may be dead straight or bent the wrong way.
-        zigzag = np.array([1.0, -1.0, 1.0, 1.0, 1.0, 1.0])[: len(free) - 1]
+        zigzag = _ZIGZAG[: len(free) - 1]
         splay = _splay(leg, segments)
         reference = about(FORWARD, splay) @ LEFT
         hinges = np.outer(-zigzag if leg.fore != leg.reversed else zigzag, reference)
@@ -163,12 +184,12 @@ def _limb(body: Body, leg: Leg) -> Linkage:
 def _splay(leg: Leg, segments: Array) -> float:
     """How far an upright leg slants to the left at rest, if that is more than an animal's ever does."""
     across, _, down = segments.sum(0)
-    return 0.0 if leg.sprawled or abs(across) <= 0.17 * abs(down) else float(np.arctan2(across, -down))
+    return 0.0 if leg.sprawled or abs(across) <= _MOST_SLANT * abs(down) else float(np.arctan2(across, -down))
 
 
-def place_leg(pose: Pose, limb: Linkage, turns: list[Array]) -> None:
+def place_leg(pose: Pose, linkage: Linkage, turns: list[Array]) -> None:
     """Hang the leg from its parent with one rotation for each bone."""
-    for bone, turn in zip(limb.leg.bones, turns, strict=True):
+    for bone, turn in zip(linkage.leg.bones, turns, strict=True):
         pose.attach(bone, turn)
 
 
@@ -180,5 +201,5 @@ def trunk_turn(pose: Pose, leg: Leg) -> Array:
 
 def standing_heights(body: Body) -> Array:
     """Of each girdle over its own feet, which a rest pose may hold clear of the ground."""
-    raised = [0.0 if limb.leg.sprawled or limb.splay else limb.leg.contact[2] for limb in linkages_of(body)]
+    raised = [0.0 if each.leg.sprawled or each.splay else each.leg.contact[2] for each in linkages_of(body)]
     return body.girdles[:, 2] - np.reshape(raised, (-1, 2)).min(1)

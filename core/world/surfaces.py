@@ -8,7 +8,7 @@ import numpy as np
 from ..algebra.vectors import UP, Array, dot, norm, unit
 
 HEADROOM = 0.8  # of the body's size: anything higher is overhead, not a step
-_FLAT = 1e-6  # of the body's size: a path that rises less lies on the floor
+FLAT = 1e-6  # of the body's size: a path that rises less lies on the floor
 _MARK_SPACING = 0.2  # of the body's size
 _MOST_MARKS = 4000
 _BLOCK = 2000  # points compared with the marks at once, which bounds the memory
@@ -112,7 +112,7 @@ class RouteSurface(Surface):
 
 def surface_under(path_points: Array, given: Surface, size: float) -> Surface:
     """What was given, unless that is only the floor and the path leaves it."""
-    leaves_floor = given.is_floor and np.abs(path_points[:, 2]).max() > _FLAT * size
+    leaves_floor = given.is_floor and np.abs(path_points[:, 2]).max() > FLAT * size
     return RouteSurface(path_points, size) if leaves_floor else given
 
 

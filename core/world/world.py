@@ -1,9 +1,11 @@
 """What an act needs from the scene."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 from ..algebra.signals import runs
 from ..algebra.vectors import Array
+from ..motion.pose import Pose
 from .paths import Guide
 from .surfaces import FLOOR, Surface
 
@@ -21,6 +23,7 @@ class World:
     surface: Surface = FLOOR
     path: Guide | None = None
     target: Array | None = None
+    poses: Mapping[str, Pose] = field(default_factory=dict)  # by the setting that names the action of each
 
     def frame_at(self, seconds: float) -> float:
         return self.first_frame + seconds * self.fps

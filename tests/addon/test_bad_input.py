@@ -7,8 +7,8 @@ from support import assert_sound, chain, creature, key, keys_of, mostly_thorough
 
 import gaitwright
 from gaitwright.addon.exchange import files
-from gaitwright.core.acts.gait.settings import GAIT
-from gaitwright.core.acts.jump.settings import JUMP
+from gaitwright.core.acts.gait.settings import GaitSettings
+from gaitwright.core.acts.jump.settings import JumpSettings
 from gaitwright.core.anatomy.catalogue import PLANS, load_species
 from gaitwright.core.anatomy.creature import PROPORTIONS
 from gaitwright.core.habits.style import STYLE
@@ -113,9 +113,14 @@ def test_random_settings_bake_planted_feet_or_change_nothing(seed):
     armature = creature(species, **random_settings(random, sliders, 2 * (seed > 5)))
     for _ in range(16):
         bake, declared = (
-            (gaitwright.bake_jump, JUMP)
+            (gaitwright.bake_jump, JumpSettings.declared())
             if species == "frog"
-            else (gaitwright.bake_gait, GAIT[: random.choice([len(GAIT) - len(STYLE), len(GAIT)])])
+            else (
+                gaitwright.bake_gait,
+                GaitSettings.declared()[
+                    : random.choice([len(GaitSettings.declared()) - len(STYLE), len(GaitSettings.declared())])
+                ],
+            )
         )
         settings, before = random_settings(random, declared, random.integers(1, 5)), snapshot()
         try:

@@ -62,7 +62,7 @@ def test_live_update_rebakes_until_the_keys_are_edited():
     wolf.gaitwright.gait.gait, wolf.gaitwright.live_update = "trot", True
     wolf.gaitwright.gait.speed = 3.0
     action = wolf.animation_data.action
-    assert sidebar.current_clip(wolf)["summary"]["speed"] == 3 and len(bpy.data.actions) == 1
+    assert sidebar.current_clip(wolf).summary["speed"] == 3 and len(bpy.data.actions) == 1
     next(compat.all_curves(action)).keyframe_points[0].co.y += 0.1
     edited, wolf.gaitwright.gait.speed = keys_of(action), 2.5
     assert keys_of(action) == edited and "edited" in wolf.gaitwright.message
@@ -73,7 +73,7 @@ def test_speed_can_be_keyed_on_the_scene():
     key(bpy.context.scene.gaitwright, "speed", [0.0, 3.0], [1, 100])
     wolf.gaitwright.gait.use_keyed_speed = True
     ops.bake_gait()
-    assert [change["gait"] for change in sidebar.current_clip(wolf)["summary"]["gaits"]] == ["walk", "trot"]
+    assert [change["gait"] for change in sidebar.current_clip(wolf).summary["gaits"]] == ["walk", "trot"]
     assert_sound(wolf)
 
 

@@ -1,1 +1,5 @@
-"""Gaits: from settings to a footfall plan to a Motion."""
+"""Walking and running, on any number of legs."""
+
+from .act import GaitAct
+
+ACT = GaitAct()

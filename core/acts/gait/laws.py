@@ -1,23 +1,26 @@
 """Stride, duty factor and footfall order at a Froude number, by dynamic similarity (Alexander and Jayes 1983)."""
 
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 
 from ...algebra.signals import ease
-from ...algebra.vectors import Array, norm
+from ...algebra.vectors import Array
 from ...body.body import Body
 from ...errors import GaitwrightError
 from ...habits.catalogue import Gait, gaits_for
-from ...habits.style import STYLE
-from ...settings import Values, in_radians
-from ...solve.linkage import linkages_of
+from ...habits.style import STYLE, Style
+from .settings import GaitSettings
+from .stepping.reach import longest_steps
 
+_STRIDE_LAW = 2.3  # hip heights at a Froude number of 1, from Alexander and Jayes
 SLOWEST_FROUDE = 0.004  # below this the laws no longer hold
-_STRIDE_LAW = 2.3
-_UPRIGHT_STEP = 1.06  # the longest stance, over the leg's height
-_LOWEST_LEG_TOP = 0.02  # hip heights
+
+# The limits of reach, set by trial.
+_RUNNING_REACH = 0.98  # of the longest stance
+_CLOSEST_FEET = 0.75  # of the gap between neighbouring feet, that they may close
+_OWN_LANE = 0.5  # of that gap: four feet that are further apart sideways may pass each other, as a frog's do
+_CROSSING_SAMPLES = 64  # in a stride
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +29,7 @@ class Pattern:
 
     body: Body
     gait: Gait
-    style: Values  # in degrees
+    style: Style[float]  # in degrees
     offsets: Array  # the phase at which each foot lands
     given_duty: Array | None
 
@@ -34,101 +37,90 @@ class Pattern:
         """(samples, legs)"""
         if self.given_duty is not None:
             return np.tile(self.given_duty, (len(froude), 1))
-        laws = np.array([self.gait.fore_duty if leg.fore else self.gait.hind_duty for leg in self.body.legs])
+        legs = self.body.legs
+        laws = np.array([self.gait.fore_duty if leg.fore else self.gait.hind_duty for leg in legs])
         if self.gait.lateral:
-            laws[:, 0] *= [self.style["fore_walk_duty" if leg.fore else "hind_walk_duty"] for leg in self.body.legs]
+            laws[:, 0] *= [self.style.fore_walk_duty if leg.fore else self.style.hind_walk_duty for leg in legs]
         duty = laws[:, 0] * np.maximum(froude, SLOWEST_FROUDE)[:, None] ** laws[:, 1]
         low, high = self.gait.duty_range
-        high = min(high, self.style["most_duty"])
-        return np.clip(duty, min(max(low, self.style["least_duty"]), high), high)
+        high = min(high, self.style.most_duty)
+        return np.clip(duty, min(max(low, self.style.least_duty), high), high)
 
     def natural_stride(self, froude: Array) -> Array:
         """In metres, before any limit of reach."""
-        law = _STRIDE_LAW * np.maximum(froude, SLOWEST_FROUDE) ** self.style["stride_exponent"]
-        return law * self.style["stride_scale"] * self.gait.stride * self.body.hip_height
+        law = _STRIDE_LAW * np.maximum(froude, SLOWEST_FROUDE) ** self.style.stride_exponent
+        return law * self.style.stride_scale * self.gait.stride * self.body.hip_height
 
     def duty_to_reach(self, duty: Array, stride: Array) -> Array:
         """A runner lengthens its stride by flying further, not by reaching further."""
         if self.given_duty is not None:
             return duty
-        return np.maximum(np.minimum(duty, 0.98 * longest_steps(self.body) / stride[:, None]), self.gait.duty_range[0])
+        reachable = _RUNNING_REACH * longest_steps(self.body) / stride[:, None]
+        return np.maximum(np.minimum(duty, reachable), self.gait.duty_range[0])
 
     def longest_stride(self, duty: Array) -> Array:
         """What the legs can reach, and sprawled legs can step without meeting their neighbours."""
         return np.minimum((longest_steps(self.body) / duty).min(1), self._uncrossed_stride(duty.mean(0)))
 
-    def engine_style(self, froude: Array) -> Values:
-        effort = np.minimum(froude / self.gait.froude[2], 1.0)
-        return in_radians(STYLE, self.style) | {"bounce": self.gait.bounce, "effort": effort}
+    def effort(self, froude: Array) -> Array:
+        """From 0 to 1, at the gait's highest Froude number."""
+        return np.minimum(froude / self.gait.froude[2], 1.0)
 
     def _uncrossed_stride(self, duty: Array) -> float:
         legs = self.body.legs
         if not legs[0].sprawled or len(legs) < 4:
             return np.inf
-        phase = (np.linspace(0.0, 1.0, 64)[:, None] - self.offsets) % 1.0
+        phase = (np.linspace(0.0, 1.0, _CROSSING_SAMPLES)[:, None] - self.offsets) % 1.0
         ahead = ease(phase, duty, 1.0) - phase + duty / 2
         closing = np.maximum((ahead[:, :-2] - ahead[:, 2:]).max(0), 1e-6)
         contacts = np.array([leg.contact for leg in legs])
-        gaps = contacts[:-2, 1] - contacts[2:, 1]
-        # Feet that walk in lanes of their own, as a frog's do, may pass each other.
-        in_line = np.abs(contacts[:-2, 0] - contacts[2:, 0]) < np.abs(gaps) * (0.5 if len(legs) == 4 else np.inf)
-        return float(np.min(0.75 * gaps / closing, where=in_line & (gaps > 0), initial=np.inf))
+        across, gaps, _ = (contacts[:-2] - contacts[2:]).T
+        in_line = np.abs(across) < np.abs(gaps) * (_OWN_LANE if len(legs) == 4 else np.inf)
+        return float(np.min(_CLOSEST_FEET * gaps / closing, where=in_line & (gaps > 0), initial=np.inf))
 
 
-@lru_cache(maxsize=8)
-def longest_steps(body: Body) -> Array:
-    """How far each leg can carry the body in one stance."""
-    steps = []
-    for limb in linkages_of(body):
-        across, along, down = limb.rest_chord
-        if not np.allclose(norm(limb.hinges), 1.0):
-            raise GaitwrightError(f"Leg {limb.leg.name} hangs dead straight and has no way to fold. Move its knee out")
-        if limb.leg.sprawled:
-            room = np.sqrt(max((0.94 * limb.full_length) ** 2 - across**2 - down**2, 0.0)) - abs(along)
-            steps.append(max(2 * room, 0.25 * limb.full_length))
-        elif body.skeleton.heads[limb.leg.top, 2] < _LOWEST_LEG_TOP * body.hip_height:
-            raise GaitwrightError(f"The top of leg {limb.leg.name} is on or below the ground. Move it up")
-        else:
-            steps.append(_UPRIGHT_STEP * body.skeleton.heads[limb.leg.top, 2] * (1 if len(body.legs) > 2 else 0.85))
-    return np.array(steps)
-
-
-def pattern_of(body: Body, gait: Gait, species_style: Values, values: Values, lead: str | None = None) -> Pattern:
+def pattern_of(body: Body, gait: Gait, settings: GaitSettings, lead: str) -> Pattern:
     legs = len(body.legs)
-    if not gait.fits(legs) and values["triggers"] is None:
+    if not gait.fits(legs) and settings.triggers is None:
         raise GaitwrightError(f"A {gait.name} does not fit {legs} legs. Choose from: {', '.join(gaits_for(legs))}")
-    style = {}
-    for setting in STYLE:
-        usual = species_style.get(setting.name, setting.initial) * gait.scale.get(setting.name, 1.0)
-        usual = min(max(usual + gait.add.get(setting.name, 0.0), setting.low), setting.high)
-        style[setting.name] = usual if values[setting.name] is None else values[setting.name]
-    duty = _for_each_leg(values, "duty_factors", body)
-    if duty is None and values["duty_factor"] is not None:
-        duty = np.full(legs, values["duty_factor"])
-    triggers = _for_each_leg(values, "triggers", body)
+    style = _style(body, gait, settings)
+    duty = _for_each_leg("duty_factors", settings.duty_factors, body)
+    if duty is None and settings.duty_factor is not None:
+        duty = np.full(legs, settings.duty_factor)
+    triggers = _for_each_leg("triggers", settings.triggers, body)
     if triggers is not None:
         if duty is None:
             raise GaitwrightError("'triggers' mark lift-off, so they need 'duty_factor' or 'duty_factors' too")
         return Pattern(body, gait, style, (triggers - duty) % 1.0, duty)
     offsets = _touch_down(body, gait, style)
-    if gait.lead != "none" and (lead or values["lead"]) not in (gait.lead, "auto"):
+    if gait.lead != "none" and lead not in (gait.lead, "auto"):
         offsets = offsets.reshape(-1, 2)[:, ::-1].ravel()
     return Pattern(body, gait, style, (offsets - offsets[0]) % 1.0, duty)
 
 
-def _touch_down(body: Body, gait: Gait, style: Values) -> Array:
+def _style(body: Body, gait: Gait, settings: GaitSettings) -> Style[float]:
+    """The species' own, as the gait changes it, unless the animator says otherwise."""
+    usual: dict[str, float] = {}
+    for setting in STYLE:
+        own = body.habits.style.get(setting.name, setting.initial)
+        changed = own * gait.scale.get(setting.name, 1.0) + gait.add.get(setting.name, 0.0)
+        usual[setting.name] = min(max(changed, setting.low), setting.high)
+    return Style(**{**usual, **settings.style})
+
+
+def _touch_down(body: Body, gait: Gait, style: Style[float]) -> Array:
     legs = len(body.legs)
     if gait.lateral and legs == 4:
-        return np.array([0.0, 0.5, style["foreleg_lag"], style["foreleg_lag"] + 0.5])
+        return np.array([0.0, 0.5, style.foreleg_lag, style.foreleg_lag + 0.5])
     if legs in gait.touch_down:
         return gait.touch_down[legs]
-    left = np.arange(legs // 2) * style["waves"] / (legs // 2) * np.sign(style["wave_direction"] or 1.0)
-    return np.stack([left, left + style["side_lag"]], axis=1).ravel()
+    left = np.arange(legs // 2) * style.waves / (legs // 2) * np.sign(style.wave_direction or 1.0)
+    return np.stack([left, left + style.side_lag], axis=1).ravel()
 
 
-def _for_each_leg(values: Values, name: str, body: Body) -> Array | None:
-    if values[name] is None:
+def _for_each_leg(name: str, numbers: list[float] | None, body: Body) -> Array | None:
+    if numbers is None:
         return None
-    if len(values[name]) != len(body.legs):
+    if len(numbers) != len(body.legs):
         raise GaitwrightError(f"'{name}' needs one number for each leg: {', '.join(leg.name for leg in body.legs)}")
-    return np.array(values[name])
+    return np.array(numbers)

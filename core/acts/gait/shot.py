@@ -1,83 +1,123 @@
-"""A directed shot: any course, ground and speed, through the same engine as a cycle."""
+"""A directed shot: any course, ground and speed, stepped as a cycle is."""
 
 import math
-from collections.abc import Generator
+from collections.abc import Generator, Iterator
+from dataclasses import replace
 
 import numpy as np
 
-from ...algebra.vectors import Array
+from ...algebra.rotations import angle_between
+from ...algebra.vectors import Array, norm
 from ...errors import GaitwrightError
-from ...motion.motion import Motion
-from ...world.paths import Guide
-from ...world.surfaces import RouteSurface, Surface
+from ...motion.pops import SAMPLES_PER_CYCLE
+from ...solve.plan import Passage, Plan
+from ...world.paths import level_lengths
+from ...world.surfaces import surface_under
+from ...world.world import World
+from ..act import Planning
 from .course import course_of
-from .cycle import LEAST_KEYS, SLIP_TOLERANCE
-from .engine import step
+from .cycle import LEAST_KEYS
 from .pacing import pace, track_of
+from .stepping.engine import Attempt, step
+from .stepping.track import Track
+from .summary import GaitChange, GaitSummary
 from .transitions import schedule_for, shortened
 from .walker import Walker
 
 _LEAST_SAMPLES = 28  # solved in the quickest stride
-_ATTEMPTS, _EASING_ATTEMPTS = 8, 4  # to reach the ground at all, and to reach it gracefully
+
+# Set by trial.
+_ATTEMPTS = 8  # to reach the ground at all
+_EASING_ATTEMPTS = 4  # to reach it gracefully
+_MOST_TURN = np.radians(6.5) * SAMPLES_PER_CYCLE  # in a stride: a little inside the limit on pops
+_JOINT_HEADROOM = 0.4  # hip heights
+_GRAZING = 5e-4  # hip heights
+_MUCH_SHORTER = 0.8  # of the stride: worth a warning
+_SHORTER = 0.9  # and named in it
+
+# Shares of the work.
+_PACED = 0.2
+_FIRST_STEPS = 0.5
+_STEPPED = 0.9
 
 
-def shot_motion(walker: Walker, guide: Guide | None, ground: Surface | None) -> Generator[float, None, Motion]:
-    """Yields its progress, from 0 to 1, wherever it may be cancelled."""
-    body, world = walker.body, walker.world
-    course = course_of(walker, guide)
-    if ground is None and np.ptp(course.position[:, 2]) + abs(course.position[0, 2]) > 1e-6 * body.hip_height:
-        ground = RouteSurface(course.position, body.hip_height)
-    paced = pace(walker, course, ground)
-    yield 0.2
-    top_speed = np.hypot(*np.gradient(paced.course.position[:, :2], paced.course.times, axis=0).T).max()
-    walker.check_speed(float(top_speed))
-    stride_frames = walker.stride_time(float(top_speed)) * world.fps
+def plan_shot(walker: Walker) -> Planning:
+    course = course_of(walker)
+    surface = surface_under(course.position, walker.world.surface, walker.body.hip_height)
+    walker = replace(walker, world=replace(walker.world, surface=surface))
+    fps = walker.world.fps
+    paced = pace(walker, course)
+    yield _PACED
+
+    top_speed = float(norm(np.gradient(paced.course.position[:, :2], paced.course.times, axis=0)).max())
+    walker.check_speed(top_speed)
+    stride_frames = walker.stride_time(top_speed) * fps
     keys_per_frame = math.ceil(LEAST_KEYS / stride_frames)
-    every = math.ceil(_LEAST_SAMPLES / (stride_frames * keys_per_frame))
-    track, clip = track_of(walker, paced, keys_per_frame * every)
+    samples_per_key = math.ceil(_LEAST_SAMPLES / (stride_frames * keys_per_frame))
+    track, clip = track_of(walker, paced, keys_per_frame * samples_per_key)
+    attempt, changes, warnings = yield from _stepped(walker, track, clip)
 
-    shortening, warnings = np.ones(len(track.times)), list(paced.warnings)
-    for attempt in range(_ATTEMPTS):
-        schedule, gaits = schedule_for(walker, track, clip, shortening)
-        stepped = step(body, track, schedule, ground, world.gravity)
-        failing, strained = np.zeros((2, len(track.times)), dtype=bool)
-        failing[clip] = ~(stepped.miss[clip] <= SLIP_TOLERANCE * body.hip_height)
-        strained[clip] = stepped.strained[clip]
-        if not failing.any() and (attempt >= _EASING_ATTEMPTS or not strained.any()):
-            break
-        shortening = shortened(shortening, schedule, failing | strained)
-        yield 0.9 - 0.4 / (attempt + 1)
-    else:
-        where = world.frames_text(track.times, failing)
-        raise GaitwrightError(
-            f"The legs cannot carry the body at {where}. Move the path, smooth the ground or ease the settings"
-        )
+    samples = np.arange(clip.start, clip.stop, samples_per_key)
+    frames = np.arange(len(samples)) / keys_per_frame
+    phase = attempt.schedule.beat.phase[clip]
+    contacts = [_within(limb.contacts * fps, frames[-1]) for limb in attempt.targets.limbs]
+    passage = Passage(attempt.targets, frames, samples, contacts, cycle=fps * track.step / float(np.diff(phase).max()))
+    distance = float(level_lengths(track.position[clip])[-1])
+    summary = _summary(walker, changes, distance, float(frames[-1]) / fps, float(np.ptp(phase)))
+    return Plan([passage], summary, (*paced.warnings, *warnings), title=summary.gait, exit_phase=float(phase[-1] % 1))
+
+
+def _stepped(
+    walker: Walker, track: Track, clip: slice
+) -> Generator[float, None, tuple[Attempt, list[GaitChange], list[str]]]:
+    """Strides are shortened wherever the legs cannot take them, until they can."""
+    shortening = np.ones(len(track.times))
+    for number in range(_ATTEMPTS):
+        schedule, changes = schedule_for(walker, track, clip, shortening)
+        attempt = step(walker.body, walker.world, track, schedule)
+        strained = _strained(attempt)
+        if not attempt.failing.any() and (number >= _EASING_ATTEMPTS or not strained.any()):
+            return attempt, changes, list(_warnings(walker.world, track.times[clip], strained[clip], shortening[clip]))
+        shortening = shortened(shortening, schedule, attempt.failing | strained)
+        yield _STEPPED - (_STEPPED - _FIRST_STEPS) / (number + 1)
+    where = walker.world.frames_text(track.times, attempt.failing)
+    raise GaitwrightError(
+        f"The legs cannot carry the body at {where}. Move the path, smooth the ground or ease the settings"
+    )
+
+
+def _strained(attempt: Attempt) -> Array:
+    """Flags for the clip's samples at which a leg is in the ground, or whips round to get over it."""
+    targets = attempt.targets
+    body = targets.body
+    if targets.surface.is_floor:
+        return np.zeros(len(targets.times), dtype=bool)
+    turns = attempt.pose.rotations[:, [bone for leg in body.legs for bone in leg.bones]]
+    rates = np.append(angle_between(turns[1:], turns[:-1]).max(1) / np.diff(attempt.schedule.beat.phase), 0.0)
+    joints = attempt.pose.heads[:, [bone for leg in body.legs for bone in leg.bones[2:]]]
+    depths = targets.surface.depth(joints, targets.times, _JOINT_HEADROOM * body.hip_height)
+    return attempt.within_clip((rates > _MOST_TURN) | (depths > _GRAZING * body.hip_height).any(1))
+
+
+def _warnings(world: World, times: Array, strained: Array, shortening: Array) -> Iterator[str]:
     if strained.any():
-        warnings.append(f"The ground is too broken for a clean step at {world.frames_text(track.times, strained)}")
-    if shortening[clip].min() < 0.8:
-        warnings.append(
-            f"The step is shortened to reach at {world.frames_text(track.times[clip], shortening[clip] < 0.9)}"
-        )
+        yield f"The ground is too broken for a clean step at {world.frames_text(times, strained)}"
+    if shortening.min() < _MUCH_SHORTER:
+        yield f"The step is shortened to reach at {world.frames_text(times, shortening < _SHORTER)}"
 
-    kept = np.arange(clip.start, clip.stop, every)
-    frames = np.arange(len(kept)) / keys_per_frame
-    contacts = [_within(falls.contacts * world.fps, frames[-1]) for falls in stepped.footfalls]
-    distance = float(np.hypot(*np.diff(track.position[clip, :2], axis=0).T).sum())
-    speed, strides = distance / (frames[-1] / world.fps), float(np.ptp(schedule.phase[clip]))
-    summary = {
-        "gait": gaits[0]["gait"] if len({change["gait"] for change in gaits}) == 1 else "auto",
-        "gaits": gaits,
-        "distance": distance,
-        "speed": speed,
-        "froude": (speed / walker.unit_speed) ** 2,
-        "stride_length": distance / strides,
-        "period": frames[-1] / world.fps / strides,
-        "cadence": strides * world.fps / frames[-1],
-    }
-    cycle = world.fps * track.step / float(np.diff(schedule.phase[clip]).max())
-    motion = Motion(frames, stepped.pose[kept], contacts, cycle=cycle, summary=summary, warnings=tuple(warnings))
-    return motion.in_place(track.position[kept], track.heading[kept]) if walker.values["in_place"] else motion
+
+def _summary(walker: Walker, changes: list[GaitChange], distance: float, seconds: float, strides: float) -> GaitSummary:
+    return GaitSummary(
+        gait=changes[0].gait if len({change.gait for change in changes}) == 1 else "auto",
+        speed=distance / seconds,
+        froude=walker.froude_of(distance / seconds),
+        period=seconds / strides,
+        stride_length=distance / strides,
+        cadence=strides / seconds,
+        gaits=changes,
+        distance=distance,
+    )
 
 
 def _within(contacts: Array, last: float) -> Array:
-    return contacts[(contacts[:, 1] > 0) & (contacts[:, 0] <= last)]
+    return np.asarray(contacts[(contacts[:, 1] > 0) & (contacts[:, 0] <= last)])

@@ -1,88 +1,97 @@
 """The schedule for a track whose speed and turning change: gaits give way to each other over a stride or two."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ...algebra.signals import ease, envelope, integral, smoothed
 from ...algebra.vectors import Array, norm
-from ...settings import Values
+from ...habits.style import STYLE, Amount, Style, style_in_radians
+from ...motion.beat import Beat
 from .laws import Pattern
-from .schedule import Schedule
-from .track import Track
+from .stepping.schedule import Schedule
+from .stepping.track import Track
+from .summary import GaitChange
 from .walker import Walker
 
+# All set by eye or by trial.
 _HYSTERESIS = 0.1  # of the Froude number, each way
 _HURRIED_DUTY = 0.66
-_BLEND = 2.0  # strides
+_HURRYING = 0.05  # g: an acceleration that hurries its steps fully
 _LEAD_TURN = 0.04  # sideways acceleration, in g, that calls for the inside lead
+_HILL_SHORTENING = 0.75  # of the stride, times the sine of the slope
+_SHORTENING = 0.17  # of the stride, each time that it fails
+_SLOWEST_CLOCK = 1e-3  # of its dawdle
+_STILL = 0.02  # of the clock's slowest pace
+_SHIFTS = 40  # tried in a stride, for the smallest change of step
+# In strides.
+_BLEND = 2.0
+_STEPPING_BLEND = 0.6
+_FIRST_STEP = 0.5
+_SHORTENING_REACH = 2.0
 
 
-def schedule_for(walker: Walker, track: Track, clip: slice, shortening: Array) -> tuple[Schedule, list[Values]]:
+def schedule_for(walker: Walker, track: Track, clip: slice, shortening: Array) -> tuple[Schedule, list[GaitChange]]:
     """`shortening` scales the stride at each sample. Also returns when each gait begins."""
+    settings = walker.settings
     travel = norm(np.gradient(track.position[:, :2], track.step, axis=0))
     turning = np.abs(track.turn_rate) * walker.turning_radius
     sideways = turning + np.sqrt(np.maximum(travel**2 - track.speed**2, 0.0))
     pace = np.hypot(travel, turning)
     # The clock never stops: a standing animal takes steps of no length.
-    ticking = np.maximum(pace, min(walker.dawdle, max(float(pace.max()), 1e-3 * walker.dawdle)))
+    ticking = np.maximum(pace, np.clip(pace.max(), _SLOWEST_CLOCK * walker.dawdle, walker.dawdle))
     froude = (ticking / walker.unit_speed) ** 2
-    patterns, choice = _patterns(walker, track, np.where(track.speed > 0, track.speed / walker.unit_speed, 0) ** 2)
+    patterns, choice = _patterns(walker, track)
 
-    duties, strides = (
-        np.array(rows) for rows in zip(*(walker.stride(p, froude, ticking, sideways) for p in patterns), strict=True)
-    )
+    by_pattern = [walker.stride(pattern, froude, ticking, sideways) for pattern in patterns]
+    duties = np.array([duty for duty, _ in by_pattern])
+    strides = np.array([stride for _, stride in by_pattern])
     if patterns[0].given_duty is None:
-        # While the speed changes, a step is longer than a dawdle's brief swing has time for.
-        changing = ease(
-            envelope(np.abs(np.gradient(pace, track.step)), track.times, walker.settling_time),
-            0.0,
-            0.05 * walker.world.gravity,
-        )
-        duties = duties - changing[:, None] * np.maximum(duties - _HURRIED_DUTY, 0.0)
-    if walker.values["cycle_frames"]:
+        duties = _hurried(walker, track, pace, duties)
+    if settings.cycle_frames:
         top = np.argmax(pace)
-        strides = strides * ticking[top] * walker.values["cycle_frames"] / walker.world.fps / strides[choice[top], top]
-    hill = np.abs(np.sin(track.slope))
-    strides = strides * shortening * (1 - 0.75 * hill)
-    weights = np.eye(len(patterns))[choice]
-    for _ in range(2):
-        cadence = ticking / np.einsum("sp,ps->s", weights, strides)
-        phase = integral(cadence, track.step)
-        weights = smoothed(np.eye(len(patterns))[choice], phase, _BLEND) if len(patterns) > 1 else weights
-    phase = (
-        phase
-        - phase[clip.stop - 1 if walker.values["from_standing"] and not walker.values["to_standing"] else clip.start]
-    )
+        strides = strides * ticking[top] * settings.cycle_frames / walker.world.fps / strides[choice[top], top]
+    strides = strides * shortening * (1 - _HILL_SHORTENING * np.abs(np.sin(track.slope)))
+    phase, weights = _clock(track, ticking, strides, choice)
+    # A start is timed by its end, so that a loop can follow it.
+    phase = phase - phase[clip.stop - 1 if settings.from_standing and not settings.to_standing else clip.start]
 
-    styles = [pattern.engine_style(froude) for pattern in patterns]
-    style = {name: _blended([each[name] for each in styles], weights) for name in styles[0]}
-    stepping = smoothed(ease(pace, 0.0, float(ticking.min())), phase, 0.6)
-    starts_still = bool(pace[clip.start] < 0.02 * ticking.min())
+    stepping = smoothed(ease(pace, 0.0, float(ticking.min())), phase, _STEPPING_BLEND)
+    starts_still = bool(pace[clip.start] < _STILL * ticking.min())
     if starts_still:
-        stepping = stepping * ease(phase - phase[clip.start], 0.0, 0.5)
-    style["activity"] = style["stepping"] = stepping
-    offsets, duty = _offsets(patterns, choice, phase), np.einsum("sp,psl->sl", weights, duties)
-    curves = patterns[0].gait.curves if len(patterns) == 1 else {}
+        stepping = stepping * ease(phase - phase[clip.start], 0.0, _FIRST_STEP)
+    schedule = Schedule(
+        track.times,
+        Beat(phase, clip, is_steady=False),
+        offsets=_offsets(patterns, choice, phase),
+        duty=np.einsum("sp,psl->sl", weights, duties),
+        style=_blended_style(patterns, weights),
+        bounce=_blended([pattern.gait.bounce for pattern in patterns], weights),
+        effort=_blended([pattern.effort(froude) for pattern in patterns], weights),
+        activity=stepping,
+        stepping=stepping,
+        starts_still=starts_still,
+        curves=patterns[0].gait.curves if len(patterns) == 1 else {},
+    )
     changes = [
-        {
-            "frame": round(walker.world.frame_at(max(track.times[start], 0.0)), 1),
-            "gait": patterns[choice[start]].gait.name,
-        }
+        GaitChange(round(walker.world.frame_at(max(track.times[start], 0.0)), 1), patterns[choice[start]].gait.name)
         for start in np.flatnonzero(np.diff(choice[clip], prepend=-1)) + clip.start
     ]
-    return Schedule(track.times, phase, offsets, duty, style, clip, False, starts_still, curves), changes
+    return schedule, changes
 
 
 def shortened(shortening: Array, schedule: Schedule, failing: Array) -> Array:
     """With the strides around the failing samples shorter."""
-    return shortening * (1 - 0.17 * envelope(failing.astype(float), schedule.phase, 2.0))
+    return shortening * (1 - _SHORTENING * envelope(failing.astype(float), schedule.beat.phase, _SHORTENING_REACH))
 
 
-def _patterns(walker: Walker, track: Track, froude: Array) -> tuple[list[Pattern], Array]:
+def _patterns(walker: Walker, track: Track) -> tuple[list[Pattern], Array]:
     """The gaits and leads that are used, and which of them each sample is in."""
+    froude = (np.maximum(track.speed, 0.0) / walker.unit_speed) ** 2
     gaits, changes = walker.ladder(float(froude.max()))
-    rung = sum(
-        (_latched(froude, c * (1 - _HYSTERESIS), c * (1 + _HYSTERESIS), c) for c in changes), np.zeros(len(froude), int)
-    )
+    rung = np.zeros(len(froude), dtype=int)
+    for change in changes:
+        rung += _latched(froude, change * (1 - _HYSTERESIS), change * (1 + _HYSTERESIS), change)
     pull = track.speed * track.turn_rate / walker.world.gravity
     left = _latched(pull, -_LEAD_TURN, _LEAD_TURN, _LEAD_TURN)
     led = np.array([gait.lead != "none" for gait in gaits])[rung]
@@ -97,7 +106,30 @@ def _latched(values: Array, low: float, high: float, first: float) -> Array:
     return np.where(latest < 0, values[0] >= first, values[latest] > high).astype(int)
 
 
-def _blended(values: list[Array | float], weights: Array) -> Array | float:
+def _hurried(walker: Walker, track: Track, pace: Array, duties: Array) -> Array:
+    """While the speed changes, a step is longer than a dawdle's brief swing has time for."""
+    acceleration = envelope(np.abs(np.gradient(pace, track.step)), track.times, walker.settling_time)
+    hurry = ease(acceleration, 0.0, _HURRYING * walker.world.gravity)
+    return np.asarray(duties - hurry[:, None] * np.maximum(duties - _HURRIED_DUTY, 0.0))
+
+
+def _clock(track: Track, ticking: Array, strides: Array, choice: Array) -> tuple[Array, Array]:
+    """The phase, and each pattern's weight. Each depends on the other, so they are found twice."""
+    chosen = np.eye(len(strides))[choice]
+    weights = chosen
+    for _ in range(2):
+        phase = integral(ticking / np.einsum("sp,ps->s", weights, strides), track.step)
+        if len(strides) > 1:
+            weights = smoothed(chosen, phase, _BLEND)
+    return phase, weights
+
+
+def _blended_style(patterns: list[Pattern], weights: Array) -> Style[Amount]:
+    tables = [style_in_radians(pattern.style).as_table() for pattern in patterns]
+    return Style(**{each.name: _blended([table[each.name] for table in tables], weights) for each in STYLE})
+
+
+def _blended(values: Sequence[Amount], weights: Array) -> Amount:
     if all(isinstance(value, float) and value == values[0] for value in values):
         return values[0]
     return sum((weight * value for weight, value in zip(weights.T, values, strict=True)), np.zeros(len(weights)))
@@ -107,8 +139,8 @@ def _offsets(patterns: list[Pattern], choice: Array, phase: Array) -> Array:
     """At each change every leg shifts by less than half a stride, so none skips or repeats a step."""
     starts = np.flatnonzero(np.diff(choice, prepend=-1))
     rows = [patterns[choice[0]].offsets]
+    common = np.linspace(-0.5, 0.5, _SHIFTS, endpoint=False)[:, None]
     for start in starts[1:]:
-        common = np.linspace(-0.5, 0.5, 40, endpoint=False)[:, None]
         shifts = (patterns[choice[start]].offsets + common - rows[-1] + 0.5) % 1.0 - 0.5
         rows.append(rows[-1] + shifts[np.argmin(np.abs(shifts).max(1))])
     offsets = np.array(rows)[np.searchsorted(starts, np.arange(len(phase)), side="right") - 1]

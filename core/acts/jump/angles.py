@@ -20,14 +20,14 @@ def jump_angles(jumper: Jumper, pose: Pose) -> dict[str, Array]:
     A 4D angle is that between a joint's quaternion and the straight leg's, which is half the joint's bend. Retraction
     is measured back from the trunk's heading, and adduction down from level.
     """
-    body, columns = jumper.body, {}
-    hips = pose.carried(body.skeleton.parents[body.legs[0].top], jumper.hips)
+    body = jumper.body
+    hips = jumper.hips.place_in(pose)
     axis = pose.carried(body.trunk[-1] if body.head is None else body.head, jumper.snout) - hips
     heading = np.arctan2(axis[:, 0], -axis[:, 1])
-    columns["torso_pitch"], columns["torso_yaw"] = np.arcsin(unit(axis)[:, 2]), heading
+    columns = {"torso_pitch": np.arcsin(unit(axis)[:, 2]), "torso_yaw": heading}
     for side, index in zip(("left", "right"), HIND, strict=True):
         leg = body.legs[index]
-        joints = np.concatenate([pose.heads[:, list(leg.bones)], pose.contact_points(body)[:, [index]]], axis=1)
+        joints = pose.leg_points(leg)
         turns = limbslerp.quaternionize(np.concatenate([(joints[:, 0] + axis)[:, None], joints], axis=1))[:, 1:]
         spans = unit(apply(inverse(attitude(heading))[:, None], np.diff(joints, axis=1))) * [leg.side, 1.0, 1.0]
         for number, segment in enumerate(SEGMENTS[: len(leg.bones)]):
@@ -42,7 +42,8 @@ def jump_angles(jumper: Jumper, pose: Pose) -> dict[str, Array]:
 def csv_text(columns: dict[str, list[float]]) -> str:
     """It holds numbers and fixed headings alone, so nothing in it can be read as a formula."""
     text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(
-        [list(columns), *([f"{x:.4f}" for x in row] for row in zip(*columns.values(), strict=True))]
-    )
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(columns)
+    for row in zip(*columns.values(), strict=True):
+        writer.writerow(f"{value:.4f}" for value in row)
     return text.getvalue()

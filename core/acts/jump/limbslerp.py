@@ -5,9 +5,15 @@ import numpy as np
 from ...algebra import quaternions, rotations
 from ...algebra.vectors import FORWARD, UP, Array, angle_between, cross, dot, norm, unit
 
+# From the paper.
 STOP_HIP_ANGLE = np.radians(130.0)
 _TIME_LAW = np.polynomial.Polynomial([0.0, 0.0, 0.145, 1.383, -0.549])
-_JOIN_RATE, _JOIN_STEPS = 0.1, 400
+_JOIN_RATE = 0.1
+
+# Set by trial.
+_JOIN_STEPS = 400
+_JOIN_DAMPING = 0.02  # of the leg's length
+_STOP_SAMPLES = 201  # among which the stop is sought
 
 
 def time_law(time: Array) -> Array:
@@ -27,7 +33,8 @@ def quaternionize(points: Array) -> Array:
 
 def chain_points(joints: Array, lengths: Array, anchor: Array) -> Array:
     """The reverse of `quaternionize`, with the last point at `anchor`."""
-    direction, points = UP, [np.zeros((*joints.shape[:-2], 3))]
+    direction = UP
+    points = [np.zeros((*joints.shape[:-2], 3))]
     for index, length in enumerate(lengths):
         direction = unit(quaternions.rotate(joints[..., index, :], direction))
         points.append(points[-1] + length * direction)
@@ -50,13 +57,14 @@ def interior_angles(points: Array) -> Array:
 
 def extend(start: Array, pitch: float, yaw: float, shares: Array) -> Array:
     """The chain at `shares` of the way from `start` to take-off, which is where the hip has opened to 130 degrees."""
-    joints, lengths = quaternionize(start), norm(np.diff(start, axis=0))
+    joints = quaternionize(start)
+    lengths = norm(np.diff(start, axis=0))
     target = target_joints(pitch, yaw, len(lengths))
 
     def chain(at: Array) -> Array:
         return chain_points(quaternions.slerp(joints, target, at[:, None]), lengths, start[-1])
 
-    trials = np.linspace(0.0, 1.0, 201)
+    trials = np.linspace(0.0, 1.0, _STOP_SAMPLES)
     opening = np.maximum.accumulate(interior_angles(chain(trials))[:, 0])
     return chain(shares * np.interp(STOP_HIP_ANGLE, opening, trials))
 
@@ -71,7 +79,7 @@ def join(legs: Array, hips: Array, tolerance: float) -> Array:
     Each joint turns about its own axis by a tenth of what the Jacobian's pseudoinverse asks, again and again.
     """
     legs = legs.copy()
-    damping = (0.02 * norm(np.diff(legs[0], axis=0)).sum()) ** 2 * np.eye(3)
+    damping = (_JOIN_DAMPING * norm(np.diff(legs[0], axis=0)).sum()) ** 2 * np.eye(3)
     for _ in range(_JOIN_STEPS):
         error = hips - legs[:, 0]
         if norm(error).max() < tolerance:

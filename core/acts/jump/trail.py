@@ -1,172 +1,199 @@
 """Hops along a route and over ground, each aimed at the next place to sit."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import islice
 
 import numpy as np
 
-from ...algebra.rotations import apply, arc, attitude
-from ...algebra.vectors import UP, Array, dot, norm, unit
+from ...algebra.headings import bearing, turn_between
+from ...algebra.rotations import attitude
+from ...algebra.vectors import FORWARD, Array
 from ...errors import GaitwrightError, NoGroundError
-from ...motion.pose import Pose
-from ...settings import Values
-from ...world.paths import Route
-from ...world.surfaces import HEADROOM, Surface
+from ...solve.footholds import Stand, stand_on
+from ...solve.plan import Passage, Plan
+from ...solve.solver import solve
+from ...world.paths import Route, route_through
+from ...world.surfaces import HEADROOM, Surface, surface_under
+from ...world.world import World
+from ..act import Planning
 from . import aim
-from .clearance import depth_in_ground, lift_legs
-from .clip import heading_of
 from .hop import Hop
-from .jumper import Jumper, Stand
-from .launch import fitted_launch
+from .jumper import Jumper
+from .launch import Launch, fitted_launch
+from .passages import JumpSummary, hop_passage, summary_of, turn_on_the_spot, warnings_about
+from .settings import JumpSettings
 
-_MOST_YAW = math.radians(24.0)
-# Tried in order: a length, over the one that is wanted, and whether to turn on the spot first.
-_ATTEMPTS = [
-    (share, turning)
-    for shares in ((1.0, 0.87, 1.13, 0.74), (1.26, 0.62, 0.5, 1.5), (0.93, 1.07, 0.8, 0.68))
-    for turning in (False, True)
-    for share in shares
-]
-_MOST_OPTIONS = 12
+# All set by trial, on the tests' courses.
+_EASY_HOP = 0.8  # of the usual hop's reach
+# Over the length that is wanted. Each row is tried in order, and then again after a turn on the spot.
+_LENGTHS = ((1.0, 0.87, 1.13, 0.74), (1.26, 0.62, 0.5, 1.5), (0.93, 1.07, 0.8, 0.68))
+_SHORT_HOP = 0.7  # likewise; worth a warning
+_ARRIVED = 0.3  # likewise, from the route's end
 _PITCHES = np.radians([50.0, 66.0])  # tried when the easiest pitch hits something
+_MOST_OPTIONS = 12
+_SMOOTH_ENOUGH = 0.95  # of the limits on pops
+_MOST_YAW = math.radians(48.0)
+_LEAST_TURN = math.radians(12.0)  # on the spot
+_MOST_TWIST = 1.0  # radians, in the air
+_TURN_SAMPLES = 8
+_HOP_SAMPLES = 90
+# In hip heights.
+_ROUTE_HEADROOM = 3
+_FLAT = 3e-4
+_GRAZING = 4e-4
 
 
 @dataclass(frozen=True, eq=False)
-class Leap:
-    before: Stand
+class _Leap:
     turn: float  # on the spot, before the hop
     hop: Hop
-    progress: float  # the share of the route that it completes
-    warnings: tuple[str, ...]
+    distance: float  # along the route, at its end
+    is_short: bool
 
 
-def hops_along(
-    jumper: Jumper, route: Route, ground: Surface | None, length: float, values: Values, frame: Callable[[], float]
-) -> Iterator[Leap]:
-    """`frame` tells where the clip has got to."""
-    points = route.points.copy()
-    if ground is not None:
-        points[:, 2] = ground.along(points, 3 * jumper.body.hip_height)
-        if np.isnan(points[[0, -1], 2]).any():
-            raise NoGroundError(0.0, "an end of the path").at_frame(frame())
-        known = ~np.isnan(points[:, 2])  # a frog can clear a gap
-        points[:, 2] = np.interp(route.distances, route.distances[known], points[known, 2])
-    route = replace(route, points=points, closed=False)
-
-    def sitting(distance: float, wanted: float) -> Stand | None:
-        here, ahead = route.point(np.array([distance, min(distance + wanted, route.length + wanted / 2)]))
-        return stand_on(jumper, ground, here, math.atan2((ahead - here)[0], -(ahead - here)[1]))
-
-    def options(start: Stand, done: float) -> Iterator[Leap]:
-        even = (route.length - done) / max(round((route.length - done) / length), 1)
-        for share, turning in _ATTEMPTS:
-            distance = min(done + share * even, route.length)
-            point = route.point(np.array([distance]))[0]
-            facing, turn = _turned_toward(jumper, ground, start, point) if turning else (start, 0.0)
-            note = f"The hop at frame {frame():.0f} is shortened for the turn or the ground"
-            for hop in _clear_hops(jumper, ground, facing, point, sitting(distance, even), values) if facing else ():
-                yield Leap(start, turn, hop, distance / route.length, (note,) if share < 0.7 else ())
-
-    start, done = sitting(0.0, length), 0.0
-    if start is None:
-        raise GaitwrightError(f"There is no even ground to sit on at frame {frame():.0f}. Move the start of the path")
-    while route.length - done > 0.3 * length:
-        leap = _smoothest(options(start, done), ground)
+def plan_trail(jumper: Jumper, world: World, settings: JumpSettings) -> Planning:
+    """`settings` are in radians."""
+    trail = _trail(jumper, world, settings)
+    stand = trail.sitting(0.0, trail.hop_length)
+    frame = world.first_frame
+    if stand is None:
+        raise GaitwrightError(f"There is no even ground to sit on at frame {frame:.0f}. Move the start of the path")
+    passages: list[Passage] = []
+    summaries: list[JumpSummary] = []
+    warnings: list[str] = []
+    done = 0.0
+    while not summaries or trail.route.length - done > _ARRIVED * trail.hop_length:
+        leap = trail.next_leap(stand, done)
         if leap is None:
-            raise GaitwrightError(f"The frog finds no landing within reach at frame {frame():.0f}. Move the path there")
-        yield leap
-        start, done = leap.hop.end, leap.progress * route.length
+            raise GaitwrightError(f"The frog finds no landing within reach at frame {frame:.0f}. Move the path there")
+        warnings += warnings_about(leap.hop, trail.surface)
+        if leap.is_short:
+            warnings.append(f"The hop at frame {frame:.0f} is shortened for the turn or the ground")
+        if leap.turn:
+            turning = yield from turn_on_the_spot(jumper.body, world, leap.turn)
+            passages.append(replace(turning, place=stand.place))
+            frame += float(turning.frames[-1])
+        timed, passage = hop_passage(leap.hop, world.fps, trail.surface)
+        passages.append(passage)
+        summaries.append(summary_of(timed, world.fps, frame, settings.slow_motion))
+        frame += float(passage.frames[-1])
+        stand = leap.hop.end
+        done = leap.distance
+        yield done / trail.route.length
+    return Plan(passages, replace(summaries[0], hops=len(summaries)), tuple(dict.fromkeys(warnings)))
 
 
-def _smoothest(leaps: Iterator[Leap], ground: Surface | None) -> Leap | None:
-    """The first that is within the limits on pops, or else the nearest to it of the first few."""
-    best, least = None, math.inf
-    for leap in islice(leaps, _MOST_OPTIONS):
-        if (abruptness := aim.abruptness(leap.hop, ground)) < least:
-            best, least = leap, abruptness
-        if least <= 0.95:
-            break
-    return best
+def _trail(jumper: Jumper, world: World, settings: JumpSettings) -> "_Trail":
+    height = jumper.body.hip_height
+    surface = world.surface
+    length = settings.distance or _easy_length(jumper)
+    if world.path is not None:
+        route = route_through(world.path.points, world.path.closed, height)
+        surface = surface_under(route.points, surface, height)
+    elif world.target is not None:
+        route = route_through(np.array([np.zeros(3), world.target]), False, height)
+        length = route.length
+    else:
+        end = length * settings.hops * attitude(settings.yaw) @ FORWARD
+        route = route_through(np.array([np.zeros(3), end]), False, height)
+    if not surface.is_floor:
+        heights = surface.along(route.points, _ROUTE_HEADROOM * height)
+        if np.isnan(heights[[0, -1]]).any():
+            raise NoGroundError(0.0, "an end of the path")
+        known = ~np.isnan(heights)  # a frog can clear a gap
+        heights = np.interp(route.distances, route.distances[known], heights[known])
+        route = replace(route, points=np.column_stack([route.points[:, :2], heights]))
+    return _Trail(jumper, replace(route, closed=False), surface, length, settings)
 
 
-def _turned_toward(jumper: Jumper, ground: Surface | None, start: Stand, point: Array) -> tuple[Stand | None, float]:
-    """The crouch after shuffling round to face `point`, which takes a patch of flat ground."""
-    local = start.rotation.T @ (point - start.origin)
-    turn = math.atan2(local[0], -local[1])
-    if ground is not None:
-        tips = np.concatenate(
-            [jumper.stand(start.rotation @ attitude(a), start.origin).tips for a in np.linspace(0, turn, 8)]
-        )
-        if (
-            not np.ptp(ground.below(tips, HEADROOM * jumper.body.hip_height)[0] - tips[:, 2])
-            < 3e-4 * jumper.body.hip_height
-        ):
-            return None, 0.0
-    return (jumper.stand(start.rotation @ attitude(turn), start.origin) if abs(turn) > _MOST_YAW / 2 else None), turn
+def _easy_length(jumper: Jumper) -> float:
+    return _EASY_HOP * aim.usual_hop(fitted_launch(jumper, jumper.stand(), aim.USUAL_PITCH, 0.0, None)).reach
 
 
-def stand_on(jumper: Jumper, ground: Surface | None, origin: Array, heading: float) -> Stand | None:
-    """The crouch on the plane that best fits the ground under it, or None where that is missing or too uneven."""
-    if ground is None:
-        return jumper.stand(attitude(heading), origin)
-    body, height = jumper.body, jumper.body.hip_height
-    rest = np.concatenate([[leg.contact for leg in body.legs], *(body.joints(leg)[:-1] for leg in body.legs)])
-    rotation = attitude(heading)
-    for _ in range(3):
-        points = origin + apply(rotation, rest)
-        floor = ground.below(points * [1, 1, 0] + origin[2] * UP, 2 * height)[0]
-        if np.isnan(floor).any():
-            return None
-        plane = np.linalg.lstsq(np.column_stack([(points - origin)[:, :2], np.ones(len(points))]), floor, rcond=None)[0]
-        rotation, origin = (
-            arc(UP, unit(np.append(-plane[:2], 1.0))) @ attitude(heading),
-            np.append(origin[:2], plane[2]),
-        )
-    stand = jumper.stand(rotation, origin)
-    tips = np.column_stack([stand.tips[:, :2], ground.below(stand.tips, HEADROOM * height)[0]])
-    stand = replace(stand, tips=tips)
-    if not np.abs(dot(tips - origin, rotation[:, 2])).max() < 0.6 * height or rotation[2, 2] < 0.75:
-        return None
-    pose = jumper.trunk(rotation, (origin + rotation @ jumper.hips)[None])
-    for leg in range(4):
-        jumper.plant(pose, leg, tips[leg], rotation, rotation)
-    joints = pose.heads[0, sorted(body.moving - {body.root})]
-    return stand if np.all(ground.below(joints, HEADROOM * height)[0] < joints[:, 2]) else None
+@dataclass(frozen=True, eq=False)
+class _Trail:
+    jumper: Jumper
+    route: Route  # on the surface
+    surface: Surface
+    hop_length: float
+    settings: JumpSettings
 
+    def sitting(self, distance: float, next_hop: float) -> Stand | None:
+        """On the route, facing where the next hop will end."""
+        ends = np.array([distance, min(distance + next_hop, self.route.length + next_hop / 2)])
+        here, ahead = self.route.point(ends)
+        return self._crouch(here, bearing(ahead - here))
 
-def _clear_hops(
-    jumper: Jumper, ground: Surface | None, start: Stand, point: Array, ahead: Stand | None, values: Values
-) -> Iterator[Hop]:
-    def off(a: float, b: float) -> float:
-        return (a - b + math.pi) % (2 * math.pi) - math.pi
+    def next_leap(self, start: Stand, done: float) -> _Leap | None:
+        """The first that is within the limits on pops, or else the nearest to it of the first few."""
+        tried = []
+        for leap in islice(self._options(start, done), _MOST_OPTIONS):
+            tried.append(leap)
+            if leap.hop.abruptness(self.surface) <= _SMOOTH_ENOUGH:
+                break
+        return min(tried, key=lambda leap: leap.hop.abruptness(self.surface), default=None)
 
-    bearing = math.atan2((point - start.origin)[0], -(point - start.origin)[1])
-    if ahead is None or abs(off(bearing, heading_of(start))) > 2 * _MOST_YAW:
-        return
-    # It twists in the air to land facing its next hop, as far as it can.
-    end = stand_on(jumper, ground, point, bearing + float(np.clip(off(heading_of(ahead), bearing), -1.0, 1.0)))
-    if end is None:
-        return
-    for pitch in (values["pitch"], *_PITCHES):
-        try:
-            hop = aim.hop_onto(
-                lambda p, h: fitted_launch(jumper, start, p, h, values["start_pitch"]), start, end, pitch
-            )
-        except GaitwrightError:
-            continue
-        if _is_clear(hop, ground):
-            yield hop
+    def _options(self, start: Stand, done: float) -> Iterator[_Leap]:
+        left = self.route.length - done
+        even = left / max(round(left / self.hop_length), 1)
+        attempts = ((share, turns) for row in _LENGTHS for turns in (False, True) for share in row)
+        for share, turns in attempts:
+            distance = min(done + share * even, self.route.length)
+            point = self.route.point(np.array([distance]))[0]
+            turn = bearing(start.rotation.T @ (point - start.origin)) if turns else 0.0
+            if turns and not self._can_turn(start, turn):
+                continue
+            facing = self._turned(start, turn) if turns else start
+            for hop in self._clear_hops(facing, point, self.sitting(distance, even)):
+                yield _Leap(turn, hop, distance, is_short=share < _SHORT_HOP)
 
+    def _turned(self, stand: Stand, turn: float) -> Stand:
+        return self.jumper.stand(stand.rotation @ attitude(turn), stand.origin)
 
-def _is_clear(hop: Hop, ground: Surface | None) -> bool:
-    body, times = hop.jumper.body, np.linspace(0.0, hop.duration, 90)
-    pose: Pose = hop.pose(times)
-    lift_legs(hop, pose, times, ground)
-    tips = pose.contact_points(body)
-    points = np.concatenate([pose.heads[:, sorted(body.moving - {body.root})], tips], axis=1)
-    spells = np.array([hop.airborne(leg) for leg in range(4)])
-    misses = np.where(times[:, None] <= spells[:, 0], norm(tips - hop.launch.start.tips), 0.0)
-    misses += np.where(times[:, None] >= spells[:, 1], norm(tips - hop.end.tips), 0.0)
-    return bool(max(depth_in_ground(hop, points, times, ground).max(), misses.max()) < 4e-4 * body.hip_height)
+    def _can_turn(self, stand: Stand, turn: float) -> bool:
+        """Shuffling round takes a patch of flat ground."""
+        height = self.jumper.body.hip_height
+        tips = np.concatenate([self._turned(stand, angle).tips for angle in np.linspace(0, turn, _TURN_SAMPLES)])
+        unevenness = np.ptp(self.surface.below(tips, HEADROOM * height)[0] - tips[:, 2])
+        return bool(abs(turn) > _LEAST_TURN and unevenness < _FLAT * height)
+
+    def _crouch(self, origin: Array, heading: float) -> Stand | None:
+        """None where it cannot sit with every joint above the ground."""
+        jumper = self.jumper
+        stand = stand_on(self.surface, jumper.body, origin, heading)
+        if stand is None or self.surface.is_floor:
+            return stand
+        pose = jumper.standing(jumper.trunk(stand.rotation, jumper.hips_in(stand)[None]), stand)
+        joints = pose.heads[0, jumper.body.fleshed]
+        heights = self.surface.below(joints, HEADROOM * jumper.body.hip_height)[0]
+        return stand if np.all(heights < joints[:, 2]) else None
+
+    def _clear_hops(self, start: Stand, point: Array, ahead: Stand | None) -> Iterator[Hop]:
+        def launcher(pitch: float, heading: float) -> Launch:
+            return fitted_launch(self.jumper, start, pitch, heading, self.settings.start_pitch)
+
+        course = bearing(point - start.origin)
+        if ahead is None or abs(turn_between(start.heading, course)) > _MOST_YAW:
+            return
+        # It twists in the air to land facing its next hop, as far as it can.
+        twist = float(np.clip(turn_between(course, ahead.heading), -_MOST_TWIST, _MOST_TWIST))
+        end = self._crouch(point, course + twist)
+        if end is None:
+            return
+        for pitch in (self.settings.pitch, *_PITCHES):
+            try:
+                hop = aim.hop_onto(launcher, start, end, pitch)
+            except GaitwrightError:
+                continue
+            if self._is_clear(hop):
+                yield hop
+
+    def _is_clear(self, hop: Hop) -> bool:
+        body = self.jumper.body
+        targets = hop.targets(np.linspace(0.0, hop.duration, _HOP_SAMPLES), self.surface)
+        solution = solve(targets)
+        points = np.concatenate([solution.pose.heads[:, body.fleshed], solution.pose.contact_points(body)], axis=1)
+        depth = targets.surface.depth(points, targets.times, HEADROOM * body.hip_height).max()
+        return bool(max(depth, solution.misses.max()) < _GRAZING * body.hip_height)

@@ -7,6 +7,7 @@ from support import assert_sound, creature, empty, hip_height, key, mostly_thoro
 import gaitwright
 from gaitwright.addon.clips import baking
 from gaitwright.addon.exchange import files
+from gaitwright.core.requests.clip import request_for
 
 
 @pytest.mark.parametrize("course", mostly_thorough(scenery.COURSES, "circle", "stairs"))
@@ -152,7 +153,7 @@ def test_a_bake_that_is_dropped_at_any_step_changes_nothing():
     wolf, settings = creature(), scenery.course("stairs", 0.6)
     bpy.context.view_layer.update()
     before = snapshot()
-    for progress in baking.gait_bake(wolf, settings):
+    for progress in baking.bake(wolf, request_for("gait", settings)):
         assert 0 < progress <= 1 and snapshot() == before
     assert snapshot() != before
 

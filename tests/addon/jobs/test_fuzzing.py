@@ -25,8 +25,9 @@ from gaitwright.core.anatomy.creature import CREATURE
 from gaitwright.core.datafiles import read_toml
 from gaitwright.core.habits.catalogue import gait_from_table, load_gait
 from gaitwright.core.habits.style import STYLE
-from gaitwright.core.requests.clip import CLIP, CLIP_KINDS, POLISH
-from gaitwright.core.requests.job import JOB, SOURCE, read_job
+from gaitwright.core.requests.clip import KINDS, Output, Polish
+from gaitwright.core.requests.job import read_job
+from gaitwright.core.requests.tasks import JobSettings, SourceSettings
 
 BVH = """HIERARCHY
 ROOT hip
@@ -71,8 +72,9 @@ bone_map = { hip = "hip" }
 [[creature.clip]]
 gait = "mine.toml"
 """
-JOB_SETTINGS = [*JOB, *SOURCE, *CREATURE, *CLIP, *POLISH, *(each for kind in CLIP_KINDS.values() for each in kind)]
-JOB_KEYS = sorted({*(setting.name for setting in JOB_SETTINGS), *CLIP_KINDS, "version", "creature", "clip", "body"})
+JOB_TABLES = [JobSettings, SourceSettings, Output, Polish, *KINDS.values()]
+JOB_SETTINGS = [*CREATURE, *(each for table in JOB_TABLES for each in table.declared())]
+JOB_KEYS = sorted({*(setting.name for setting in JOB_SETTINGS), *KINDS, "version", "creature", "clip", "body"})
 SPECIES_KEYS = sorted(
     {*(setting.name for plan in PLANS.values() for setting in plan.build.declared()), "gaits", "changes"}
 )

@@ -121,7 +121,7 @@ def test_names_and_paths_survive_an_ascii_locale(tmp_path):
     (folder / "again.toml").write_text("[[creature]]\nsource = 'für/猫.glb'", encoding="utf-8")
     script = """
 import gaitwright, sys
-from gaitwright.addon.cli import leave
+from gaitwright.addon.jobs.leaving import leave
 job, again, out, clip = sys.argv[1:]
 status = gaitwright.main(["bake", job, "--out", out]) + gaitwright.main(["limits", clip, "--json", out + "/l.json"])
 assert gaitwright.run_job(again, "\\u72ac")["creatures"][0]["status"] == "done"

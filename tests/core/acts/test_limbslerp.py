@@ -12,6 +12,8 @@ from gaitwright.core.acts.jump.launch import TAKE_OFF, fitted_launch
 from gaitwright.core.anatomy.catalogue import load_species
 from gaitwright.core.anatomy.creature import blueprint_of
 from gaitwright.core.motion.mass import centre_of_mass
+from gaitwright.core.solve.solver import solve
+from gaitwright.core.world.surfaces import FLOOR
 
 
 @given(st.integers(0, 2**32 - 1).map(np.random.default_rng), st.sampled_from([None, 1.0, -0.5]))
@@ -47,5 +49,5 @@ def test_the_fit_beats_the_published_rule_on_frogs_that_it_has_not_seen(data):
 def test_velocity_has_no_jump_at_take_off(pitch, yaw, start_pitch):
     jumper = Jumper(blueprint_of(load_species("frog")).body(), 9.81)
     hop = hop_at_speed(fitted_launch(jumper, jumper.stand(), *np.radians([pitch, yaw, start_pitch])), 1.2)
-    centres = centre_of_mass(jumper.body, hop.pose(hop.take_off + np.array([-1e-5, 0, 1e-5])))
+    centres = centre_of_mass(jumper.body, solve(hop.targets(hop.take_off + np.array([-1e-5, 0, 1e-5]), FLOOR)).pose)
     assert_allclose(np.diff(centres, axis=0) / 1e-5, [hop.velocity] * 2, atol=0.012)

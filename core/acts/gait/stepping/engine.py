@@ -1,0 +1,74 @@
+"""From a track and a schedule to what the solver is asked for. Every gait comes this way."""
+
+from dataclasses import dataclass
+from functools import cached_property, partial
+
+import numpy as np
+
+from ....algebra.vectors import Array
+from ....body.body import Body
+from ....motion.pose import Pose
+from ....motion.way import Way
+from ....solve.solver import SLIP_TOLERANCE, solve
+from ....solve.targets import Targets
+from ....world.world import World
+from .carriage import Tail, carry_head, swing_arms
+from .feet import Foot
+from .footfalls import plan_footfalls
+from .legs import leg_target
+from .rhythm import rhythm_of
+from .schedule import Schedule
+from .track import Track
+from .trunk import floors_under, plan_girdles
+
+
+@dataclass(frozen=True, eq=False)
+class Attempt:
+    """Steps, and how well they can be taken."""
+
+    targets: Targets
+    schedule: Schedule
+
+    @property
+    def pose(self) -> Pose:
+        return solve(self.targets).pose
+
+    @cached_property
+    def failing(self) -> Array:
+        """Flags for the clip's samples at which a planted foot is off its hold, or a joint is under the floor."""
+        body = self.targets.body
+        miss = solve(self.targets).misses.max(0)
+        if self.targets.surface.is_floor:
+            miss = np.maximum(miss, -self.pose.heads[:, body.fleshed, 2].min(1))
+        return self.within_clip(~(miss <= SLIP_TOLERANCE * body.hip_height))
+
+    def within_clip(self, flags: Array) -> Array:
+        kept = np.zeros(len(flags), dtype=bool)
+        kept[self.schedule.beat.clip] = flags[self.schedule.beat.clip]
+        return kept
+
+
+def step(body: Body, world: World, track: Track, schedule: Schedule) -> Attempt:
+    stations = track.stations(-body.girdles[:, 1], body.hip_height, world.surface)
+    footfalls = [
+        plan_footfalls(body, leg, schedule, stations[leg // 2], world.surface) for leg in range(len(body.legs))
+    ]
+    rhythm = rhythm_of(body, schedule, world.gravity)
+    feet = [Foot(body, leg, falls, schedule) for leg, falls in enumerate(footfalls)]
+    girdles = plan_girdles(body, track, schedule, rhythm, footfalls, stations, world.gravity)
+    floors = floors_under(footfalls, schedule).mean(-1)
+    targets = Targets(
+        body,
+        track.times,
+        Way(track.position, track.heading),
+        axis=girdles,
+        limbs=[leg_target(foot, rhythm.rise[:, foot.number // 2]) for foot in feet],
+        layers=(
+            partial(carry_head, body, track, schedule, rhythm, girdles),
+            partial(swing_arms, body, schedule, rhythm),
+            *(Tail(body, chain, schedule, rhythm, girdles, floors, world.surface).trail for chain in body.tails),
+        ),
+        surface=world.surface,
+        gravity=world.gravity,
+    )
+    return Attempt(targets, schedule)

@@ -1,0 +1,40 @@
+"""What a gait clip reports of itself."""
+
+from dataclasses import asdict, dataclass
+
+from ...habits.style import Style
+from ...settings import Values
+from ...solve.plan import Summary
+
+
+@dataclass(frozen=True)
+class GaitChange:
+    frame: float
+    gait: str
+
+
+@dataclass(frozen=True)
+class GaitSummary(Summary):
+    gait: str
+    speed: float
+    froude: float
+    period: float
+    stride_length: float | None = None
+    cadence: float | None = None
+
+    # Of a cycle.
+    style: Style[float] | None = None
+    phases: dict[str, float] | None = None
+    duty_factors: dict[str, float] | None = None
+
+    # Of a shot.
+    gaits: list[GaitChange] | None = None
+    distance: float | None = None
+
+    def as_table(self) -> Values:
+        table = super().as_table()
+        if self.style is not None:
+            table["style"] = self.style.as_table()
+        if self.gaits is not None:
+            table["gaits"] = [asdict(change) for change in self.gaits]
+        return table

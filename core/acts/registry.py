@@ -1,0 +1,25 @@
+"""Every act. A module or package in this folder adds one by naming it `ACT`."""
+
+import pkgutil
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from ..analysis.measures import COMMON_MEASURES, Measure
+from .act import Act
+
+AnyAct = Act[Any]
+DEFAULT_ACT = "gait"  # of a clip that names none; its settings stand in the clip's own table
+
+
+def _found() -> dict[str, AnyAct]:
+    names = [module.name for module in pkgutil.iter_modules([str(Path(__file__).parent)])]
+    modules = [import_module(f".{name}", __package__) for name in names if name != Path(__file__).stem]
+    acts = [module.ACT for module in modules if hasattr(module, "ACT")]
+    return {act.name: act for act in sorted(acts, key=lambda act: (act.name != DEFAULT_ACT, act.name))}
+
+
+ACTS = _found()
+MEASURES: dict[str, Measure] = {
+    measure.name: measure for group in (*(act.measures for act in ACTS.values()), COMMON_MEASURES) for measure in group
+}

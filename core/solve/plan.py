@@ -1,0 +1,65 @@
+"""What an act wants over time, and the motion that meets it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, fields
+
+import numpy as np
+
+from ..algebra.vectors import Array
+from ..motion.motion import Motion
+from ..motion.pose import Pose
+from ..motion.rebasing import Rebased
+from ..motion.way import Place, Way
+from ..settings import Values
+from .solver import solve
+from .targets import Targets
+
+
+@dataclass(frozen=True)
+class Summary:
+    """What was baked, in metres, seconds and degrees. An act adds its figures as fields."""
+
+    def as_table(self) -> Values:
+        values = {each.name: getattr(self, each.name) for each in fields(self)}
+        return {name: value for name, value in values.items() if value is not None}
+
+
+@dataclass(frozen=True, eq=False)
+class Passage:
+    """A stretch of a plan that is solved at once."""
+
+    targets: Targets
+    frames: Array  # of its keys, from 0
+    samples: Array | slice = field(default_factory=lambda: slice(None))  # those of the targets that are keyed
+    contacts: Sequence[Array] = ()  # for each leg, in frames
+    loops: bool = False  # its last key is made the first one moved along the way, so that it closes exactly
+    rests: bool = False  # its first and last keys are made the rest pose, so that anything may adjoin them
+    cycle: float | None = None  # frames in one stride, if it has several
+    way: Way | None = None  # of its keys, where the root is not to be taken at its word
+    place: Place | None = None  # where it is carried out, if not where it was solved
+
+    def solved(self) -> Motion:
+        way = self.targets.way[self.samples] if self.way is None else self.way
+        pose = solve(self.targets).pose[self.samples].copy()
+        if self.rests:
+            ends = np.array([0, -1])
+            pose.put(ends, Pose.at_rest(pose.skeleton, 2).moved(way[ends].rotations, way.positions[ends]))
+        elif self.loops:
+            pose.put(slice(-1, None), pose[:1].moved(way[-1:].rotations, way.positions[-1:]))
+        motion = Motion(self.frames, pose, way, list(self.contacts), self.loops, self.cycle)
+        return motion if self.place is None else motion.moved_to(self.place)
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    passages: Sequence[Passage]  # each starts in the pose that the last ended in
+    summary: Summary = Summary()
+    warnings: tuple[str, ...] = ()
+    repeats: int = 1  # of the whole, which must then loop
+    title: str = ""  # for the clip, if not the act's name
+    exit_phase: float = 0.0
+    rebased: Rebased | None = None  # if its targets are for the body in its entry pose
+
+    def solved(self) -> Motion:
+        motion = Motion.joined([passage.solved() for passage in self.passages]).looped(self.repeats)
+        return motion if self.rebased is None else self.rebased.restored(motion)
