@@ -6,11 +6,11 @@ import numpy as np
 from ...core.acts.registry import ACTS
 from ...core.algebra import quaternions
 from ...core.algebra.vectors import Array, dot
-from ...core.analysis.measures import COMMON_MEASURES, KEY_FLIPS, LEG_MEASURES, SCALE_KEYS, SKIN_BELOW_GROUND
-from ...core.analysis.quality import Quality, measure_pops
-from ...core.analysis.reading import Reading
-from ...core.analysis.skin import RestSkin
 from ...core.motion.pops import SAMPLES_PER_CYCLE, probes_through, watched_turns
+from ...core.quality.measures import COMMON_MEASURES, KEY_FLIPS, LEG_MEASURES, SCALE_KEYS, SKIN_BELOW_GROUND
+from ...core.quality.quality import Quality, measure_pops
+from ...core.quality.reading import Reading
+from ...core.quality.skin import RestSkin
 from ..rigs.detection import rig_of
 from ..rigs.rig import Rig
 from ..scene import compat, sampling, state

@@ -18,6 +18,7 @@ _LOOKS = 12  # frames, spread over a clip, at which it is compared with what was
 _MOST_TURN = np.radians(0.5)
 _MOST_SHIFT = 1e-3  # of the body's size
 _MOST_SCALE = 2e-3
+_AT_REST = 1e-5  # the most that a key may differ from rest by rounding
 
 
 def covering_strips(armature: bpy.types.Object, channels: list[Channel]) -> list[Channel]:
@@ -69,7 +70,7 @@ def warnings(rig: Rig, motion: Motion, first_frame: int) -> Iterator[str]:
 
 def _leaves(curve: bpy.types.FCurve, rest: float) -> bool:
     values = arrays.vectors(curve.keyframe_points, "co", 2)[:, 1]
-    return bool(animation.shaping_modifiers(curve)) or not np.allclose(values, rest, atol=1e-5)
+    return bool(animation.shaping_modifiers(curve)) or not np.allclose(values, rest, atol=_AT_REST)
 
 
 def _planned_bones(rig: Rig) -> list[str]:

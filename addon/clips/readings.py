@@ -10,11 +10,11 @@ from ...core.acts.registry import ACTS
 from ...core.algebra.rotations import apply, attitude
 from ...core.algebra.signals import resample
 from ...core.algebra.vectors import Array
-from ...core.analysis.floors import nearest_floor
 from ...core.analysis.planting import floor_level
-from ...core.analysis.reading import Reading
 from ...core.analysis.settings import AnalysisSettings
 from ...core.motion.pose import Pose
+from ...core.quality.floors import nearest_floor
+from ...core.quality.reading import Reading
 from ...core.requests.clip import Output
 from ...core.world.surfaces import FLAT, FLOOR, Level, RouteSurface, Surface
 from ..rigs.rig import Rig

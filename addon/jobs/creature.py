@@ -25,6 +25,7 @@ from ..scene.clip_record import ClipRecord
 from .clip import bake_request
 from .report import ClipReport
 
+_SAME_RATE = 1e-4  # of a frame rate, which Blender keeps in single precision
 _KEPT_LETTERS = 50  # of a name, which leaves room for an ending
 
 
@@ -202,7 +203,7 @@ def _export(task: CreatureTask, source: _Source, actions: list[bpy.types.Action]
         write_text(path, csv_text(analysis.angles_of_jump(armature, bpy.data.actions[clip.name])))
     rates = dict.fromkeys(source.actions, source.fps) if not source.in_seconds else {}
     warnings = []
-    if rates and "blend" in paths and not math.isclose(source.fps, source.job_fps, rel_tol=1e-4):
+    if rates and "blend" in paths and not math.isclose(source.fps, source.job_fps, rel_tol=_SAME_RATE):
         text = (
             f"The source's own actions were made at {source.fps:g} fps. In the .blend they keep their frames, so they"
             f" play at another speed. Set the job's 'fps' to {source.fps:g} to avoid that"

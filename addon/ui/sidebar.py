@@ -172,7 +172,8 @@ def _rivals(section: str, name: str) -> list[str]:
 @contextmanager
 def _without_updates() -> Iterator[None]:
     global _syncing
-    before, _syncing = _syncing, True
+    before = _syncing
+    _syncing = True
     try:
         yield
     finally:

@@ -5,11 +5,11 @@ from collections.abc import Generator, Iterator
 from dataclasses import dataclass, fields
 from typing import ClassVar, Generic, TypeVar
 
-from ..analysis.measures import Measure
-from ..analysis.reading import Reading
 from ..body.body import Body
 from ..errors import GaitwrightError
 from ..motion.state import State
+from ..quality.measures import Measure
+from ..quality.reading import Reading
 from ..settings import Reference, Settings, Values
 from ..solve.plan import Plan
 from ..world.world import World

@@ -5,7 +5,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from ..analysis.measures import COMMON_MEASURES, Measure
+from ..quality.measures import COMMON_MEASURES, Measure
 from .act import Act
 
 AnyAct = Act[Any]

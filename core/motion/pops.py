@@ -14,6 +14,7 @@ Reader = Callable[[Array], Array]  # from rising frames to (frames, turns, 4) qu
 SAMPLES_PER_CYCLE = 200
 MOST_TURN = 8.0  # degrees from one of those samples to the next
 MOST_POP = 2.5  # degrees by which that step may change
+_HALF_TURN = 180.0  # degrees: the most that a turn can be, and what one that is not a number counts as
 _BLOCK = 1000  # probes measured at once, which bounds the memory that a long clip takes
 _SAME_MOMENT = 0.02  # of the time between two samples
 
@@ -74,6 +75,6 @@ def abruptness(cycle: Pose) -> float:
     turns = watched_turns(quaternions.from_matrix(cycle.rotations), cycle.skeleton, list(range(len(cycle.skeleton))))
     probes = np.arange(1.0, len(cycle) - 1)[:, None] + [-1, 0, 1]
     sizes = sizes_at(probes, lambda samples: turns[samples.astype(int)])
-    turn, pop = np.nan_to_num(sizes, nan=1e9).max(0, initial=0.0)
+    turn, pop = np.nan_to_num(sizes, nan=_HALF_TURN).max(0, initial=0.0)
     nearest = max(turn / MOST_TURN, (pop / MOST_POP) ** 0.5)
     return float(nearest * (len(cycle) - 1) / SAMPLES_PER_CYCLE)

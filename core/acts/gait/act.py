@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from ...analysis.measures import LEG_MEASURES
 from ...body.body import Body
 from ...errors import GaitwrightError
 from ...motion.state import State
+from ...quality.measures import LEG_MEASURES
 from ...settings import Values
 from ...solve.plan import Plan
 from ...world.world import World

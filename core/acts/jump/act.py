@@ -2,12 +2,12 @@
 
 from dataclasses import replace
 
-from ...analysis.measures import LEG_MEASURES
-from ...analysis.reading import Reading
 from ...body.body import Body
 from ...errors import GaitwrightError
 from ...motion.rebasing import Rebased
 from ...motion.state import State
+from ...quality.measures import LEG_MEASURES
+from ...quality.reading import Reading
 from ...settings import Values
 from ...world.world import World
 from ..act import Act, Planning

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from ...algebra.vectors import UP
-from ...analysis.floors import jump_levels
-from ...analysis.reading import Reading
 from ...motion.contacts import planted
+from ...quality.floors import jump_levels
+from ...quality.reading import Reading
 from ...world.surfaces import Level
 from .settings import JumpSettings
 

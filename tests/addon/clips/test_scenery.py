@@ -9,6 +9,7 @@ from awkward import as_strip, collection, hand_keyed
 from support import assert_sound, chain, creature, empty, key, world_points
 
 import gaitwright
+from gaitwright.addon.clips.terrain import MeshGround
 from gaitwright.addon.scene import isolation, units
 
 TOES = ["toe.L", "toe.R", "finger.L", "finger.R"]
@@ -234,3 +235,9 @@ def test_gravity_is_read_as_people_set_it(scale, stored, expected):
     bpy.context.scene.unit_settings.scale_length = scale
     bpy.context.scene.gravity.z = -stored
     assert units.world().gravity == pytest.approx(expected, rel=1e-3)
+
+
+def test_a_mesh_answers_with_its_nearest_point_even_as_a_wall():
+    corners = np.array([[2.0, -5.0, -5.0], [2.0, 5.0, -5.0], [2.0, 0.0, 5.0]])
+    points, normals = MeshGround(corners, np.array([[0, 2, 1]])).nearest(np.array([[0.0, 0.5, 1.0]]))
+    assert np.concatenate([points, normals]).ravel() == pytest.approx([2, 0.5, 1, -1, 0, 0], abs=1e-5)

@@ -1,0 +1,1 @@
+"""The measures that a clip is held to, taken on what Blender evaluates."""
