@@ -7,25 +7,19 @@ import bpy
 import numpy as np
 
 from ...core.algebra import quaternions
-from ...core.algebra.rotations import arc
-from ...core.algebra.vectors import UP, Array, mirrored, unit
+from ...core.algebra.vectors import mirrored
 from ...core.body.roles import Roles
-from ...core.body.skeleton import Skeleton
 from ...core.detect.body import detect
-from ...core.detect.corrections import given_up
-from ...core.detect.stance import Posture, departs_from_rest, mean_stance, up_axis
-from ...core.detect.symmetry import midplane
+from ...core.detect.stance import Posture
 from ...core.errors import GaitwrightError
-from ..scene import arrays, ownership, poses, records, sampling, state
+from ..scene import arrays, poses, records, state
 from . import control_rigs, rigify
 from .bones import Bones
+from .recordings import recorded_standing
 from .rig import Rig, object_scale, read_rig, transformed
 from .surveying import survey_of
 
 # Set by trial.
-_STANCE_PAIRS = 100  # of neighbouring frames, read from a recording
-_FEWEST_PAIRS = 5
-_LOW_IN_MOTION = 10  # the percentile of a bone's heights that says how near the ground it comes
 _MOVED_BY_IK = 1e-4  # of the skeleton's size
 _FEET_OFF_GROUND = 0.15  # hip heights
 _HIPS_OFF_MIRROR = 0.1  # of their distance from the midplane
@@ -69,7 +63,7 @@ def detected_roles(armature: bpy.types.Object, corrections: object) -> Roles:
     scale = object_scale(armature)
     to_world = np.array(armature.matrix_world)
     try:
-        roles = _detect(armature, bones, to_world, corrections)
+        roles = _detect(armature, bones, corrections)
     except GaitwrightError as error:
         raise GaitwrightError(f"In {armature.name!r}, {error}. Correct its body mapping, or select an animal") from None
     to_armature = np.linalg.inv(to_world)
@@ -85,38 +79,21 @@ def detected_roles(armature: bpy.types.Object, corrections: object) -> Roles:
     return control_rigs.with_controls(armature, bones, roles)
 
 
-def _detect(armature: bpy.types.Object, bones: Bones, to_world: Array, corrections: object) -> Roles:
+def _detect(armature: bpy.types.Object, bones: Bones, corrections: object) -> Roles:
     """From the rest pose, unless this is mocap whose rest pose is only a layout of bones; then from its mean pose."""
     rest = bones.skeleton.with_flipped(rigify.flipped_bones(bones))
     survey = survey_of(armature, bones, rest, corrections)
-    recording = None if survey.skinned else _recording(armature, bones)
-    stance = _constrained_rest(armature, bones)
-    up = None
-    if recording is not None:
-        up = given_up(corrections)
-        if up is None:
-            up = up_axis(rest, transformed(to_world, recording.heads))
-        upright = arc(up, UP)
-        across = midplane(survey.moved(upright, np.zeros(3))).normal @ upright
-        own_up = up @ to_world[:3, :3]
-        mean = mean_stance(bones.skeleton, recording, own_up, unit(across @ to_world[:3, :3]))
-        if departs_from_rest(rest, mean, own_up):
-            stance = mean
+    recorded = recorded_standing(armature, bones, rest, survey, corrections)
+    up = None if recorded is None else recorded.up
+    stance = _constrained_rest(armature, bones) if recorded is None or recorded.stance is None else recorded.stance
     if stance is None:
         return detect(survey, corrections, up)
 
     survey = survey_of(armature, bones, replace(rest, heads=stance.heads, tails=stance.tails(rest)), corrections)
-    if recording is not None and up is not None:
-        lowest = _lowest_in_motion(rest, recording, to_world, up)
-        survey = replace(survey, lowest_in_motion=lowest[list(rest.indices(survey.skeleton.names))])
+    if recorded is not None:
+        survey = replace(survey, lowest_in_motion=recorded.lowest[list(rest.indices(survey.skeleton.names))])
     rows = np.hstack([quaternions.from_matrix(stance.turns), stance.heads]).tolist()
     return replace(detect(survey, corrections, up), stance=dict(zip(rest.names, map(tuple, rows), strict=True)))
-
-
-def _lowest_in_motion(rest: Skeleton, recording: Posture, to_world: Array, up: Array) -> Array:
-    """How near each bone's end comes to the lowest of them all."""
-    heights = transformed(to_world, recording.tails(rest)) @ up
-    return np.percentile(heights - heights.min(1, keepdims=True), _LOW_IN_MOTION, axis=0)
 
 
 def _constrained_rest(armature: bpy.types.Object, bones: Bones) -> Posture | None:
@@ -130,18 +107,6 @@ def _constrained_rest(armature: bpy.types.Object, bones: Bones) -> Posture | Non
         turns, heads = bones.turns_and_heads(arrays.matrices(armature.pose.bones, "matrix"))
     moved = np.abs(heads - bones.skeleton.heads).max() > _MOVED_BY_IK * np.ptp(heads, axis=0).max()
     return Posture(turns, heads) if moved else None
-
-
-def _recording(armature: bpy.types.Object, bones: Bones) -> Posture | None:
-    """Turns and heads through the first of its actions that we did not bake."""
-    recorded = [action for action in ownership.actions_of(armature) if not records.has(action, "clip")]
-    if not recorded or any(bone.constraints and not records.has(bone, "joint") for bone in armature.pose.bones):
-        return None
-    span = recorded[0].frame_range
-    starts = np.unique(np.linspace(span[0], span[1], _STANCE_PAIRS, endpoint=False).round())
-    frames = (starts[:, None] + [0.0, 1.0]).ravel()  # in pairs, so that speeds can be read
-    turns, heads = bones.turns_and_heads(sampling.evaluated(armature, recorded[0], frames)[0])
-    return Posture(turns, heads) if len(starts) >= _FEWEST_PAIRS and np.isfinite(heads).all() else None
 
 
 def _names_exist(armature: bpy.types.Object, roles: Roles) -> bool:

@@ -34,6 +34,7 @@ class Body:
         legs = [_leg(skeleton, leg, name) for leg, name in zip(roles.legs, roles.leg_names, strict=True)]
         legs.sort(key=lambda leg: (-leg.pair, -leg.side))
         arms = [Limb("arm", side, skeleton.indices(arm)) for side, arm in zip((1, -1), roles.arms, strict=False)]
+        wings = [Limb("wing", side, skeleton.indices(wing)) for side, wing in zip((1, -1), roles.wings, strict=False)]
         return cls(
             skeleton,
             root=_optional(skeleton, roles.root),
@@ -41,7 +42,7 @@ class Body:
             neck=skeleton.indices(roles.neck),
             head=_optional(skeleton, roles.head),
             tails=tuple(skeleton.indices(tail) for tail in roles.tails if tail),
-            limbs=(*legs, *arms),
+            limbs=(*legs, *arms, *wings),
         )
 
     @cached_property

@@ -32,7 +32,7 @@ def body_skeleton(skeleton: Skeleton, roles: Roles) -> Skeleton:
         parents[bone] = own if own is not None else earlier[-1] if earlier else root
 
     head = [roles.head] if roles.head else []
-    for names in [(*roles.neck, *head), *(leg.chain for leg in roles.legs), *roles.arms, *roles.tails]:
+    for names in [(*roles.neck, *head), *(leg.chain for leg in roles.legs), *roles.arms, *roles.wings, *roles.tails]:
         chain = [index(name) for name in names]
         if chain:
             carrier = ancestor(chain[0], trunk + [index(name) for name in head if name not in names])

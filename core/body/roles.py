@@ -39,6 +39,8 @@ class Roles:
     tails: tuple[Chain, ...] = ()
     legs: tuple[LegRoles, ...] = ()
     arms: tuple[Chain, ...] = ()  # left, then right
+    wings: tuple[Chain, ...] = ()  # likewise
+    riders: Mapping[str, str] = field(default_factory=dict)  # bones with no role, and what their skin goes with
 
     # From the armature's space to body space.
     turn: tuple[Numbers, ...] = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
