@@ -75,7 +75,7 @@ def _leaves(curve: bpy.types.FCurve, rest: float) -> bool:
 
 def _planned_bones(rig: Rig) -> list[str]:
     names = rig.bones.skeleton.names
-    return [*(names[bone] for bone in sorted(rig.body.moving)), *rig.roles.followers]
+    return [*(names[bone] for bone in sorted(rig.body.moving)), *rig.roles.followers, *rig.roles.riders]
 
 
 def _suspects(rig: Rig) -> dict[str, list[str]]:

@@ -4,19 +4,34 @@ import bpy
 import numpy as np
 
 from ...core.algebra import quaternions
+from ...core.algebra.rotations import slerp
 from ...core.algebra.vectors import Array
 from ...core.motion.motion import Motion, end_to_end
+from ...core.motion.pose import Pose
 from ..rigs.rig import Rig
 from ..scene.curves import Channel, bone_channel, rotation_values
 from ..scene.poses import rotation_path
+
+_HAUNCH_SWING = 0.5  # of its thigh's against the trunk, as in an artist's walk of a fox
 
 
 def own_channels(rig: Rig, motion: Motion) -> tuple[list[int], Array, Array]:
     """The bones to key on a rig without controls, with their rotation matrices and locations."""
     bones = sorted(rig.body.moving | _loose(rig))
-    rotations, locations = rig.bones.channels(*rig.to_armature(motion.pose.rotations, motion.pose.heads), bones)
+    rotations, locations = rig.bones.channels(*rig.to_armature(_turns(rig, motion.pose), motion.pose.heads), bones)
     rotations[:, np.isin(bones, _left_to_ik(rig.armature))] = np.eye(3)
     return bones, rotations, locations
+
+
+def _turns(rig: Rig, pose: Pose) -> Array:
+    """With each haunch turned part of the way from the trunk to its thigh."""
+    if not rig.roles.haunches:
+        return pose.rotations
+    parents = np.array(pose.skeleton.parents)
+    haunches = list(pose.skeleton.indices(rig.roles.haunches))
+    turns = pose.rotations.copy()
+    turns[:, haunches] = slerp(turns[:, parents[parents[haunches]]], turns[:, haunches], _HAUNCH_SWING)
+    return turns
 
 
 def _left_to_ik(armature: bpy.types.Object) -> list[int]:

@@ -21,6 +21,7 @@ from ..scene import arrays, poses, state
 from ..scene.curves import rotation_values
 from . import limits
 from .bones import Bones
+from .riders import with_riders
 from .rig import Rig
 from .rigify import DEFORMING, ORIGINAL, anatomy_of, flipped_bones, rigify_followers
 
@@ -48,9 +49,9 @@ def pole_names(armature: bpy.types.Object) -> list[str]:
 
 
 def with_controls(armature: bpy.types.Object, bones: Bones, roles: Roles) -> Roles:
-    """With their `followers`, and for Rigify the `controls` that alone are keyed."""
+    """With their `followers` and `riders`, and for Rigify the `controls` that alone are keyed."""
     if anatomy_of(bones) is None:
-        return replace(roles, followers=_ik_followers(armature, roles))
+        return with_riders(armature, bones, replace(roles, followers=_ik_followers(armature, roles)))
     followers = rigify_followers(bones, roles)
     # Rigify's IK squashes a leg a little. The keyed tweaks undo that, and only the deform bones show it.
     legs = [name for leg in roles.legs for name in leg.bones]

@@ -50,6 +50,6 @@ def body_skeleton(skeleton: Skeleton, roles: Roles) -> Skeleton:
     for bone, carriers in carried.items():
         only = next(iter(carriers)) if len(carriers) == 1 else nearest_trunk(skeleton.heads[bone])
         parents[bone] = only if only >= 0 else spare
-    parents |= {index(name): index(leader) for name, leader in roles.followers.items()}
+    parents |= {index(name): index(leader) for name, leader in {**roles.riders, **roles.followers}.items()}
     tree = (parents.get(bone, parent if parent >= 0 else spare) for bone, parent in enumerate(skeleton.parents))
     return replace(skeleton, parents=tuple(tree))

@@ -41,6 +41,7 @@ class Roles:
     arms: tuple[Chain, ...] = ()  # left, then right
     wings: tuple[Chain, ...] = ()  # likewise
     riders: Mapping[str, str] = field(default_factory=dict)  # bones with no role, and what their skin goes with
+    haunches: Chain = ()  # riders on a thigh that hold skin above the hip, and so take only part of its swing
 
     # From the armature's space to body space.
     turn: tuple[Numbers, ...] = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
@@ -56,6 +57,7 @@ class Roles:
     doubts: tuple[str, ...] = ()
     corrections: object = None  # as the animator gave them
     rest: int | None = None  # a checksum of the rest pose that they were found in; None if they were built
+    skin: int | None = None  # a checksum of the skin that the riders were found from
 
     @classmethod
     def from_table(cls, table: Values) -> "Roles":
@@ -74,6 +76,11 @@ class Roles:
     def spine(self) -> Chain:
         """From the rear of the trunk to the head."""
         return (*self.trunk, *self.neck, *([self.head] if self.head else []))
+
+    @property
+    def chains(self) -> tuple[Chain, ...]:
+        """Every bone that has a role, but the root."""
+        return (self.spine, *self.tails, *(leg.chain for leg in self.legs), *self.arms, *self.wings)
 
     @property
     def leg_names(self) -> list[str]:
