@@ -28,6 +28,7 @@ _API = (
     "transfer_limits",
     "align_hinges",
     "detect_body",
+    "set_character",
     "add_controls",
     "remove_controls",
     "reduce_keys",

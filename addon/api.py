@@ -12,6 +12,7 @@ import bpy
 from ..core.acts.jump.angles import csv_text
 from ..core.analysis.settings import AnalysisSettings
 from ..core.anatomy.catalogue import species_names
+from ..core.anatomy.character import Character
 from ..core.datafiles import write_text
 from ..core.detect.corrections import mapping_of
 from ..core.habits.catalogue import gait_names
@@ -23,7 +24,7 @@ from .clips.takes import Clip
 from .editing import controls, hinges, joints, polishing, reworking
 from .jobs import batch
 from .jobs.clip import bake_request
-from .rigs import creatures, detection, limits
+from .rigs import character, creatures, detection, limits
 from .scene import lookup, sampling
 
 File = str | PathLike[str]
@@ -97,6 +98,12 @@ def detect_body(armature: Reference | None = None, corrections: Values | None = 
     """Find and store which bone is which. Returns the mapping, in the form of `corrections`, and any `doubts`."""
     roles = detection.detect_and_remember(lookup.armature_of(armature), corrections)
     return mapping_of(roles) | {"doubts": list(roles.doubts)}
+
+
+def set_character(armature: Reference | None = None, **settings: object) -> None:
+    """Say which species it moves `like`, and the `real_size` that it moves as. What is left out is worked out."""
+    given = Character.read(settings)
+    character.set_character(lookup.armature_of(armature), given)
 
 
 def add_controls(armature: Reference | None = None) -> list[str]:

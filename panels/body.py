@@ -36,6 +36,9 @@ class GAITWRIGHT_PT_body(ArmaturePanel):
         layout = self.layout
         settings = sidebar.held_by(armature)
         roles = stored_roles(armature)
+        column = layout.column(align=True)
+        column.prop(settings, "like")
+        column.prop(settings, "real_size")
         if records.has(armature, CreatureRecord.KIND) and roles.rest is None:
             toggle = "gaitwright.remove_controls" if roles.followers else "gaitwright.add_controls"
             layout.operator(toggle, icon="CON_KINEMATIC")

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from gaitwright.core.acts.registry import ACTS
 from gaitwright.core.analysis.strides import ANALYZE
+from gaitwright.core.anatomy.character import Character
 from gaitwright.core.anatomy.creature import CREATURE
 from gaitwright.core.habits.style import STYLE
 from gaitwright.core.joints.estimate import ESTIMATE
@@ -25,7 +26,7 @@ it in title case. *h* is the hip height. A blank default is worked out from the 
 
 
 def _sections() -> dict[str, Sequence[Setting]]:
-    sections = {"Creature": CREATURE}
+    sections = {"Creature": CREATURE, "Character": Character.declared()}
     for act in ACTS.values():
         declared = act.settings.declared()
         sections[act.label] = [setting for setting in declared if setting not in STYLE]

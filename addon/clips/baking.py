@@ -18,18 +18,19 @@ from ...core.requests.clip import AnyRequest, request_for
 from ...core.settings import Reference, Values
 from ...core.solve.limits import JointLimits
 from ..rigs import limits
+from ..rigs.character import size_warnings
 from ..rigs.control_rigs import place_poles, pole_names, solve_controls
 from ..rigs.detection import remember, rig_of
+from ..rigs.flesh import skin_of
 from ..rigs.legless import any_rig_of
 from ..rigs.rig import Rig
-from ..scene import lookup, records, sampling
+from ..scene import lookup, sampling
 from ..scene.clip_record import ClipRecord
 from ..scene.curves import Channel
 from .keys import motion_channels, own_channels
 from .scenery import Scenery, namesake_warnings
 from .takes import Clip, name_of, write_clip
 
-_TALLEST_HIPS = 5.0  # m: more than any living animal's
 _UPRIGHT = 0.999  # the cosine of the armature's tilt
 _SCENE_READ = 0.1  # of the work
 _SOLVED = 0.9
@@ -94,7 +95,7 @@ def solve(rig: Rig, request: AnyRequest) -> Generator[float, None, Solved]:
     entry = State.still(rig.current_pose()) if Staging.of(request.settings).from_pose else None
     world = scenery.read_world()
     yield _SCENE_READ
-    body = replace(rig.body, quirks=_quirks_of(rig))
+    body = replace(rig.body, quirks=_quirks_of(rig), skin=skin_of(rig))
     performance = yield from perform(ACTS[request.kind], body, world, request.settings, entry, limits_of(rig))
     yield _SOLVED
 
@@ -139,7 +140,6 @@ def _quirks_of(rig: Rig) -> Quirks:
 
 def _placement_warnings(rig: Rig) -> Iterator[str]:
     """A clip is solved in the armature's own space, at its size and where it stands now."""
-    if rig.body.legs and rig.body.hip_height > _TALLEST_HIPS and not records.has(rig.armature, "creature"):
-        yield f"Its hips are {rig.body.hip_height:.3g} m high, so it moves like a giant. Scale it down if it is not one"
+    yield from size_warnings(rig.armature, rig.body)
     if unit(rig.world_to_body[2, :3])[2] < _UPRIGHT:
         yield "It is not upright, so it moves in a tilted plane. Stand it up, and give a slope as 'ground'"

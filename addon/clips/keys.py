@@ -6,6 +6,7 @@ import numpy as np
 from ...core.algebra import quaternions
 from ...core.algebra.rotations import slerp
 from ...core.algebra.vectors import Array
+from ...core.body.body import Body
 from ...core.motion.motion import Motion, end_to_end
 from ...core.motion.pose import Pose
 from ..rigs.rig import Rig
@@ -13,6 +14,7 @@ from ..scene.curves import Channel, bone_channel, rotation_values
 from ..scene.poses import rotation_path
 
 _HAUNCH_SWING = 0.5  # of its thigh's against the trunk, as in an artist's walk of a fox
+_SEATED = 1e-6  # of the body's size
 
 
 def own_channels(rig: Rig, motion: Motion) -> tuple[list[int], Array, Array]:
@@ -54,7 +56,7 @@ def motion_channels(rig: Rig, motion: Motion, solved: tuple[list[int], Array, Ar
     body = rig.body
     real = rig.bones.skeleton.parents
     trunk_tops = {bone for bone in body.trunk if real[bone] not in body.trunk}
-    sliding = _loose(rig) | {leg.blade for leg in body.legs} | trunk_tops
+    sliding = _loose(rig) | _gliding(body, motion) | trunk_tops
     turns = quaternions.continuous(quaternions.from_matrix(rotations))
     channels = []
     for column, bone in enumerate(bones):
@@ -69,6 +71,17 @@ def motion_channels(rig: Rig, motion: Motion, solved: tuple[list[int], Array, Ar
             channels.append(bone_channel(pose_bone, "location", location))
         channels.append(bone_channel(pose_bone, rotation_path(pose_bone), turn))
     return channels
+
+
+def _gliding(body: Body, motion: Motion) -> set[int]:
+    """Every shoulder blade, and the tops of legs that leave their places on the trunk."""
+    pose = motion.pose
+    bones = {leg.blade for leg in body.legs if leg.blade is not None}
+    for bone in (leg.bones[0] for leg in body.legs):
+        seat = pose.carried(body.skeleton.parents[bone], body.skeleton.heads[bone])
+        if np.abs(pose.heads[:, bone] - seat).max() > _SEATED * body.size:
+            bones.add(bone)
+    return bones
 
 
 def _loose(rig: Rig) -> set[int]:

@@ -9,6 +9,7 @@ from mathutils import Matrix
 
 from ...core.acts.jump.angles import csv_text
 from ...core.acts.registry import ACTS
+from ...core.anatomy.character import Character
 from ...core.datafiles import naming, write_text
 from ...core.joints.estimate import EstimateSettings
 from ...core.joints.joint import Joint
@@ -17,9 +18,10 @@ from ..clips import analysis, checking, playback, takes
 from ..editing import controls, hinges, joints, polishing
 from ..exchange import companions, exporting, files, parts, timing
 from ..exchange.fidelity import ExportWarning
-from ..rigs import creatures, detection, limits
+from ..rigs import character, creatures, detection, limits
 from ..rigs.bones import Bones
 from ..rigs.detection import rig_of
+from ..rigs.rig import object_scale
 from ..scene import compat, isolation, lookup, ownership, records, units
 from ..scene.clip_record import ClipRecord
 from .clip import bake_request
@@ -118,6 +120,8 @@ def _set_up(task: CreatureTask, source: _Source) -> list[str]:
         detection.detect_and_remember(armature, task.body)
     if task.source.source and "hip_height" in task.creature:
         _resize(armature, task.creature["hip_height"], source.actions)
+    if task.character != Character():
+        character.set_character(armature, task.character)
     if source.lent:
         joints.carry_over(*source.lent, armature, task.bone_map)
     elif task.estimate is not None:
@@ -153,7 +157,8 @@ def _estimate_joints(armature: bpy.types.Object, settings: EstimateSettings) -> 
 def _resize(armature: bpy.types.Object, hip_height: float, actions: list[bpy.types.Action]) -> None:
     """About its own origin, with any of its meshes that are not its children."""
     pivot = Matrix.Translation(armature.matrix_world.translation)
-    factor = hip_height / rig_of(armature).body.hip_height
+    rig = rig_of(armature)
+    factor = hip_height / rig.body.hip_height * rig.scale / (object_scale(armature) * units.metres_per_unit())
     change = pivot @ Matrix.Scale(factor, 4) @ pivot.inverted()
     # Importers key the object too, which would put it back to its old size.
     for curve in (curve for action in actions for curve in compat.curves_of(action, armature)):

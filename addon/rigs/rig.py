@@ -18,6 +18,7 @@ from ...core.motion.pose import Pose
 from ..scene import arrays, state, units
 from .bones import Bones
 from .built_records import CreatureRecord
+from .character import character_of
 
 # Set by trial.
 _EVEN_SCALE = 1e-3  # of an object's scale, by which its axes may differ
@@ -93,24 +94,32 @@ def object_scale(armature: bpy.types.Object) -> float:
 
 
 def read_rig(armature: bpy.types.Object, roles: Roles) -> Rig:
+    """Its body is at its real size, if that was given."""
     bones = Bones.of(armature)
+    character = character_of(armature)
     scale = object_scale(armature) * units.metres_per_unit()
-    turn = np.array(roles.turn)
-    origin = np.array(roles.origin)
     skeleton, stance = _standing(bones, roles)
-    placed = replace(
-        skeleton,
-        heads=scale * (skeleton.heads - origin) @ turn.T,
-        tails=scale * (skeleton.tails - origin) @ turn.T,
-        pinned=frozenset(np.flatnonzero(bones.connected).tolist()),
-    )
-    body = Body.from_roles(body_skeleton(placed, roles), roles)
+    body = _body(bones, skeleton, roles, scale)
     if body.legs and not body.hip_height > _LOWEST_HIPS:
         raise GaitwrightError(f"The hips of {armature.name!r} are not above its feet. Mend its rest pose")
+    if character.real_size:
+        scale *= character.real_size / body.size
+        body = _body(bones, skeleton, roles, scale)
     creature = CreatureRecord.load(armature)
     if body.legs:
-        body = replace(body, habits=habits_of(body, None if creature is None else creature.habits))
-    return Rig(armature, bones, roles, body, turn, origin, scale, stance)
+        body = replace(body, habits=habits_of(body, None if creature is None else creature.habits, character.like))
+    return Rig(armature, bones, roles, body, np.array(roles.turn), np.array(roles.origin), scale, stance)
+
+
+def _body(bones: Bones, standing: Skeleton, roles: Roles, scale: float) -> Body:
+    turn = np.array(roles.turn)
+    placed = replace(
+        standing,
+        heads=scale * (standing.heads - roles.origin) @ turn.T,
+        tails=scale * (standing.tails - roles.origin) @ turn.T,
+        pinned=frozenset(np.flatnonzero(bones.connected).tolist()),
+    )
+    return Body.from_roles(body_skeleton(placed, roles), roles)
 
 
 def _standing(bones: Bones, roles: Roles) -> tuple[Skeleton, Array | None]:

@@ -18,6 +18,7 @@ from ...core.settings import Values
 from ..clips.scenery import namesake_warnings
 from ..rigs import creatures
 from ..rigs.built_records import CreatureRecord
+from ..rigs.character import character_of
 from ..scene import ownership, references, units
 from ..scene.clip_record import ClipRecord
 from .sidebar import request_of
@@ -31,6 +32,7 @@ def write_job(armature: bpy.types.Object, path: Path) -> list[str]:
         "name": portable_name(armature.name) or "creature",
         "export": ["blend", "glb"],
         **(built or _as_source(armature, path.parent)),
+        **character_of(armature).as_table(),
         "clip": [table_for(request.kind, references.as_names(request.changes())) for request in requests],
     }
     world = units.world()

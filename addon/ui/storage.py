@@ -7,6 +7,7 @@ import bpy
 
 from ...core.settings import Setting
 from . import props
+from .character import CHARACTER_PROPERTIES
 from .properties import sidebar_properties, stored
 from .props import Property
 from .sidebar import NEW_CREATURE, SECTIONS, updater
@@ -63,6 +64,7 @@ class GaitwrightBodyBone(bpy.types.PropertyGroup):
 class GaitwrightArmature(bpy.types.PropertyGroup):
     __annotations__ = {
         **{section: props.PointerProperty(type=group, **stored()) for section, group in _GROUPS.items()},
+        **CHARACTER_PROPERTIES,
         "live_update": _switch("Live Update", "Bake again whenever a setting changes"),
         "message": props.StringProperty(**stored()),
         "joint_index": props.IntProperty(name="Joint", **stored()),

@@ -1,5 +1,6 @@
 """How an animal moves unless told otherwise: as its species does, or as the species that is built most like it."""
 
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -15,22 +16,45 @@ from .form import Species
 # Set by trial.
 _STANCE_WEIGHT = 10  # how much more the number of legs and their sprawl count than a proportion
 _TRUNK_DISCOUNT = 3  # how much less the trunk's length counts
+_FEWEST_CRAB_LEGS = 6
+_BROAD_SHELL = 0.95  # its width over its length
+_BROAD_STANCE = 1.7  # likewise of its feet, where it has no skin
+_SIZE_WEIGHT = 0.12  # for each factor of e by which a species is larger or smaller
+_MOST_SIZE_FACTORS = 2  # a rig that is further off than this was made at no real size
 _VISIBLE_LEG = 0.7  # of the true hip height, where a rig hides the thigh and upper arm in the body
+_PLAIN = Habits(gaits=["walk"])
 
 
-def habits_of(body: Body, own: Habits | None) -> Habits:
-    """`own` are those of its species, if it has one."""
-    if own is not None:
+def habits_of(body: Body, own: Habits | None, like: str | None = None) -> Habits:
+    """`own` are those of its species, if it has one. Gaits for another number of legs are not borrowed."""
+    if own is not None and like is None:
         return own
-    habits = nearest_species(body).habits
+    habits = (nearest_species(body) if like is None else load_species(like)).habits
     if set(habits.gaits) <= set(gaits_for(len(body.legs))):
         return habits
-    return Habits(habits.style, ["walk"], [])
+    return replace(own or _PLAIN, style=habits.style)
+
+
+def is_crab(body: Body) -> bool:
+    """Many sprawled legs on a trunk that is broader than it is long."""
+    if len(body.legs) < _FEWEST_CRAB_LEGS or not body.legs[0].sprawled:
+        return False
+    if body.skin is not None:
+        shell = body.skin.spread.of_bones(body.spine).at_rest(body.skeleton.heads)
+        if len(shell):
+            return bool(np.ptp(shell[:, 0]) > _BROAD_SHELL * np.ptp(shell[:, 1]))
+    feet = np.array([leg.contact for leg in body.legs])
+    return bool(np.ptp(feet[:, 0]) > _BROAD_STANCE * np.ptp(feet[:, 1]))
 
 
 def nearest_species(body: Body) -> Species:
     own = _proportions(body)
-    return load_species(min(species_names(), key=lambda name: float(norm(_reference(name) - own))))
+
+    def distance(species: Species) -> float:
+        factors = min(abs(np.log(species.hip_height / body.hip_height)), _MOST_SIZE_FACTORS)
+        return float(norm(_reference(species.name) - own) + _SIZE_WEIGHT * factors)
+
+    return min(map(load_species, species_names()), key=distance)
 
 
 @cache
@@ -48,6 +72,8 @@ def _proportions(body: Body) -> Array:
         height = height / _VISIBLE_LEG
         hind = np.vstack([hind[:1], hind])
         fore = np.vstack([fore[:1], fore])
+    # A leg of one bone has no joints to compare.
+    hind, fore = (np.pad(joints, [(0, 1), (0, 0)], "edge") if len(joints) < 3 else joints for joints in (hind, fore))
     stance = [
         _STANCE_WEIGHT * np.log(len(body.legs)),
         _STANCE_WEIGHT if leg.sprawled else 0,

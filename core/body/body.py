@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from ..algebra.vectors import Array, norm
+from .flesh import Skin
 from .limbs import Leg, Limb
 from .roles import LegRoles, Roles
 from .skeleton import Skeleton
@@ -28,6 +29,7 @@ class Body:
     limbs: tuple[Limb, ...] = ()
     habits: Habits = Habits()
     quirks: Quirks = Quirks()
+    skin: Skin | None = None  # of a rig that was brought; a built one's flesh is made to fit its bones
 
     @classmethod
     def from_roles(cls, skeleton: Skeleton, roles: Roles) -> "Body":

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from ..acts.act import Staging
 from ..acts.registry import ACTS, DEFAULT_ACT
+from ..anatomy.character import Character
 from ..anatomy.creature import CREATURE, built_body
 from ..body.body import Body
 from ..datafiles import naming, read_toml, require_file, without_version
@@ -55,11 +56,12 @@ def read_job(path: Path) -> list[CreatureTask]:
 
 def _creature_tasks(table: Values, scene: JobSettings, folder: Path) -> Iterator[CreatureTask]:
     clip_tables, export, body, limits, bone_map = (table.pop(key, None) for key in _PARTS)
-    declared = (*SourceSettings.declared(), *CREATURE, *(Setting(key, "") for key in _PARTS))
+    declared = (*SourceSettings.declared(), *Character.declared(), *CREATURE, *(Setting(key, "") for key in _PARTS))
     for suffix, swept in _sweep(declared, table):
         values = _with_whole_paths(read_given(declared, swept), folder)
         source = SourceSettings.picked_from(values)
-        creature = {key: value for key, value in values.items() if key not in source.as_table()}
+        character = Character.picked_from(values)
+        creature = {key: value for key, value in values.items() if key not in source.as_table() | character.as_table()}
         built = _built(source, creature)
         name = creature_name(source.name, source.source or creature["species"], suffix)
         clips: list[ClipTask] = []
@@ -71,6 +73,7 @@ def _creature_tasks(table: Values, scene: JobSettings, folder: Path) -> Iterator
             name,
             scene,
             source,
+            character,
             creature,
             formats=_formats(export, source.engine, clips),
             body=canonical_keys(body, "body") if body else None,

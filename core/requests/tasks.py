@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+from ..anatomy.character import Character
 from ..anatomy.creature import CREATURE
 from ..joints.estimate import EstimateSettings
 from ..platforms import reachable, without_forbidden_characters
@@ -54,6 +55,7 @@ class CreatureTask:
     name: str
     scene: JobSettings
     source: SourceSettings  # with whole paths
+    character: Character
     creature: Values  # the creature's settings that were given
     body: Values | None  # corrections to the detected body
     estimate: EstimateSettings | None  # if joints are to be estimated

@@ -62,6 +62,7 @@ class Girdles(AxisTarget):
     lean: Array | float  # forward, of a biped
     lowering: Array  # to begin with
     beat: Beat  # a crouch lasts a whole stride
+    most_dip: float | None = None  # radians that the back may tilt as one end crouches, before the other does too
 
     def place(self, body: Body, pose: Pose, limbs: Sequence[LimbTarget]) -> None:
         """`limbs` are the legs, in the body's order."""
@@ -73,6 +74,9 @@ class Girdles(AxisTarget):
             if shortfall[self.beat.clip].max() < _WITHIN_REACH * body.hip_height:
                 return
             lowering = lowering + self.beat.peak(np.maximum(shortfall, 0.0))
+            if self.most_dip is not None:
+                dips = np.tan(self.most_dip) * np.abs(body.girdles[:, 1, None] - body.girdles[:, 1])
+                lowering = (lowering[:, None] - dips).max(-1)
             lowering = np.minimum(lowering, _DEEPEST_CROUCH * body.girdles[:, 2])
         self._bends(body, lowering).place(body, pose)
 

@@ -7,7 +7,8 @@ import numpy as np
 
 from ..algebra.rotations import about, apply, inverse
 from ..algebra.signals import ease, soft_clip, soft_floor
-from ..algebra.vectors import LEFT, UP, Array, cross, dot, norm, signed_angle, unit
+from ..algebra.vectors import FORWARD, LEFT, UP, Array, cross, dot, norm, signed_angle, unit
+from ..body.flesh import Flesh
 from ..motion.pose import Pose
 from ..world.surfaces import Surface
 from .linkage import Linkage, ShapedLinkage, place_leg, trunk_turn
@@ -32,6 +33,8 @@ _LEAST_ARCH = 0.05  # nearer the ends of a swing than this, more lift would not 
 # In hip heights.
 _STEP_HEADROOM = 0.5
 _SWING_ROOM = 0.02  # kept under the leg in mid swing
+_SKIN_ROOM = 0.04  # likewise under its skin, so that the foot is seen to lift
+_SKIN_GIVE = 0.015  # that its skin may be in the ground as it leaves and lands
 _MOST_LIFT = 0.15  # in one pass
 _GRAZING = 2e-4
 
@@ -55,6 +58,15 @@ class BladeTarget:
 
 
 @dataclass(frozen=True, eq=False)
+class Glide:
+    """How the top of a leg slides over the trunk, as a shoulder blade does over the ribs."""
+
+    share: Array | float  # of the foot's travel to and fro
+    most: float  # m
+    drop: Array | float  # m
+
+
+@dataclass(frozen=True, eq=False)
 class FootTarget(LimbTarget):
     linkage: Linkage
     hip_height: float
@@ -66,6 +78,8 @@ class FootTarget(LimbTarget):
     easy_bend: Array  # past this, the knee straightens ever more slowly
     carried: Array | float = 0.0  # (samples, 3): how far a swinging foot goes along with the trunk
     blade: BladeTarget | None = None
+    glide: Glide | None = None
+    sole: Flesh | None = None  # its skin near the ground, which is kept out of it too
     lifts_left: int = _LIFTS
     suspects: Array | None = None  # the samples that may still be in the ground, once that is known
 
@@ -80,12 +94,13 @@ class FootTarget(LimbTarget):
 
     def meet(self, pose: Pose) -> None:
         linkage = self.linkage
-        chord = self._ankle + self.carried - self._hang(pose)
+        hip = self._hang(pose).copy()
+        chord = self._ankle + self.carried - hip
         reference = self._reference(trunk_turn(pose, linkage.leg), chord)
         turns = self._shaped(norm(chord)).solve(chord, reference, self.easy_bend)
         if linkage.leg.sprawled and linkage.free_bones > 2:
             turns = self._with_heel_clear(turns, chord)
-        place_leg(pose, linkage, turns + self.turns)
+        place_leg(pose, linkage, turns + self.turns, hip)
 
     def miss(self, pose: Pose) -> Array:
         leg = self.linkage.leg
@@ -95,12 +110,19 @@ class FootTarget(LimbTarget):
         """Each swing that meets the ground arches higher."""
         steps = self.steps
         samples = np.flatnonzero(~steps.planted) if self.suspects is None else self.suspects
-        if not self.lifts_left or not len(samples):
+        if not self.lifts_left or not len(samples) or (surface.is_floor and self.sole is None):
             return None
         arch = np.sin(np.pi * steps.swing) ** _LIFT_SHARPNESS
         points = pose.leg_points(self.linkage.leg, first=2)[samples]
         depth = surface.depth(points, steps.times[samples], _STEP_HEADROOM * self.hip_height).max(1)
         depth = depth + _SWING_ROOM * self.hip_height * arch[samples]
+        if self.sole is not None:
+            skin = self.sole.posed(pose.rotations[samples], pose.heads[samples])
+            lowest = skin[np.arange(len(samples)), skin[..., 2].argmin(1), None]
+            sunk = surface.depth(lowest, steps.times[samples], _STEP_HEADROOM * self.hip_height)[:, 0]
+            # At a swing's very ends the foot is as it stands, and no lift would help.
+            sunk = sunk + (_SKIN_ROOM * arch[samples] - _SKIN_GIVE * (1 - arch[samples])) * self.hip_height
+            depth = np.maximum(depth, np.where(arch[samples] > _LEAST_ARCH, sunk, -np.inf))
         wanted = np.minimum(_LIFT_MARGIN * depth / np.maximum(arch[samples], _LEAST_ARCH), _MOST_LIFT * self.hip_height)
         by_step = np.zeros(steps.index.max() + 1)
         np.maximum.at(by_step, steps.index[samples], np.where(depth > _GRAZING * self.hip_height, wanted, 0.0))
@@ -134,12 +156,22 @@ class FootTarget(LimbTarget):
     def _hang(self, pose: Pose) -> Array:
         """Swing and slide any shoulder blade, and return the position of the hip or shoulder."""
         leg = self.linkage.leg
+        pose.attach(leg.top)
+        if self.glide is not None and leg.top not in pose.skeleton.pinned:
+            self._glide(pose, self.glide)
         if leg.blade is not None:
-            pose.attach(leg.blade)
             if self.blade is not None:
                 self._move_blade(pose, leg.blade, self.blade)
-        pose.attach(leg.bones[0])
+            pose.attach(leg.bones[0])
         return pose.heads[:, leg.bones[0]]
+
+    def _glide(self, pose: Pose, glide: Glide) -> None:
+        leg = self.linkage.leg
+        trunk = trunk_turn(pose, leg)
+        ahead = apply(trunk, FORWARD)
+        travel = dot(self._ankle - pose.heads[:, leg.top], ahead)
+        pose.heads[:, leg.top] += soft_clip(glide.share * travel, glide.most)[:, None] * ahead
+        pose.heads[:, leg.top] -= np.reshape(glide.drop, (-1, 1)) * apply(trunk, UP)
 
     def _move_blade(self, pose: Pose, bone: int, blade: BladeTarget) -> None:
         leg = self.linkage.leg

@@ -73,7 +73,7 @@ class Linkage:
     def standing_bend(self) -> float:
         """The straightest that its knee should be under load."""
         least = _STANDING_BEND * (_WITHOUT_HOCK if self.free_bones == 2 else 1.0)
-        return float(np.clip(0.5 * self.bends[0], least, 2 * _STANDING_BEND))
+        return float(np.clip(self.bends[:1].sum() / 2, least, 2 * _STANDING_BEND))
 
     @property
     def sole(self) -> Array:
@@ -187,9 +187,13 @@ def _splay(leg: Leg, segments: Array) -> float:
     return 0.0 if leg.sprawled or abs(across) <= _MOST_SLANT * abs(down) else float(np.arctan2(across, -down))
 
 
-def place_leg(pose: Pose, linkage: Linkage, turns: list[Array]) -> None:
-    """Hang the leg from its parent with one rotation for each bone."""
-    for bone, turn in zip(linkage.leg.bones, turns, strict=True):
+def place_leg(pose: Pose, linkage: Linkage, turns: list[Array], hip: Array | None = None) -> None:
+    """Hang the leg with one rotation for each bone: from `hip`, or else from its place on its parent."""
+    top, *below = linkage.leg.bones
+    pose.attach(top, turns[0])
+    if hip is not None:
+        pose.heads[:, top] = hip
+    for bone, turn in zip(below, turns[1:], strict=True):
         pose.attach(bone, turn)
 
 

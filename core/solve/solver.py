@@ -64,12 +64,9 @@ def _throw(targets: Targets, pose: Pose) -> None:
 
 
 def _clear_of_surface(targets: Targets, pose: Pose) -> list[LimbTarget]:
-    """Lift the limbs until none is left in it. The floor needs no such care: every act plans for it."""
+    """Lift the limbs until none is left in it."""
     limbs = list(targets.limbs)
-    while not targets.surface.is_floor:
-        lifted = [limb.lifted(pose, targets.surface) for limb in limbs]
-        if not any(lifted):
-            break
+    while any(lifted := [limb.lifted(pose, targets.surface) for limb in limbs]):
         limbs = [after or before for before, after in zip(limbs, lifted, strict=True)]
         _throw(targets, pose)  # the centre of mass has moved with them
     return limbs

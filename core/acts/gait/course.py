@@ -55,7 +55,9 @@ def course_of(walker: Walker) -> Course:
     speeds = _keyed(walker, keys, route) if keys else _steady(walker, route)
     if route is None:
         heading = speeds.integral_of(math.radians(walker.settings.turn) * speeds.effort)
-        return Course(speeds.times, speeds.integral_of(speeds.speed[:, None] * forward(heading)), heading)
+        return Course(
+            speeds.times, speeds.integral_of(speeds.speed[:, None] * forward(heading + walker.direction)), heading
+        )
     distance = speeds.integral_of(speeds.speed)
     if not route.closed and distance.max() <= 0:
         distance = distance + route.length  # backing up from the far end

@@ -1,6 +1,7 @@
 """Stride, duty factor and footfall order at a Froude number, by dynamic similarity (Alexander and Jayes 1983)."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from ...habits.catalogue import Gait, gaits_for
 from ...habits.style import STYLE, Style
 from .settings import GaitSettings
 from .stepping.reach import longest_steps
+from .stepping.restraint import Restraint
 
 _STRIDE_LAW = 2.3  # hip heights at a Froude number of 1, from Alexander and Jayes
 SLOWEST_FROUDE = 0.004  # below this the laws no longer hold
@@ -20,6 +22,8 @@ SLOWEST_FROUDE = 0.004  # below this the laws no longer hold
 _RUNNING_REACH = 0.98  # of the longest stance
 _CLOSEST_FEET = 0.75  # of the gap between neighbouring feet, that they may close
 _OWN_LANE = 0.5  # of that gap: four feet that are further apart sideways may pass each other, as a frog's do
+_MADE_UP_IN_FLIGHT = 0.4
+_CALMED = ("pelvis_bounce", "neck_bounce", "rock", "spine_flex", "head_offset", "pelvis_offset", "neck_offset")
 _CROSSING_SAMPLES = 64  # in a stride
 
 
@@ -32,6 +36,12 @@ class Pattern:
     style: Style[float]  # in degrees
     offsets: Array  # the phase at which each foot lands
     given_duty: Array | None
+    restraint: Restraint = Restraint()
+
+    def restrained(self, restraint: Restraint, given: Mapping[str, float]) -> "Pattern":
+        """What the animator has `given` of the style stays."""
+        calmer = {name: getattr(self.style, name) * restraint.calm for name in _CALMED if name not in given}
+        return replace(self, style=replace(self.style, **calmer), restraint=restraint)
 
     def duty(self, froude: Array) -> Array:
         """(samples, legs)"""
@@ -42,6 +52,7 @@ class Pattern:
         if self.gait.lateral:
             laws[:, 0] *= [self.style.fore_walk_duty if leg.fore else self.style.hind_walk_duty for leg in legs]
         duty = laws[:, 0] * np.maximum(froude, SLOWEST_FROUDE)[:, None] ** laws[:, 1]
+        duty = duty * self.restraint.step**self._flying_share
         low, high = self.gait.duty_range
         high = min(high, self.style.most_duty)
         return np.clip(duty, min(max(low, self.style.least_duty), high), high)
@@ -49,22 +60,33 @@ class Pattern:
     def natural_stride(self, froude: Array) -> Array:
         """In metres, before any limit of reach."""
         law = _STRIDE_LAW * np.maximum(froude, SLOWEST_FROUDE) ** self.style.stride_exponent
-        return law * self.style.stride_scale * self.gait.stride * self.body.hip_height
+        shortening = self.restraint.step ** (1 - self._flying_share)
+        return law * self.style.stride_scale * self.gait.stride * self.body.hip_height * shortening
 
     def duty_to_reach(self, duty: Array, stride: Array) -> Array:
         """A runner lengthens its stride by flying further, not by reaching further."""
         if self.given_duty is not None:
             return duty
-        reachable = _RUNNING_REACH * longest_steps(self.body) / stride[:, None]
+        reachable = _RUNNING_REACH * self._longest_steps / stride[:, None]
         return np.maximum(np.minimum(duty, reachable), self.gait.duty_range[0])
 
-    def longest_stride(self, duty: Array) -> Array:
+    def longest_stride(self, duty: Array, forwardness: float) -> Array:
         """What the legs can reach, and sprawled legs can step without meeting their neighbours."""
-        return np.minimum((longest_steps(self.body) / duty).min(1), self._uncrossed_stride(duty.mean(0)))
+        longest = np.minimum((self._longest_steps / duty).min(1), self._uncrossed_stride(duty.mean(0)))
+        return longest / max(forwardness, 1e-9)
 
     def effort(self, froude: Array) -> Array:
         """From 0 to 1, at the gait's highest Froude number."""
         return np.minimum(froude / self.gait.froude[2], 1.0)
+
+    @property
+    def _longest_steps(self) -> Array:
+        return longest_steps(self.body) * self.restraint.step
+
+    @property
+    def _flying_share(self) -> float:
+        """How much of a shorter stance a runner makes up for in the air. The rest shortens its stride."""
+        return _MADE_UP_IN_FLIGHT * self.gait.bounce
 
     def _uncrossed_stride(self, duty: Array) -> float:
         legs = self.body.legs

@@ -102,11 +102,13 @@ def track_of(walker: Walker, paced: Paced, samples_per_frame: int) -> tuple[Trac
         distance = along(course.distance)
         position[:, :2] = route.point(distance)[:, :2]
         heading = route.heading(distance)
+    if route is not None:
+        heading = heading - walker.direction
     speed = dot(np.gradient(position, step, axis=0), forward(heading))
     curvature = np.gradient(heading, step) * speed / (speed**2 + (_BENDING_SPEED * walker.unit_speed) ** 2)
 
     def bend(ahead: float) -> Array:
-        return ahead * curvature if route is None else route.heading(distance + ahead) - heading
+        return ahead * curvature if route is None or walker.direction else route.heading(distance + ahead) - heading
 
     slope = smoothed(resample(times, course.times, paced.slope), times, rounding)
     return Track(times, position, heading, speed, slope, bend), slice(padding, len(times) - padding)

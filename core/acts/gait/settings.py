@@ -9,6 +9,7 @@ from ...settings import Reference, Settings, setting, setting_table
 
 TIMING = "Timing"
 SHOT = "Shot"
+GALLOP = "gallop"  # whichever the animal uses
 
 
 @dataclass(frozen=True)
@@ -16,7 +17,11 @@ class GaitSettings(Settings):
     RIVALS = (("speed", "froude", "speed_keys"), ("stride_length", "cycle_frames"), ("duty_factor", "duty_factors"))
 
     gait: str = setting(
-        "The footfall pattern", "auto", "choice", choices=lambda: ("auto", *gait_names()), accepts_file=True
+        "The footfall pattern; gallop and run are whichever the animal uses",
+        "auto",
+        "choice",
+        choices=lambda: ("auto", *gait_names(), GALLOP),
+        accepts_file=True,
     )
     speed: float | None = setting(
         "Forward speed; negative backs up, and 0 stands idle", unit="m/s", low=-1000, high=1000, initial=1.2
@@ -27,6 +32,14 @@ class GaitSettings(Settings):
 
     turn: float = setting(
         "Steady turn to the left; with speed 0, on the spot", 0.0, unit="°/s", low=-720, high=720, group=TIMING
+    )
+    direction: float | None = setting(
+        "Of travel, to the left of the way that it faces; 90° for a crab and otherwise 0° unless given",
+        unit="°",
+        low=-180,
+        high=180,
+        group=TIMING,
+        initial=0.0,
     )
     lead: str = setting(
         "The forefoot that leads a canter or gallop; auto takes the inside of a turn",
@@ -79,6 +92,11 @@ class GaitSettings(Settings):
         "Further learnt files of the same gait, to blend with it by Froude number", kind="files", group=TIMING
     )
     style: Mapping[str, float] = setting_table(STYLE)
+
+    @property
+    def reshapes_the_stride(self) -> bool:
+        timing = (self.stride_length, self.cycle_frames, self.duty_factor, self.duty_factors)
+        return bool(self.style) or any(timing)
 
     @property
     def is_directed(self) -> bool:

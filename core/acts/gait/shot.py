@@ -16,12 +16,12 @@ from ...world.surfaces import surface_under
 from ...world.world import World
 from ..act import Planning
 from .course import course_of
-from .cycle import LEAST_KEYS
 from .pacing import pace, track_of
 from .stepping.engine import Attempt, step
 from .stepping.track import Track
+from .stride import LEAST_KEYS
 from .summary import GaitChange, GaitSummary
-from .transitions import schedule_for, shortened
+from .transitions import gaits_along, schedule_for, shortened
 from .walker import Walker
 
 _LEAST_SAMPLES = 28  # solved in the quickest stride
@@ -72,8 +72,9 @@ def _stepped(
 ) -> Generator[float, None, tuple[Attempt, list[GaitChange], list[str]]]:
     """Strides are shortened wherever the legs cannot take them, until they can."""
     shortening = np.ones(len(track.times))
+    gaits = gaits_along(walker, track)
     for number in range(_ATTEMPTS):
-        schedule, changes = schedule_for(walker, track, clip, shortening)
+        schedule, changes = schedule_for(walker, track, clip, gaits, shortening)
         attempt = step(walker.body, walker.world, track, schedule)
         strained = _strained(attempt)
         if not attempt.failing.any() and (number >= _EASING_ATTEMPTS or not strained.any()):
@@ -81,6 +82,8 @@ def _stepped(
         shortening = shortened(shortening, schedule, attempt.failing | strained)
         yield _STEPPED - (_STEPPED - _FIRST_STEPS) / (number + 1)
     where = walker.world.frames_text(track.times, attempt.failing)
+    if walker.world.surface.is_floor:
+        return attempt, changes, [walker.out_of_reach(attempt.worst_miss, f"at {where}")]
     raise GaitwrightError(
         f"The legs cannot carry the body at {where}. Move the path, smooth the ground or ease the settings"
     )

@@ -1,16 +1,23 @@
 """The schedule for a track whose speed and turning change: gaits give way to each other over a stride or two."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
+from ...algebra.headings import forward
 from ...algebra.signals import ease, envelope, integral, smoothed
-from ...algebra.vectors import Array, norm
+from ...algebra.vectors import Array, dot, norm
+from ...habits.catalogue import Gait
 from ...habits.style import STYLE, Amount, Style, style_in_radians
 from ...motion.beat import Beat
+from ...world.surfaces import FLOOR
 from .laws import Pattern
+from .posture import has_posture
+from .stepping.restraint import Restraint
 from .stepping.schedule import Schedule
 from .stepping.track import Track
+from .stride import Stride, take
 from .summary import GaitChange
 from .walker import Walker
 
@@ -30,8 +37,12 @@ _STEPPING_BLEND = 0.6
 _FIRST_STEP = 0.5
 _SHORTENING_REACH = 2.0
 
+Gaits = tuple[list[Pattern], Array]  # the gaits and leads that are used, and which of them each sample is in
 
-def schedule_for(walker: Walker, track: Track, clip: slice, shortening: Array) -> tuple[Schedule, list[GaitChange]]:
+
+def schedule_for(
+    walker: Walker, track: Track, clip: slice, gaits: Gaits, shortening: Array
+) -> tuple[Schedule, list[GaitChange]]:
     """`shortening` scales the stride at each sample. Also returns when each gait begins."""
     settings = walker.settings
     travel = norm(np.gradient(track.position[:, :2], track.step, axis=0))
@@ -41,7 +52,7 @@ def schedule_for(walker: Walker, track: Track, clip: slice, shortening: Array) -
     # The clock never stops: a standing animal takes steps of no length.
     ticking = np.maximum(pace, np.clip(pace.max(), _SLOWEST_CLOCK * walker.dawdle, walker.dawdle))
     froude = (ticking / walker.unit_speed) ** 2
-    patterns, choice = _patterns(walker, track)
+    patterns, choice = gaits
 
     by_pattern = [walker.stride(pattern, froude, ticking, sideways) for pattern in patterns]
     duties = np.array([duty for duty, _ in by_pattern])
@@ -70,6 +81,7 @@ def schedule_for(walker: Walker, track: Track, clip: slice, shortening: Array) -
         effort=_blended([pattern.effort(froude) for pattern in patterns], weights),
         activity=stepping,
         stepping=stepping,
+        is_supple=any(pattern.restraint.is_supple for pattern in patterns),
         starts_still=starts_still,
         curves=patterns[0].gait.curves if len(patterns) == 1 else {},
     )
@@ -85,9 +97,10 @@ def shortened(shortening: Array, schedule: Schedule, failing: Array) -> Array:
     return shortening * (1 - _SHORTENING * envelope(failing.astype(float), schedule.beat.phase, _SHORTENING_REACH))
 
 
-def _patterns(walker: Walker, track: Track) -> tuple[list[Pattern], Array]:
-    """The gaits and leads that are used, and which of them each sample is in."""
-    froude = (np.maximum(track.speed, 0.0) / walker.unit_speed) ** 2
+def gaits_along(walker: Walker, track: Track) -> Gaits:
+    velocity = np.gradient(track.position, track.step, axis=0)
+    speed = np.maximum(dot(velocity, forward(track.heading + walker.direction)), 0.0)
+    froude = (speed / walker.unit_speed) ** 2
     gaits, changes = walker.ladder(float(froude.max()))
     rung = np.zeros(len(froude), dtype=int)
     for change in changes:
@@ -96,7 +109,22 @@ def _patterns(walker: Walker, track: Track) -> tuple[list[Pattern], Array]:
     left = _latched(pull, -_LEAD_TURN, _LEAD_TURN, _LEAD_TURN)
     led = np.array([gait.lead != "none" for gait in gaits])[rung]
     kinds, choice = np.unique(2 * rung + left * led, return_inverse=True)
-    return [walker.pattern(gaits[kind // 2], 1.0 if kind % 2 else -1.0) for kind in kinds], choice
+    restraints = {each: _restraint(walker, gaits[each], float(speed[rung == each].max())) for each in set(kinds // 2)}
+    patterns = [
+        walker.pattern(gaits[kind // 2], 1.0 if kind % 2 else -1.0).restrained(
+            restraints[kind // 2], walker.settings.style
+        )
+        for kind in kinds
+    ]
+    return patterns, choice
+
+
+def _restraint(walker: Walker, gait: Gait, speed: float) -> Restraint:
+    """What a straight, level stride needs, at the most that the shot asks of this gait."""
+    if speed < walker.dawdle or not has_posture(walker.body):
+        return Restraint()
+    level = Walker(walker.body, replace(walker.world, surface=FLOOR), replace(walker.settings, cycles=1))
+    return take(Stride(level, level.pattern(gait), speed)).stride.pattern.restraint
 
 
 def _latched(values: Array, low: float, high: float, first: float) -> Array:

@@ -8,12 +8,13 @@ from functools import cached_property
 import numpy as np
 
 from ...algebra.vectors import Array
+from ...anatomy.reference import is_crab
 from ...body.body import Body
 from ...errors import GaitwrightError
 from ...habits.catalogue import Gait, blended, load_gait
 from ...world.world import World
 from .laws import Pattern, pattern_of
-from .settings import GaitSettings
+from .settings import GALLOP, GaitSettings
 
 # Set by eye.
 MOST_GRIP = 0.65  # sideways acceleration, in g
@@ -22,6 +23,8 @@ _DAWDLE = 0.2  # of the Froude number at which it usually walks
 _SETTLING = 1.2  # slow strides
 _LONG_BODY = 8  # legs: with more, it bends round its turns instead of swinging its ends
 _HIGHEST_FROUDE = 200.0
+_TOLERABLE_MISS = 0.005  # hip heights
+_PLAIN_GALLOP = "transverse_gallop"  # for an animal that has none
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,9 +38,9 @@ class Walker:
         """Those that it may use, from slowest to fastest."""
         settings = self.settings
         if not settings.more_presets:
-            names = self.body.habits.gaits if settings.gait == "auto" else [settings.gait]
+            names = self.body.habits.gaits if settings.gait == "auto" else [self._meant(settings.gait)]
             return [load_gait(name) for name in names]
-        presets = [load_gait(name) for name in (settings.gait, *settings.more_presets) if name != "auto"]
+        presets = [load_gait(name) for name in (self._meant(settings.gait), *settings.more_presets) if name != "auto"]
         speed = settings.speed or max(map(abs, (settings.speed_keys or [])[1::2]), default=0.0)
         return [blended(presets, settings.froude or self.froude_of(speed) or presets[0].froude[1])]
 
@@ -119,7 +122,8 @@ class Walker:
 
     def longest_stride(self, pattern: Pattern, duty: Array, pace: Array, sideways: Array) -> Array:
         side_step = _SIDE_STEP * self.body.leg_length(self.body.legs[0]) * pace / np.maximum(sideways, 1e-12)
-        return np.minimum(pattern.longest_stride(duty), side_step)
+        # Feet that go sideways keep to lanes of their own.
+        return np.minimum(pattern.longest_stride(duty, abs(math.cos(self.direction))), side_step)
 
     def pattern(self, gait: Gait, turning: float = 0.0) -> Pattern:
         """`turning` is positive in a left turn, which takes the left lead."""
@@ -127,6 +131,35 @@ class Walker:
         if turning and lead == "auto":
             lead = "left" if turning > 0 else "right"
         return pattern_of(self.body, gait, self.settings, lead)
+
+    @cached_property
+    def direction(self) -> float:
+        """Of its travel, from the way that it faces."""
+        if self.settings.direction is not None:
+            return math.radians(self.settings.direction)
+        return math.pi / 2 if is_crab(self.body) else 0.0
+
+    def out_of_reach(self, miss: float, where: str) -> str:
+        """The warning for feet that miss their holds by so many hip heights. Settings that ask too much are refused."""
+        if not math.isfinite(miss) or (miss > _TOLERABLE_MISS and self.settings.reshapes_the_stride):
+            raise GaitwrightError(f"The legs cannot carry the body {where}. Try settings nearer the usual")
+        return f"The legs cannot quite reach {where}, and miss by {miss:.1%} of hip height. Check the body mapping"
+
+    def _meant(self, name: str) -> str:
+        """A gallop or a run is whichever this animal has."""
+        legs = len(self.body.legs)
+        own = self.body.habits.gaits
+        if name not in (GALLOP, "run") or (name == "run" and legs == 2):
+            return name
+        if name == "run" and len(own) > 1:
+            froude = self.settings.froude or self.froude_of(self.settings.speed or math.inf)
+            return own[max(int(np.searchsorted(self.body.habits.changes, froude, side="right")), 1)]
+        gallops = [each for each in own if GALLOP in each]
+        if gallops:
+            return gallops[-1]
+        if name == GALLOP and legs == 4 and not self.body.legs[0].sprawled:
+            return _PLAIN_GALLOP
+        return own[-1]
 
     def _usual_speed(self, gait: Gait) -> float:
         """A tiny animal's species slows it, or a stride would be over in a frame or two."""

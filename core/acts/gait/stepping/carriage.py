@@ -49,6 +49,11 @@ _BASE_CURL = 0.5
 _BASE_WAG = 0.4
 _WAG_GAIN = 1.2
 _MOST_TRAILING = 1.2  # radians, at the tip
+_SHORTEST_HANGING = 0.35  # hip heights
+_STRAIGHT_OUT = 0.93  # of its length, by which its tip lies behind its base
+_HANGING = np.radians(42.0)  # on average
+_HANGING_ROOM = 0.6  # of its base's height
+_HANGING_SHAPE = ((0.0, 0.3, 0.65, 1.0), (0.3, 1.1, 1.3, 0.85))  # of that slope, at shares of its length
 _CURLS = 16  # passes at keeping it off the ground
 _CURL_GAIN = 0.6
 _MOST_CURL = 2.0  # radians
@@ -151,6 +156,7 @@ class Tail:
             swing = schedule.style.tail_swing * twist
             if not self._is_on_head:
                 raised = raised + self._carriage(direction) * min(_BASE_CARRIAGE + share, 1.0)
+                raised = raised - self._hanging(share, direction) * (1 - schedule.style.tail_stream * schedule.activity)
                 if learnt := self._learnt(share):
                     raised = raised + (learnt[0] + droop) * (_BASE_GIVE + share) * schedule.activity
                     swing = learnt[1] * schedule.activity
@@ -162,6 +168,22 @@ class Tail:
         style = self.schedule.style
         slope = np.arctan2(direction[2], abs(direction[1]))
         return np.asarray((style.tail_lift - style.tail_stream * slope) * self.schedule.activity)
+
+    def _hanging(self, share: float, direction: Array) -> float:
+        """How much lower than it is modelled a bone hangs. Only a tail that is modelled straight out does."""
+        body = self.body
+        bones = list(self.chain)
+        spans = body.skeleton.tails[bones] - body.skeleton.heads[bones]
+        length = float(norm(spans).sum())
+        chord = spans.sum(0)
+        # A biped's tail is a stiff counterweight, and a sprawler's has nowhere to hang.
+        can_hang = len(body.legs) == 4 and not body.legs[0].sprawled and length > _SHORTEST_HANGING * body.hip_height
+        if not (can_hang and chord[1] > _STRAIGHT_OUT * length):
+            return 0.0
+        room = _HANGING_ROOM * body.skeleton.heads[bones[0], 2]
+        slope = min(_HANGING, np.arcsin(np.clip(room / length, 0.0, 1.0)))
+        wanted = slope * np.interp(share, *_HANGING_SHAPE)
+        return max(float(wanted + np.arcsin(direction[2])), 0.0)
 
     def _learnt(self, share: float) -> tuple[Array, Array] | None:
         """Its rise and wag, which were measured halfway along it."""

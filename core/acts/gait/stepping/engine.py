@@ -36,11 +36,21 @@ class Attempt:
     @cached_property
     def failing(self) -> Array:
         """Flags for the clip's samples at which a planted foot is off its hold, or a joint is under the floor."""
+        return self.within_clip(~(self._misses <= SLIP_TOLERANCE))
+
+    @property
+    def worst_miss(self) -> float:
+        return float(self._misses[self.schedule.beat.clip].max())
+
+    @cached_property
+    def _misses(self) -> Array:
+        """In hip heights. A joint that is modelled under the floor may stay as low."""
         body = self.targets.body
         miss = solve(self.targets).misses.max(0)
         if self.targets.surface.is_floor:
-            miss = np.maximum(miss, -self.pose.heads[:, body.fleshed, 2].min(1))
-        return self.within_clip(~(miss <= SLIP_TOLERANCE * body.hip_height))
+            lowest = np.minimum(body.skeleton.heads[body.fleshed, 2], 0.0)
+            miss = np.maximum(miss, (lowest - self.pose.heads[:, body.fleshed, 2]).max(1))
+        return np.asarray(miss / body.hip_height)
 
     def within_clip(self, flags: Array) -> Array:
         kept = np.zeros(len(flags), dtype=bool)

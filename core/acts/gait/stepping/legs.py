@@ -2,11 +2,13 @@
 
 import numpy as np
 
-from ....algebra.signals import ease, hump, mix, soft_floor
+from ....algebra.signals import ease, hump, mix, soft_clip, soft_floor
 from ....algebra.vectors import UP, Array, norm
+from ....body.flesh import Flesh
 from ....habits.curves import HOCK_SLACK_SHARE
 from ....habits.style import Amount
-from ....solve.feet import BladeTarget, FootTarget, Steps
+from ....solve.feet import BladeTarget, FootTarget, Glide, Steps
+from ....solve.stilts import StiltTarget
 from .feet import Foot
 
 # Set by eye, with a recorded dog's curves in view. First, shares of the swing: a start, any peak, and an end.
@@ -23,6 +25,12 @@ _RUNNING_BEND = np.radians(6.5)  # for each hip height of stride
 _LANDING_BEND = np.radians(18.0)
 _MOST_EASY_BEND = np.radians(62.0)
 
+# Of a supple leg: the share of its foot's travel that its top takes, and the most in hip heights.
+_SHOULDER_GLIDE = (0.33, 0.17)
+_BLADE_GLIDE = (0.18, 0.1)  # which swings as well
+_HIP_GLIDE = (0.15, 0.07)
+_MOST_DROP = 0.05  # hip heights
+
 # For learnt curves.
 _FOLD_HARMONICS = 5
 _BLADE_HARMONICS = 4
@@ -36,7 +44,9 @@ def leg_target(foot: Foot, rise: Array) -> FootTarget:
     """`rise` is its girdle's."""
     falls = foot.falls
     fold, slack_share = _hock(foot)
-    return FootTarget(
+    easy_bend = _easy_bend(foot)
+    kind = FootTarget if foot.linkage.free_bones > 1 else StiltTarget
+    return kind(
         foot.linkage,
         foot.body.hip_height,
         Steps(foot.schedule.times, falls.index, falls.swing, falls.planted, falls.contacts),
@@ -44,9 +54,11 @@ def leg_target(foot: Foot, rise: Array) -> FootTarget:
         foot.turns,
         hock_fold=fold,
         slack_share=slack_share,
-        easy_bend=_easy_bend(foot),
+        easy_bend=easy_bend,
         carried=0.0 if foot.schedule.curves else np.outer(_carried(foot, rise), UP),
         blade=None if foot.linkage.leg.blade is None else _blade(foot),
+        glide=_glide(foot, easy_bend) if foot.schedule.is_supple else None,
+        sole=_sole(foot),
     )
 
 
@@ -97,6 +109,26 @@ def _carried(foot: Foot, rise: Array) -> Array:
     above = np.maximum(rise - mix(left, landed, falls.swing), 0.0)
     gate = ease(falls.swing, *_CARRYING_GROWS) * ease(1 - falls.swing, *_CARRYING_GROWS) * falls.vigour[falls.index]
     return np.asarray(gate * above**2 / (above + _CARRYING_EASE * foot.body.hip_height))
+
+
+def _sole(foot: Foot) -> Flesh | None:
+    skin = foot.body.skin
+    sole = None if skin is None else skin.low.of_bones(foot.linkage.leg.bones)
+    return sole or None
+
+
+def _glide(foot: Foot, easy_bend: Array) -> Glide:
+    """A leg that is modelled straight hangs lower, so that its knee can bend with the body at its own height."""
+    linkage = foot.linkage
+    height = foot.body.hip_height
+    share, most = _HIP_GLIDE
+    if linkage.leg.fore:
+        share, most = _SHOULDER_GLIDE if linkage.leg.blade is None else _BLADE_GLIDE
+    lacking = np.zeros(1)
+    if linkage.free_bones > 1:
+        lacking = norm(linkage.rest_chord) - linkage.shaped(np.zeros(1)).reach(easy_bend)
+    drop = soft_clip(np.maximum(lacking, 0.0), _MOST_DROP * height)
+    return Glide(share * foot.schedule.stepping, most * height, drop * foot.schedule.stepping)
 
 
 def _blade(foot: Foot) -> BladeTarget:

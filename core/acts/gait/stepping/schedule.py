@@ -23,6 +23,7 @@ class Schedule:
     effort: Amount  # up to the gait's highest speed
     activity: Amount = 1.0  # how fully the trunk, head and tail move
     stepping: Amount = 1.0  # and how fully the legs do
+    is_supple: bool = False  # see `Restraint`
     starts_still: bool = False
     curves: dict[str, Array] = field(default_factory=dict)
 

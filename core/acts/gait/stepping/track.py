@@ -70,16 +70,16 @@ class Track:
         return np.interp(self.times, times, smoothed(slope, times, _SLOPE_SMOOTHING * self.step))
 
 
-def steady_track(times: Array, speed: float, turn_rate: float) -> Track:
-    """A straight line, an arc or a turn on the spot, from the origin."""
+def steady_track(times: Array, speed: float, turn_rate: float, direction: float) -> Track:
+    """A straight line, an arc or a turn on the spot, from the origin. It goes in `direction` from the way it faces."""
     heading = turn_rate * times
     chord = speed * times * np.sinc(heading / (2 * np.pi))
-    curvature = np.full(len(times), turn_rate / speed if speed else 0.0)
+    curvature = np.full(len(times), turn_rate * np.cos(direction) / speed if speed else 0.0)
     return Track(
         times,
-        position=chord[:, None] * forward(heading / 2),
+        position=chord[:, None] * forward(heading / 2 + direction),
         heading=heading,
-        speed=np.full(len(times), speed),
+        speed=np.full(len(times), speed * np.cos(direction)),
         slope=np.zeros(len(times)),
         bend=lambda ahead: ahead * curvature,
     )

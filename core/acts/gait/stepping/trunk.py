@@ -16,6 +16,7 @@ from .track import Track
 
 # All set by eye.
 _MOST_LEAN = np.radians(35.0)  # into a turn
+_MOST_DIP = np.radians(1.0)  # of a back that keeps level
 _UPRIGHT_CAMBER = 0.25  # of the slope across it: an upright animal stays nearly plumb; a sprawling one lies along it
 _SHOULDER_YAW = 0.5  # of the hips', in an upright animal
 _SHOULDER_ROLL = 0.4  # of the hips'
@@ -59,6 +60,7 @@ def plan_girdles(
         lean=(_WALKING_LEAN + _RUNNING_LEAN * schedule.bounce) * schedule.stepping,
         lowering=_landing_give(schedule, rhythm, footfalls),
         beat=schedule.beat,
+        most_dip=_MOST_DIP if schedule.is_supple else None,
     )
 
 

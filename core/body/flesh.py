@@ -1,0 +1,64 @@
+"""Enough of a body's skin to plan by."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..algebra.vectors import Array
+from .skeleton import Skeleton
+
+
+@dataclass(frozen=True, eq=False)
+class Flesh:
+    """Points that follow bones by linear blending."""
+
+    weights: Array  # (points, bones); each row adds up to 1
+    moments: Array  # (points, bones, 3): each bone's weight times where it has the point at rest, from its head
+
+    @classmethod
+    def of(cls, points: Array, weights: Array, heads: Array) -> "Flesh":
+        return cls(weights, weights[..., None] * (points[:, None] - heads))
+
+    def __len__(self) -> int:
+        return len(self.weights)
+
+    def __getitem__(self, points: Array) -> "Flesh":
+        return Flesh(self.weights[points], self.moments[points])
+
+    def middle(self) -> "Flesh":
+        """One point, which stays at the mean of these."""
+        return Flesh(self.weights.mean(0, keepdims=True), self.moments.mean(0, keepdims=True))
+
+    def on(self, bones: set[int], skeleton: Skeleton) -> "Flesh":
+        """With each other bone's share given to the nearest of `bones` above it, which it follows rigidly."""
+        weights = self.weights.copy()
+        moments = self.moments.copy()
+        for bone in reversed(skeleton.order):
+            parent = skeleton.parents[bone]
+            if bone not in bones and parent >= 0 and weights[:, bone].any():
+                offset = skeleton.heads[bone] - skeleton.heads[parent]
+                moments[:, parent] += moments[:, bone] + np.outer(weights[:, bone], offset)
+                weights[:, parent] += weights[:, bone]
+                moments[:, bone] = 0.0
+                weights[:, bone] = 0.0
+        return Flesh(weights, moments)
+
+    def of_bones(self, bones: Sequence[int]) -> "Flesh":
+        """The points that mostly follow these."""
+        return self[self.weights[:, list(bones)].sum(1) > 1 / 2]
+
+    def at_rest(self, heads: Array) -> Array:
+        return np.asarray(self.weights @ heads + self.moments.sum(1))
+
+    def posed(self, rotations: Array, heads: Array) -> Array:
+        """(samples, points, 3)"""
+        used = self.weights.any(0)
+        turned = np.tensordot(rotations[:, used], self.moments[:, used], axes=([1, 3], [1, 2]))
+        return np.asarray(self.weights[:, used] @ heads[:, used] + turned.transpose(0, 2, 1))
+
+
+@dataclass(frozen=True, eq=False)
+class Skin:
+    spread: Flesh  # evenly through the meshes' vertices
+    low: Flesh  # what lies near the ground at rest
