@@ -22,11 +22,12 @@ def with_current_riders(armature: bpy.types.Object, roles: Roles) -> Roles:
 
 
 def with_riders(armature: bpy.types.Object, bones: Bones, roles: Roles) -> Roles:
-    roles = replace(roles, riders={}, haunches=(), skin=reading.outline_of(armature))
+    roles = replace(roles, riders={}, haunches=(), skin=None)
     meshes = reading.bound_meshes(armature)
     others = set(bones.skeleton.names).difference(*roles.chains)
     if all(others.isdisjoint(thing.vertex_groups.keys()) for thing in meshes):
         return roles
+    roles = replace(roles, skin=reading.outline_of(armature))
     skin = Binding.joined([reading.binding_of(thing, armature) for thing in meshes])
     skeleton = replace(bones.skeleton, pinned=frozenset(np.flatnonzero(bones.connected).tolist()))
     evidence = Evidence(riders.as_bound(skeleton, roles), roles, skin)

@@ -57,7 +57,7 @@ class Roles:
     doubts: tuple[str, ...] = ()
     corrections: object = None  # as the animator gave them
     rest: int | None = None  # a checksum of the rest pose that they were found in; None if they were built
-    skin: int | None = None  # a checksum of the skin that the riders were found from
+    skin: int | None = None  # a checksum of the skin that the riders were found from, if any could ride
 
     @classmethod
     def from_table(cls, table: Values) -> "Roles":
