@@ -7,13 +7,15 @@ import bpy
 import numpy as np
 
 from ...core.algebra import quaternions
-from ...core.algebra.vectors import mirrored
+from ...core.algebra.vectors import Array, mirrored, unit
 from ...core.body.roles import Roles
 from ...core.detect.body import detect
+from ...core.detect.corrections import given_up
 from ...core.detect.stance import Posture
+from ...core.detect.survey import Survey
 from ...core.errors import GaitwrightError
 from ..scene import arrays, poses, records, state
-from . import control_rigs, rigify
+from . import control_rigs, rigify, standing
 from .bones import Bones
 from .recordings import recorded_standing
 from .riders import with_current_riders
@@ -88,13 +90,34 @@ def _detect(armature: bpy.types.Object, bones: Bones, corrections: object) -> Ro
     up = None if recorded is None else recorded.up
     stance = _constrained_rest(armature, bones) if recorded is None or recorded.stance is None else recorded.stance
     if stance is None:
-        return detect(survey, corrections, up)
+        found = _found_at_rest(armature, bones, survey, corrections, up)
+        if isinstance(found, Roles):
+            return found
+        stance = found
 
-    survey = survey_of(armature, bones, replace(rest, heads=stance.heads, tails=stance.tails(rest)), corrections)
+    posed = replace(rest, heads=stance.heads, tails=stance.tails(rest))
+    survey = survey_of(armature, bones, posed, corrections, standing.moves_of(bones, stance))
     if recorded is not None:
         survey = replace(survey, lowest_in_motion=recorded.lowest[list(rest.indices(survey.skeleton.names))])
     rows = np.hstack([quaternions.from_matrix(stance.turns), stance.heads]).tolist()
     return replace(detect(survey, corrections, up), stance=dict(zip(rest.names, map(tuple, rows), strict=True)))
+
+
+def _found_at_rest(
+    armature: bpy.types.Object, bones: Bones, survey: Survey, corrections: object, up: Array | None
+) -> Roles | Posture:
+    """Or the posture to look in instead, if a skin was bound in a pose that is no way to stand."""
+    may_be_posed = survey.skinned and rigify.anatomy_of(bones) is None
+    own_axes = unit(np.array(armature.matrix_world)[:3, :3].T)
+    try:
+        roles = detect(survey, corrections, up, [*own_axes, *-own_axes])
+    except GaitwrightError:
+        posture = standing.current_posture(armature, bones) if may_be_posed else None
+        if posture is None:
+            raise
+        return posture
+    posture = standing.stood_up(armature, bones, roles) if may_be_posed and given_up(corrections) is None else None
+    return roles if posture is None else posture
 
 
 def _constrained_rest(armature: bpy.types.Object, bones: Bones) -> Posture | None:
@@ -112,7 +135,15 @@ def _constrained_rest(armature: bpy.types.Object, bones: Bones) -> Posture | Non
 
 def _names_exist(armature: bpy.types.Object, roles: Roles) -> bool:
     legs = [name for leg in roles.legs for name in leg.chain]
-    names = [roles.root, *roles.spine, *sum(roles.tails, ()), *legs, *roles.followers, *roles.stance]
+    names = [
+        roles.root,
+        *roles.spine,
+        *sum(roles.tails, ()),
+        *legs,
+        *sum(roles.wings, ()),
+        *roles.followers,
+        *roles.stance,
+    ]
     return all(name in armature.data.bones for name in names if name)
 
 

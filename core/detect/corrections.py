@@ -75,8 +75,8 @@ def corrected_legs(survey: Survey, pairs: list[Pair], given: Mapping[str, Chain]
     legs = {**found, **given} if set(given) <= set(found) else given
     chains = [chain for chain in legs.values() if chain]
     result = limbs.paired(survey, chains)
-    if given and (2 * len(result) != len(chains) or min(map(len, chains), default=0) < 2):
-        raise GaitwrightError("the legs that were given must be left and right pairs of two bones or more")
+    if given and (2 * len(result) != len(chains) or not chains):
+        raise GaitwrightError("the legs that were given must be left and right pairs")
     return result
 
 

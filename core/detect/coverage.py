@@ -1,8 +1,10 @@
 """Whether a skin covers its animal. One that does not, such as a head or a saddle, is no evidence of its shape."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from ..algebra.vectors import Array
+from ..algebra.vectors import Array, distance_to_segment
 from ..body.roles import Roles
 from ..errors import GaitwrightError
 from .body import detect
@@ -10,6 +12,8 @@ from .survey import Survey
 
 # Set by trial.
 _LEAST_WEIGHTED = 0.3  # of the bones: with fewer, the skin cannot follow the animal's shape wherever it lies
+_FURTHEST_SKIN = 0.2  # of the skeleton's size, from any bone
+_LOW_ROOT = 0.3  # of the skeleton's height
 _MARGIN = 0.02  # of the skeleton's size, around the skin that each bone holds
 
 
@@ -29,11 +33,29 @@ def covers(skinned: Survey, bare: Survey, corrections: object) -> bool:
         return False
     lowest, highest = _boxes(skinned, _MARGIN * bare.size)
     for bone in map(bare.skeleton.index, set(anatomy) - weighted):
+        if bare.skeleton.parents[bone] < 0 and bare.children[bone]:
+            continue  # a root, however high it lies
         middle = (bare.heads[bone] + bare.end_of(bone)) / 2
         is_inside = ((lowest < middle) & (middle < highest)).all(1).any()
         if not is_inside and not _may_only_mark_an_end(bare, bone, weighted, lowest[:, 2].min()):
             return False
     return True
+
+
+def with_nearest_skin(bare: Survey, points: Array) -> Survey:
+    """As if each point of a mesh that lacks weights belonged to the nearest bone."""
+    gaps = np.empty((len(bare.skeleton), len(points)))
+    for bone, head in enumerate(bare.heads):
+        ends = [bare.end_of(bone)] if bare.true_tails or not bare.children[bone] else bare.heads[bare.children[bone]]
+        gaps[bone] = np.min([distance_to_segment(points, head, end) for end in ends], axis=0)
+    # A root on the ground would take the belly, or the feet.
+    tops = [bone for bone, parent in enumerate(bare.skeleton.parents) if parent < 0 and bare.children[bone]]
+    low = bare.heads[:, 2].min() + _LOW_ROOT * np.ptp(bare.heads[:, 2])
+    gaps[[top for top in tops if bare.heads[top, 2] < low]] = np.inf
+    near = gaps.min(0) < _FURTHEST_SKIN * bare.size
+    owners = gaps.argmin(0)[near]
+    weights = np.bincount(owners, minlength=len(bare.skeleton)).astype(float)
+    return replace(bare, vertices=points[near], owners=owners, weights=weights)
 
 
 def _may_only_mark_an_end(survey: Survey, bone: int, weighted: set[str], skin_bottom: float) -> bool:

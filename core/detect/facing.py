@@ -75,5 +75,5 @@ def _front_has_detail(survey: Survey, pairs: list[Pair], central: Array, ahead: 
 def _hocks_trail(survey: Survey, legs: list[Chain]) -> float:
     """Knees and elbows point at each other either way, but the hock stands well behind its hip."""
     along = survey.heads[:, 1]
-    trail = sum(along[leg[1:]].max() - 2 * along[leg[0]] + along[leg[1:]].min() for leg in legs)
+    trail = sum(along[leg[1:]].max() - 2 * along[leg[0]] + along[leg[1:]].min() for leg in legs if leg[1:])
     return float(np.tanh(trail / survey.size / _PLAIN_HOCKS))

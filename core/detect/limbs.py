@@ -4,13 +4,14 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..algebra.vectors import Array, norm, unit
+from ..algebra.vectors import Array, mirrored, norm, unit
 from .survey import Chain, Pair, Survey
 
 # Set by trial. In sizes of the skeleton:
 _ON_MIDLINE = 0.0048
 _OFF_MIDLINE = 0.024
 _TWIN_GAP = 0.15  # between a chain and its twin's mirror image
+_SAME_FOOT = 0.02  # between the ends of two chains that are one leg
 _SAME_LEVEL = 0.01
 _NO_LENGTH = 1e-3
 # In heights of the body:
@@ -18,7 +19,6 @@ _LOOSE_FOOT = 0.2  # a short chain that lies below this is a foot
 _FOOTLESS_END = 0.15  # a leg that ends above this lacks its foot
 _FOOTLESS_GAP = 0.3  # as does one whose last bone starts this far from it
 _LOWEST_HIP = 0.3
-_SHORTEST_ARM = 0.35
 # In heights of the limb:
 _GROUNDED = 0.2
 _TOE_LEVEL = 0.2  # what lies all below this may be a toe
@@ -31,6 +31,8 @@ _END_IN_GAP = 0.2  # and in matching it to a twin
 _STRAIGHT = 0.01  # radians
 _LOOSE_FOOT_BONES = 2  # at most
 _LONGEST_LEG = 6  # bones, where it is followed on past its lowest
+_STEEP = 0.8  # of its length, that a leg of one bone drops
+_BESIDE = 0.5  # of that drop: a lone bone so near a jointed leg only helps it
 _FULL_LEG = 4  # bones
 
 
@@ -39,7 +41,14 @@ def is_central(survey: Survey) -> Array:
     across = survey.heads[:, 0]
     families = [across[survey.family(bone)] for bone in range(len(across))]
     one_sided = [xs.min() * xs.max() > 0 and np.abs(xs).max() > _OFF_MIDLINE * survey.size for xs in families]
-    return np.asarray(~np.array(one_sided) | (np.abs(across) < _ON_MIDLINE * survey.size))
+    central = ~np.array(one_sided) | (np.abs(across) < _ON_MIDLINE * survey.size)
+    # Stubs that fan out to both sides from one point start on the midline, even if the artist's hand missed it.
+    leads = np.array([xs.mean() for xs in families])
+    for siblings in survey.children:
+        if len(siblings) > 1:
+            together = norm(survey.heads[siblings][:, None] - survey.heads[siblings]) < _NO_LENGTH * survey.size
+            central[siblings] |= (together & (np.outer(leads[siblings], leads[siblings]) < 0)).any(1)
+    return np.asarray(central)
 
 
 def side_chains(survey: Survey) -> tuple[list[Chain], list[Chain]]:
@@ -63,38 +72,62 @@ def side_chains(survey: Survey) -> tuple[list[Chain], list[Chain]]:
         return bool(low < _GROUNDED * top and top > _LOWEST_HIP * height)
 
     feet = [chain[0] for chain in chains if is_foot(chain)]
-    chains = [chain for chain in chains if not is_foot(chain) and len(chain) > 1]
-    _attach_feet(survey, chains, feet, ground, height)
-    standing = [chain for chain in chains if stands(chain)]
+    chains = [chain for chain in chains if not is_foot(chain)]
+    _attach_feet(survey, [chain for chain in chains if len(chain) > 1], feet, ground, height)
+    standing: list[Chain] = []
+    for chain in sorted(filter(stands, chains), key=lambda chain: (-survey.weights[chain].sum(), -len(chain))):
+        if len(chain) > 1 and not any(_end_together(survey, chain, other) for other in standing):
+            standing.append(chain)
+    standing += [chain for chain in chains if len(chain) == 1 and stands(chain) and _is_peg(survey, chain[0], standing)]
     return standing, [chain for chain in chains if chain not in standing]
 
 
-def paired(survey: Survey, chains: list[Chain]) -> list[Pair]:
-    """From -Y to +Y. A chain with no partner is left out."""
+def paired(survey: Survey, chains: list[Chain], trim: bool = False) -> list[Pair]:
+    """From -Y to +Y. A chain with no partner is left out. With `trim`, so is a bone at either end that has none."""
     lefts = [chain for chain in chains if survey.heads[chain, 0].mean() > 0]
     rights = [chain for chain in chains if survey.heads[chain, 0].mean() < 0]
-    lefts.sort(key=lambda chain: survey.heads[chain[0], 1] + _END_IN_ORDER * survey.heads[chain[-1], 1])
+    options = [(left, right, Pair(left, right)) for left in lefts for right in rights]
+    if trim:
+        options = [(left, right, _matched(survey, pair)) for left, right, pair in options]
     pairs = []
-    for left in lefts:
-        image = survey.heads[[left[0], left[-1]]] * [-1, 1, 1]
-        gaps = [float(norm(survey.heads[[right[0], right[-1]]] - image) @ [1.0, _END_IN_GAP]) for right in rights]
-        if gaps and min(gaps) < _TWIN_GAP * survey.size:
-            pairs.append(Pair(left, rights.pop(int(np.argmin(gaps)))))
-    return pairs
+    for left, right, pair in sorted(options, key=lambda option: _twin_gap(survey, option[2])):
+        if left in lefts and right in rights and _twin_gap(survey, pair) < _TWIN_GAP * survey.size:
+            lefts.remove(left)
+            rights.remove(right)
+            pairs.append(pair)
+    return sorted(pairs, key=lambda pair: survey.heads[[pair.left[0], pair.left[-1]], 1] @ [1.0, _END_IN_ORDER])
 
 
-def arms_among(survey: Survey, chains: list[Chain], legs: Pair, ground: float) -> list[Chain]:
-    """A biped's upper arm and forearm, left and then right; or none."""
-    height = survey.heads[legs.left[0], 2] - ground
-    arms = []
-    for top, *_ in chains:
-        chain = survey.path(top, _furthest(survey, survey.family(top), top))
-        spans = norm(np.diff(survey.heads[chain], axis=0))
-        if len(chain) > 2 and spans.sum() > _SHORTEST_ARM * height:
-            first = int(np.argmax(spans[:-1] + spans[1:]))
-            arms.append(chain[first : first + 2])
-    pairs = paired(survey, arms)
-    return list(pairs[0]) if pairs else []
+def _twin_gap(survey: Survey, pair: Pair) -> float:
+    left, right = (survey.heads[[chain[0], chain[-1]]] for chain in pair)
+    return float(norm(mirrored(left) - right) @ [1.0, _END_IN_GAP])
+
+
+def _matched(survey: Survey, pair: Pair) -> Pair:
+    """The longer chain without the stub above, or the end marker below, that its twin lacks."""
+    short, long = sorted(pair, key=len)
+    extra = len(long) - len(short)
+    runs = [long[first : first + len(short)] for first in range(extra + 1)]
+    run = min(runs, key=lambda run: float(norm(mirrored(survey.heads[run]) - survey.heads[short]).sum()))
+    # An extra joint in mid-leg cannot be left out, as the bones below it would go too.
+    if _twin_gap(survey, Pair(short, run)) > _twin_gap(survey, pair) + _SAME_FOOT * survey.size:
+        return pair
+    return Pair(short, run) if short is pair.left else Pair(run, short)
+
+
+def _end_together(survey: Survey, chain: Chain, other: Chain) -> bool:
+    """As the copies of a leg do that a rig keeps for IK and FK."""
+    ends = survey.heads[[chain[-1], other[-1]]]
+    return bool(ends[0, 0] * ends[1, 0] > 0 and norm(ends[0] - ends[1]) < _SAME_FOOT * survey.size)
+
+
+def _is_peg(survey: Survey, bone: int, jointed: list[Chain]) -> bool:
+    """Whether this one bone is a whole leg."""
+    span = survey.end_of(bone) - survey.heads[bone]
+    drop = survey.heads[bone, 2] - survey.lowest(bone)
+    joints = survey.heads[[each for chain in jointed for each in chain]]
+    is_apart = (norm((joints - survey.heads[bone])[:, :2]) > _BESIDE * drop).all()
+    return bool(-span[2] > _STEEP * norm(span) and is_apart)
 
 
 def _attach_feet(survey: Survey, chains: list[Chain], feet: list[int], ground: float, height: float) -> None:
@@ -127,12 +160,8 @@ def _down_from(survey: Survey, top: int) -> Chain:
         if len(toes) > 2 or (len(toes) == 2 and heights[bone] < _CLOVEN_LEVEL * rise):
             return chain[: place + 1]
     while survey.children[chain[-1]] and len(chain) < _LONGEST_LEG:
-        chain.append(_furthest(survey, survey.children[chain[-1]], chain[-1]))
+        chain.append(survey.furthest(survey.children[chain[-1]], chain[-1]))
     return _without_twist_bones(survey, chain)
-
-
-def _furthest(survey: Survey, bones: list[int], start: int) -> int:
-    return max(bones, key=lambda bone: float(norm(survey.heads[bone] - survey.heads[start])))
 
 
 def _without_twist_bones(survey: Survey, chain: Chain) -> Chain:

@@ -14,6 +14,7 @@ from ..joints.names import words_of
 _JOINED = 2e-3  # of the skeleton's size, between a bone's head and its parent's tail
 _DRAWN_TAILS = 0.35  # joined bones, over the bones that have children
 _FAR_SKIN = 0.85  # of the greatest distance from a bone's head
+_FAR_ROOT = 1.5  # times the size of the bones that hold skin
 
 Chain = list[int]  # bones, each leading to the next
 
@@ -51,7 +52,10 @@ class Survey:
 
     @cached_property
     def size(self) -> float:
-        return float(norm(np.ptp(self.heads, axis=0)))
+        """Of the animal, however far from it a root may lie."""
+        whole = float(norm(np.ptp(self.heads, axis=0)))
+        fleshed = float(norm(np.ptp(self.heads[self.weights > 0], axis=0))) if self.weights.any() else 0.0
+        return fleshed if 0 < _FAR_ROOT * fleshed < whole else whole
 
     @cached_property
     def children(self) -> list[list[int]]:
@@ -71,6 +75,9 @@ class Survey:
     def path(self, top: int, bottom: int) -> Chain:
         lineage = self.skeleton.lineage(bottom)
         return lineage[lineage.index(top) :: -1]
+
+    def furthest(self, bones: list[int], start: int) -> int:
+        return max(bones, key=lambda bone: float(norm(self.heads[bone] - self.heads[start])))
 
     @cached_property
     def true_tails(self) -> bool:
@@ -98,6 +105,8 @@ class Survey:
             return np.asarray(skin[distances >= _FAR_SKIN * distances.max()].mean(0))
         if self.children[bone]:
             onward = self.heads[self.children[bone]].mean(0) - head
+        elif self.skeleton.parents[bone] < 0:
+            onward = self.skeleton.tails[bone] - head
         else:
             onward = (head - self.heads[self.skeleton.parents[bone]]) / 2
         return np.asarray(head + onward)

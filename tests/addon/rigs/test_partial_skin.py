@@ -8,6 +8,7 @@ from gaitwright.addon.rigs.detection import detected_roles
 
 LEFT_HIND = ("femur.L", "tibia.L", "metatarsus.L", "toe.L")
 PARTS = {
+    "nothing": lambda name: False,
     "head": lambda name: name == "head",
     "saddle": lambda name: name == "pelvis",
     "trunk": lambda name: name.startswith(("pelvis", "spine")),
@@ -33,14 +34,14 @@ def keep_skin(mesh, is_kept):
 
 
 @pytest.mark.parametrize("part", PARTS)
-def test_a_partly_skinned_skeleton_is_detected_as_with_no_mesh(part):
+def test_a_partly_skinned_skeleton_is_detected_as_with_a_whole_skin(part):
     horse = creature("horse", mesh="body")
     (mesh,) = horse.children
+    whole = detected_roles(horse, None)
     keep_skin(mesh, PARTS[part])
     found = detected_roles(horse, None)
-    bpy.data.objects.remove(mesh)
-    assert found == detected_roles(horse, None)
-    assert len(found.legs) == 4
+    assert (found.legs, found.spine, found.tails, found.turn) == (whole.legs, whole.spine, whole.tails, whole.turn)
+    assert found.origin == pytest.approx(whole.origin, abs=0.01)
 
 
 def test_a_whole_skin_still_says_where_the_soles_end():
