@@ -70,7 +70,7 @@ def trunk_of(survey: Survey, legs: list[Chain], arms: list[Chain], ground: float
         spine = _trunk_between(survey, rear, back[-1], raised)
         if along[rear] > (near + far) / 2 and (along[back] < along[rear]).all():
             return spine
-    return back or carriers[:1]
+    return back or carriers[:1] or ([] if front is None else [front])
 
 
 def split_at_girdles(survey: Survey, trunk: Chain, shoulder: int, hip: int) -> tuple[Chain, Chain]:
