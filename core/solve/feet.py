@@ -8,10 +8,11 @@ import numpy as np
 from ..algebra.rotations import about, apply, inverse
 from ..algebra.signals import ease, soft_clip, soft_floor
 from ..algebra.vectors import FORWARD, LEFT, UP, Array, cross, dot, norm, signed_angle, unit
-from ..body.flesh import Flesh
 from ..motion.pose import Pose
 from ..world.surfaces import Surface
 from .linkage import Linkage, ShapedLinkage, place_leg, trunk_turn
+from .soles import Sole
+from .steps import Steps
 from .targets import LimbTarget
 
 # All set by eye, or by trial on the tests' terrain.
@@ -30,24 +31,14 @@ _LIFTS = 4  # passes at stepping over the ground
 _LIFT_SHARPNESS = 1.7  # the power of the sine that a lift follows through the swing
 _LIFT_MARGIN = 1.3  # of the depth
 _LEAST_ARCH = 0.05  # nearer the ends of a swing than this, more lift would not help
+_WELL_LIFTED = 0.6  # of the arch
+_ROLLS = 2  # passes at rolling over the sole
 # In hip heights.
 _STEP_HEADROOM = 0.5
 _SWING_ROOM = 0.02  # kept under the leg in mid swing
-_SKIN_ROOM = 0.04  # likewise under its skin, so that the foot is seen to lift
-_SKIN_GIVE = 0.015  # that its skin may be in the ground as it leaves and lands
+_SKIN_ROOM = 0.025  # likewise under its skin, so that the foot is seen to lift
 _MOST_LIFT = 0.15  # in one pass
 _GRAZING = 2e-4
-
-
-@dataclass(frozen=True, eq=False)
-class Steps:
-    """Where each sample falls among a leg's steps."""
-
-    times: Array
-    index: Array  # of the latest stance
-    swing: Array  # 0 to 1, and 0 in stance
-    planted: Array
-    contacts: Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,7 +70,8 @@ class FootTarget(LimbTarget):
     carried: Array | float = 0.0  # (samples, 3): how far a swinging foot goes along with the trunk
     blade: BladeTarget | None = None
     glide: Glide | None = None
-    sole: Flesh | None = None  # its skin near the ground, which is kept out of it too
+    sole: Sole | None = None
+    rolls_left: int = _ROLLS
     lifts_left: int = _LIFTS
     suspects: Array | None = None  # the samples that may still be in the ground, once that is known
 
@@ -107,6 +99,20 @@ class FootTarget(LimbTarget):
         return norm(pose.carried(leg.bones[-1], leg.contact) - self.tip) * self.steps.planted
 
     def lifted(self, pose: Pose, surface: Surface) -> "FootTarget | None":
+        return self._rolled(pose, surface) or self._arched(pose, surface)
+
+    def _rolled(self, pose: Pose, surface: Surface) -> "FootTarget | None":
+        """A sole that cannot stay flat rolls onto its edge, which moves the point that the foot is led by."""
+        if self.sole is None or not self.rolls_left:
+            return None
+        shift = self.sole.rolling(pose, surface, self.steps, has_begun=self.rolls_left < _ROLLS)
+        if shift is None:
+            return None
+        higher = replace(self, tip=self.tip + shift, rolls_left=self.rolls_left - 1)
+        higher.meet(pose)
+        return higher
+
+    def _arched(self, pose: Pose, surface: Surface) -> "FootTarget | None":
         """Each swing that meets the ground arches higher."""
         steps = self.steps
         samples = np.flatnonzero(~steps.planted) if self.suspects is None else self.suspects
@@ -117,12 +123,9 @@ class FootTarget(LimbTarget):
         depth = surface.depth(points, steps.times[samples], _STEP_HEADROOM * self.hip_height).max(1)
         depth = depth + _SWING_ROOM * self.hip_height * arch[samples]
         if self.sole is not None:
-            skin = self.sole.posed(pose.rotations[samples], pose.heads[samples])
-            lowest = skin[np.arange(len(samples)), skin[..., 2].argmin(1), None]
-            sunk = surface.depth(lowest, steps.times[samples], _STEP_HEADROOM * self.hip_height)[:, 0]
-            # At a swing's very ends the foot is as it stands, and no lift would help.
-            sunk = sunk + (_SKIN_ROOM * arch[samples] - _SKIN_GIVE * (1 - arch[samples])) * self.hip_height
-            depth = np.maximum(depth, np.where(arch[samples] > _LEAST_ARCH, sunk, -np.inf))
+            # Near a swing's ends the foot is much as it stands, and no lift would help.
+            sunk = self.sole.depth(pose[samples], surface, steps.times[samples]) + _SKIN_ROOM * self.hip_height
+            depth = np.maximum(depth, np.where(arch[samples] > _WELL_LIFTED, sunk, -np.inf))
         wanted = np.minimum(_LIFT_MARGIN * depth / np.maximum(arch[samples], _LEAST_ARCH), _MOST_LIFT * self.hip_height)
         by_step = np.zeros(steps.index.max() + 1)
         np.maximum.at(by_step, steps.index[samples], np.where(depth > _GRAZING * self.hip_height, wanted, 0.0))
@@ -131,6 +134,7 @@ class FootTarget(LimbTarget):
             self,
             tip=self.tip + np.outer(heights * arch, UP),
             lifts_left=self.lifts_left - 1,
+            rolls_left=0,
             suspects=samples[heights[samples] > 0],
         )
         if by_step.any():

@@ -4,10 +4,11 @@ import numpy as np
 
 from ....algebra.signals import ease, hump, mix, soft_clip, soft_floor
 from ....algebra.vectors import UP, Array, norm
-from ....body.flesh import Flesh
 from ....habits.curves import HOCK_SLACK_SHARE
 from ....habits.style import Amount
-from ....solve.feet import BladeTarget, FootTarget, Glide, Steps
+from ....solve.feet import BladeTarget, FootTarget, Glide
+from ....solve.soles import Sole
+from ....solve.steps import Steps
 from ....solve.stilts import StiltTarget
 from .feet import Foot
 
@@ -58,7 +59,7 @@ def leg_target(foot: Foot, rise: Array) -> FootTarget:
         carried=0.0 if foot.schedule.curves else np.outer(_carried(foot, rise), UP),
         blade=None if foot.linkage.leg.blade is None else _blade(foot),
         glide=_glide(foot, easy_bend) if foot.schedule.is_supple else None,
-        sole=_sole(foot),
+        sole=Sole.of(foot.body, foot.linkage.leg),
     )
 
 
@@ -109,12 +110,6 @@ def _carried(foot: Foot, rise: Array) -> Array:
     above = np.maximum(rise - mix(left, landed, falls.swing), 0.0)
     gate = ease(falls.swing, *_CARRYING_GROWS) * ease(1 - falls.swing, *_CARRYING_GROWS) * falls.vigour[falls.index]
     return np.asarray(gate * above**2 / (above + _CARRYING_EASE * foot.body.hip_height))
-
-
-def _sole(foot: Foot) -> Flesh | None:
-    skin = foot.body.skin
-    sole = None if skin is None else skin.low.of_bones(foot.linkage.leg.bones)
-    return sole or None
 
 
 def _glide(foot: Foot, easy_bend: Array) -> Glide:
