@@ -99,3 +99,8 @@ def slerp(start: Array, end: Array, share: Array | float) -> Array:
 
 def _cosine_and_sine(angle: Array | float) -> tuple[Array, Array]:
     return np.cos(angle), np.sin(angle)
+
+
+def pitch_of(rotation: Array) -> Array:
+    """The pitch that `attitude` was given."""
+    return np.arcsin(np.clip(-rotation[..., 2, 1], -1.0, 1.0))

@@ -32,11 +32,11 @@ _LIFT_SHARPNESS = 1.7  # the power of the sine that a lift follows through the s
 _LIFT_MARGIN = 1.3  # of the depth
 _LEAST_ARCH = 0.05  # nearer the ends of a swing than this, more lift would not help
 _WELL_LIFTED = 0.6  # of the arch
+_SKIN_ROOM = 0.035  # of the back's height, kept under the skin in mid swing so that the foot is seen to lift
 _ROLLS = 2  # passes at rolling over the sole
 # In hip heights.
 _STEP_HEADROOM = 0.5
 _SWING_ROOM = 0.02  # kept under the leg in mid swing
-_SKIN_ROOM = 0.025  # likewise under its skin, so that the foot is seen to lift
 _MOST_LIFT = 0.15  # in one pass
 _GRAZING = 2e-4
 
@@ -124,7 +124,7 @@ class FootTarget(LimbTarget):
         depth = depth + _SWING_ROOM * self.hip_height * arch[samples]
         if self.sole is not None:
             # Near a swing's ends the foot is much as it stands, and no lift would help.
-            sunk = self.sole.depth(pose[samples], surface, steps.times[samples]) + _SKIN_ROOM * self.hip_height
+            sunk = self.sole.depth(pose[samples], surface, steps.times[samples]) + _SKIN_ROOM * self.sole.back_height
             depth = np.maximum(depth, np.where(arch[samples] > _WELL_LIFTED, sunk, -np.inf))
         wanted = np.minimum(_LIFT_MARGIN * depth / np.maximum(arch[samples], _LEAST_ARCH), _MOST_LIFT * self.hip_height)
         by_step = np.zeros(steps.index.max() + 1)

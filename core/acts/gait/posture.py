@@ -34,8 +34,8 @@ RUNNING = Posture(drop=0.185, tilt=19.5, sink=0.017)
 
 
 def has_posture(body: Body) -> bool:
-    """A sprawler's back is below its knees, and lies as the ground does."""
-    return len(body.legs) <= 4 and not body.legs[0].sprawled
+    """A sprawler's back is below its knees, so only its skin can say that it is too low."""
+    return body.skin is not None or (len(body.legs) <= 4 and not body.legs[0].sprawled)
 
 
 def posture_of(body: Body, stride: Pose) -> Posture:

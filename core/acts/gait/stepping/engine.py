@@ -12,12 +12,13 @@ from ....motion.way import Way
 from ....solve.solver import SLIP_TOLERANCE, solve
 from ....solve.targets import Targets
 from ....world.world import World
-from .carriage import Tail, carry_head, swing_arms
+from .carriage import carry_head, swing_arms
 from .feet import Foot
 from .footfalls import plan_footfalls
 from .legs import leg_target
 from .rhythm import rhythm_of
 from .schedule import Schedule
+from .tails import Tail
 from .track import Track
 from .trunk import floors_under, plan_girdles
 

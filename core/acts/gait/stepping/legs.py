@@ -58,7 +58,7 @@ def leg_target(foot: Foot, rise: Array) -> FootTarget:
         easy_bend=easy_bend,
         carried=0.0 if foot.schedule.curves else np.outer(_carried(foot, rise), UP),
         blade=None if foot.linkage.leg.blade is None else _blade(foot),
-        glide=_glide(foot, easy_bend) if foot.schedule.is_supple else None,
+        glide=_glide(foot, easy_bend) if foot.schedule.is_supple and not foot.linkage.leg.sprawled else None,
         sole=Sole.of(foot.body, foot.linkage.leg),
     )
 
