@@ -29,6 +29,7 @@ _API = (
     "align_hinges",
     "detect_body",
     "set_character",
+    "repair_skin",
     "add_controls",
     "remove_controls",
     "reduce_keys",

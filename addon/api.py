@@ -21,7 +21,7 @@ from ..core.requests.clip import Polish, request_for, request_in
 from ..core.settings import Reference, Setting, Values, canonical, frame_span
 from .clips import analysis, baking, checking, game_set
 from .clips.takes import Clip
-from .editing import controls, hinges, joints, polishing, reworking
+from .editing import controls, hinges, joints, polishing, repairing, reworking
 from .jobs import batch
 from .jobs.clip import bake_request
 from .rigs import character, creatures, detection, limits
@@ -104,6 +104,11 @@ def set_character(armature: Reference | None = None, **settings: object) -> None
     """Say which species it moves `like`, and the `real_size` that it moves as. What is left out is worked out."""
     given = Character.read(settings)
     character.set_character(lookup.armature_of(armature), given)
+
+
+def repair_skin(armature: Reference | None = None) -> list[str]:
+    """Weight vertices that have no weights, and attach loose parts. Returns a line for each object that it mended."""
+    return repairing.repair(lookup.armature_of(armature))
 
 
 def add_controls(armature: Reference | None = None) -> list[str]:

@@ -3,6 +3,7 @@
 import bpy
 
 from ..addon import api
+from ..addon.skin import faults
 from ..addon.ui import sidebar
 from .base import Operator
 
@@ -20,7 +21,7 @@ class GAITWRIGHT_OT_detect_body(Operator):
     def run(self, context: bpy.types.Context) -> str:
         mapping = api.detect_body(self.armature, self.corrections())
         sidebar.show_mapping(self.armature, mapping)
-        self.warn(mapping["doubts"])
+        self.warn([*mapping["doubts"], *faults.review(self.armature)])
         return f"Found {len(mapping['legs'])} legs"
 
 
@@ -48,6 +49,16 @@ class GAITWRIGHT_OT_add_body_bone(Operator):
             settings.body.add().name = part
             settings.body_index += 1
             settings.body.move(len(settings.body) - 1, settings.body_index)
+
+
+class GAITWRIGHT_OT_repair_skin(Operator):
+    """Weight the vertices that have no weights, and attach loose parts such as eyes. Other weights stay as they are"""
+
+    bl_idname = "gaitwright.repair_skin"
+    bl_label = "Repair Skin"
+
+    def run(self, context: bpy.types.Context) -> str:
+        return ". ".join(api.repair_skin(self.armature)) or "The skin needs no repair"
 
 
 class GAITWRIGHT_OT_add_controls(Operator):

@@ -5,6 +5,7 @@ import bpy
 from ..addon.rigs.built_records import CreatureRecord
 from ..addon.rigs.detection import stored_roles
 from ..addon.scene import records
+from ..addon.skin.faults import SkinRecord
 from ..addon.ui import sidebar
 from .base import ArmaturePanel, draw_text
 
@@ -39,7 +40,13 @@ class GAITWRIGHT_PT_body(ArmaturePanel):
         column = layout.column(align=True)
         column.prop(settings, "like")
         column.prop(settings, "real_size")
-        if records.has(armature, CreatureRecord.KIND) and roles.rest is None:
+        is_built = records.has(armature, CreatureRecord.KIND) and roles.rest is None
+        flaws = SkinRecord.peek(armature)
+        for warning in flaws.warnings if flaws else ():
+            draw_text(layout, context, f"{warning}.", "ERROR")
+        if flaws or not is_built:
+            layout.operator("gaitwright.repair_skin", icon="MOD_VERTEX_WEIGHT")
+        if is_built:
             toggle = "gaitwright.remove_controls" if roles.followers else "gaitwright.add_controls"
             layout.operator(toggle, icon="CON_KINEMATIC")
             return

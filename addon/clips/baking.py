@@ -27,6 +27,7 @@ from ..rigs.rig import Rig
 from ..scene import lookup, sampling
 from ..scene.clip_record import ClipRecord
 from ..scene.curves import Channel
+from ..skin import faults
 from .keys import motion_channels, own_channels
 from .scenery import Scenery, namesake_warnings
 from .takes import Clip, name_of, write_clip
@@ -122,7 +123,9 @@ def write(solved: Solved) -> Clip:
         remember(rig)
     record = ClipRecord(solved.request.kind, solved.name, summary=solved.performance.summary.as_table())
     record = record.with_settings(solved.request.as_table() | scenery.found)
-    return write_clip(rig, motion, solved.channels, record, solved.request.output, warnings)
+    clip = write_clip(rig, motion, solved.channels, record, solved.request.output, warnings)
+    # Once the clip is playing, a sound skin is quick to tell.
+    return replace(clip, warnings=(*clip.warnings, *faults.review(rig.armature)))
 
 
 def limits_of(rig: Rig) -> JointLimits | None:

@@ -11,11 +11,12 @@ from ...core.acts.jump.angles import csv_text
 from ...core.acts.registry import ACTS
 from ...core.anatomy.character import Character
 from ...core.datafiles import naming, write_text
+from ...core.errors import GaitwrightError
 from ...core.joints.estimate import EstimateSettings
 from ...core.joints.joint import Joint
 from ...core.requests.tasks import CreatureTask
 from ..clips import analysis, checking, playback, takes
-from ..editing import controls, hinges, joints, polishing
+from ..editing import controls, hinges, joints, polishing, repairing
 from ..exchange import companions, exporting, files, parts, timing
 from ..exchange.fidelity import ExportWarning
 from ..rigs import character, creatures, detection, limits
@@ -24,6 +25,8 @@ from ..rigs.detection import rig_of
 from ..rigs.rig import object_scale
 from ..scene import compat, isolation, lookup, ownership, records, units
 from ..scene.clip_record import ClipRecord
+from ..skin.loose import loose_meshes
+from ..skin.reading import bound_meshes
 from .clip import bake_request
 from .report import ClipReport
 
@@ -41,6 +44,7 @@ class _Source:
     in_seconds: list[bpy.types.Action]  # all that a glTF, FBX or BVH brought, which take the job's frame rate
     job_fps: float
     lent: tuple[dict[str, Joint], Bones] | None
+    scenery: frozenset[bpy.types.Object] = frozenset()  # what the job's `scene` held
 
 
 def bake_creature(task: CreatureTask, folder: Path) -> tuple[list[ClipReport], list[str]]:
@@ -86,6 +90,7 @@ def _load(task: CreatureTask) -> _Source:
         scene_fps = units.world().fps
         own_fps = scene_fps
         arrivals = list(bpy.data.actions)
+        scenery: frozenset[bpy.types.Object] = frozenset()
     else:
         blend_fps = None
         if is_blend:
@@ -94,6 +99,7 @@ def _load(task: CreatureTask) -> _Source:
         files.start_afresh(stage)
         scene_fps = units.world().fps
         older = set(bpy.data.actions)
+        scenery = frozenset(bpy.data.objects)
         armature = files.add_armature(source, task.source.armature, take_fps=True)
         own_fps = blend_fps or units.world().fps
         arrivals = [action for action in bpy.data.actions if action not in older]
@@ -104,7 +110,8 @@ def _load(task: CreatureTask) -> _Source:
     for action in actions if is_blend else arrivals:
         if not action.library:
             action.use_fake_user = True  # or one that nothing plays would be lost on saving
-    return _Source(armature, actions, own_fps, [] if is_blend else arrivals, task.scene.fps or scene_fps, lent)
+    in_seconds = [] if is_blend else arrivals
+    return _Source(armature, actions, own_fps, in_seconds, task.scene.fps or scene_fps, lent, scenery)
 
 
 def _set_up(task: CreatureTask, source: _Source) -> list[str]:
@@ -118,8 +125,10 @@ def _set_up(task: CreatureTask, source: _Source) -> list[str]:
         units.set_gravity(task.scene.gravity)
     if task.body:
         detection.detect_and_remember(armature, task.body)
+    if task.source.source and task.source.repair_skin:
+        warnings += _repair(armature, source)
     if task.source.source and "hip_height" in task.creature:
-        _resize(armature, task.creature["hip_height"], source.actions)
+        _resize(armature, task.creature["hip_height"], source)
     if task.character != Character():
         character.set_character(armature, task.character)
     if source.lent:
@@ -141,6 +150,15 @@ def _set_up(task: CreatureTask, source: _Source) -> list[str]:
     return warnings
 
 
+def _repair(armature: bpy.types.Object, source: _Source) -> list[str]:
+    """Returns warnings. A skin that cannot be repaired can still be baked."""
+    try:
+        mended = repairing.repair(armature, source.scenery)
+    except GaitwrightError as error:
+        return [f"The skin was not repaired. {error}"]
+    return [f"Repaired the skin in the job's own copy. {line}. 'repair_skin = false' prevents that" for line in mended]
+
+
 def _lent_limits(task: CreatureTask, path: Path) -> tuple[dict[str, Joint], Bones]:
     """Those that the other file's armature has, unless it has none or the job says how to estimate them."""
     lender = files.open_armature(path)
@@ -154,18 +172,20 @@ def _estimate_joints(armature: bpy.types.Object, settings: EstimateSettings) -> 
     joints.estimate_on(armature, recordings, None, settings, True)
 
 
-def _resize(armature: bpy.types.Object, hip_height: float, actions: list[bpy.types.Action]) -> None:
+def _resize(armature: bpy.types.Object, hip_height: float, source: _Source) -> None:
     """About its own origin, with any of its meshes that are not its children."""
     pivot = Matrix.Translation(armature.matrix_world.translation)
     rig = rig_of(armature)
     factor = hip_height / rig.body.hip_height * rig.scale / (object_scale(armature) * units.metres_per_unit())
     change = pivot @ Matrix.Scale(factor, 4) @ pivot.inverted()
     # Importers key the object too, which would put it back to its old size.
-    for curve in (curve for action in actions for curve in compat.curves_of(action, armature)):
+    for curve in (curve for action in source.actions for curve in compat.curves_of(action, armature)):
         if curve.data_path in ("location", "scale"):
             centre = armature.location[curve.array_index] if curve.data_path == "location" else 0.0
             timing.map_keys(curve, (1.0, factor), (0.0, centre * (1 - factor)))
-    for thing in [armature, *(skin for skin in lookup.skins_of(armature) if skin not in armature.children_recursive)]:
+    bodies, loose = loose_meshes(armature, bound_meshes(armature), source.scenery)
+    things = {armature, *lookup.skins_of(armature), *bodies, *loose}
+    for thing in [thing for thing in things if things.isdisjoint(lookup.parents_of(thing))]:
         thing.matrix_world = change @ thing.matrix_world
     bpy.context.view_layer.update()
 

@@ -13,6 +13,7 @@ from ...core.mesh.binding import Binding
 from ..scene import arrays
 
 NO_WEIGHT = 1e-4  # in all, below which Blender leaves a vertex where it is
+_MOVERS = {"SURFACE_DEFORM", "MESH_DEFORM", "HOOK", "SHRINKWRAP", "MESH_CACHE", "MESH_SEQUENCE_CACHE"}
 
 
 def bound_meshes(armature: bpy.types.Object) -> list[bpy.types.Object]:
@@ -29,6 +30,24 @@ def modifiers_for(thing: bpy.types.Object, armature: bpy.types.Object) -> list[b
     return [each for each in modifiers if each.object == armature]
 
 
+def rigs_of(thing: bpy.types.Object) -> set[bpy.types.Object]:
+    """Those that its modifiers name."""
+    return {each.object for each in thing.modifiers if isinstance(each, bpy.types.ArmatureModifier) and each.object}
+
+
+def is_moved_otherwise(thing: bpy.types.Object) -> bool:
+    """By a bone or a vertex that it hangs from, a constraint, or a modifier that needs no weights of its own."""
+    if thing.parent and thing.parent_type not in ("OBJECT", "ARMATURE"):
+        return True
+    return any(each.enabled for each in thing.constraints) or any(map(_may_move, thing.modifiers))
+
+
+def _may_move(modifier: bpy.types.Modifier) -> bool:
+    if isinstance(modifier, bpy.types.DataTransferModifier):
+        return "VGROUP_WEIGHTS" in modifier.data_types_verts
+    return modifier.type in _MOVERS
+
+
 def outline_of(armature: bpy.types.Object) -> int:
     """A checksum of what is quick to read: which bones there are, and each skin's size and groups."""
     skins = sorted((len(thing.data.vertices), thing.vertex_groups.keys()) for thing in bound_meshes(armature))
@@ -42,18 +61,18 @@ def place_of(thing: bpy.types.Object, armature: bpy.types.Object) -> Array:
 
 
 def points_of(thing: bpy.types.Object, armature: bpy.types.Object) -> Array:
-    """Its own vertices and then their mirror images, in the armature's space."""
+    """Those of `binding_of`."""
     points = _moved(place_of(thing, armature), positions_of(mesh_of(thing)))
     for reflection, _ in _mirrors(thing, armature):
         points = np.concatenate([points, _moved(reflection, points)])
     return points
 
 
-def binding_of(thing: bpy.types.Object, armature: bpy.types.Object) -> Binding:
+def binding_of(thing: bpy.types.Object, armature: bpy.types.Object, with_weights: bool = True) -> Binding:
     """Its own vertices come first, and then their mirror images. Bones are counted as `armature.pose.bones` are."""
     mesh = mesh_of(thing)
     names = thing.vertex_groups.keys()
-    groups, weights = _painted(mesh, len(names))
+    groups, weights = _painted(mesh, len(names)) if with_weights else _blank(len(mesh.vertices), 1, len(names))
     points = _moved(place_of(thing, armature), positions_of(mesh))
     triangles = arrays.indices(mesh.loop_triangles, "vertices", 3)
     painted = Binding(points, arrays.indices(mesh.edges, "vertices", 2), triangles, groups, weights)
@@ -90,11 +109,14 @@ def _painted(mesh: bpy.types.Mesh, group_count: int) -> tuple[Array, Array]:
     table = table[(table[:, 2] > 0) & (table[:, 1] < group_count)]
     vertices = table[:, 0].astype(int)
     columns = np.arange(len(vertices)) - np.searchsorted(vertices, vertices)
-    groups = np.full((len(mesh.vertices), columns.max(initial=0) + 1), group_count)
-    weights = np.zeros(groups.shape)
+    groups, weights = _blank(len(mesh.vertices), columns.max(initial=0) + 1, group_count)
     groups[vertices, columns] = table[:, 1]
     weights[vertices, columns] = table[:, 2]
     return groups, weights
+
+
+def _blank(vertices: int, width: int, group_count: int) -> tuple[Array, Array]:
+    return np.full((vertices, width), group_count), np.zeros((vertices, width))
 
 
 def _twins(names: Sequence[str]) -> Array:

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..algebra.vectors import Array, norm
+from ..algebra.vectors import Array, distance_to_segment, norm
 from ..body.roles import Roles
 from ..body.skeleton import Skeleton
 from .riders_evidence import Evidence
@@ -18,6 +18,7 @@ _MOSTLY = 0.6  # of a skin's joins or votes
 _TOUCHING = 0.2  # of a skin's joins or contacts
 _JOINS_ALONE = 0.25  # what a join counts for where the skin does not lie around the bone, against 1 where it does
 _FOOT_FIRST = 2.5  # times a foot's score, since a heel that goes with the shin is pushed into the ground
+_TWIST_FIRST = 6.0  # times the score of a limb's bone that it lies along
 _CLEARLY_BETTER = 2.0  # times the score of the part that the artist chose
 _STRADDLING = 0.4  # of the votes for one limb: with so many for another, the skin lies between them
 _SAME_JOINT = 0.15  # of a bone's length
@@ -95,7 +96,8 @@ def _belongs_with(evidence: Evidence, bone: int, carrier: int) -> bool:
     parent = evidence.skeleton.parents[bone]
     continues = parent not in evidence.parts and evidence.holds[parent] > _LEAST_HOLD
     is_tip = continues and evidence.contacts[bone, evidence.parts].sum() < _TOUCHING
-    return bool(is_tip or evidence.joins[bone, carrier] > _MOSTLY)
+    enough = _TOUCHING if evidence.skeleton.names[carrier] == evidence.roles.head else _MOSTLY
+    return bool(is_tip or evidence.joins[bone, carrier] > enough)
 
 
 def _scores(evidence: Evidence, bone: int) -> Array:
@@ -108,10 +110,20 @@ def _scores(evidence: Evidence, bone: int) -> Array:
     scores = votes.copy() if _is_island(evidence, bone) else evidence.joins_around(bone) * votes + _JOINS_ALONE * joins
     scores[list(skeleton.indices(leg.bones[-1] for leg in roles.legs if len(leg.bones) > 1))] *= _FOOT_FIRST
     limbs = [list(skeleton.indices(chain)) for chain in (*(leg.chain for leg in roles.legs), *roles.arms, *roles.wings)]
+    for part in (each for limb in limbs for each in limb if _lies_along(skeleton, bone, each)):
+        scores[part] *= _TWIST_FIRST
     second, first = sorted([0.0, 0.0, *(votes[limb].sum() for limb in limbs)])[-2:]
     if second > _STRADDLING * first:
         scores[[each for limb in limbs for each in limb]] = -1.0
     return scores
+
+
+def _lies_along(skeleton: Skeleton, bone: int, part: int) -> bool:
+    """Whether it starts between the part's two joints, as a twist bone does."""
+    head = skeleton.heads[bone]
+    near = _SAME_JOINT * norm(skeleton.tails[part] - skeleton.heads[part])
+    is_between = min(norm(head - skeleton.heads[part]), norm(head - skeleton.tails[part])) > near
+    return bool(is_between and distance_to_segment(head, skeleton.heads[part], skeleton.tails[part]) < near / 2)
 
 
 def _is_island(evidence: Evidence, bone: int) -> bool:

@@ -40,6 +40,7 @@ class SourceSettings(Settings):
     limits_from: str | None = setting(
         "A clip of another skeleton, whose limits are estimated and transferred", kind="text"
     )
+    repair_skin: bool = setting("Weight a source's unweighted vertices, and attach its loose parts", True, "switch")
     align_hinges: bool = setting("Roll bones so that oblique hinges lie along X", False, "switch")
     controls: bool = setting("Add IK controls to a built creature, and key those", False, "switch")
 

@@ -91,6 +91,10 @@ def with_mapping(shot, folder):
     ops.detect_body()
 
 
+def with_bare_vertices(shot, folder):
+    shot.collar.vertex_groups[0].remove([0, 1])
+
+
 def on_route(shot, folder):
     settings = shot.subject.gaitwright.gait
     settings.path, settings.ground = shot.route, shot.hills
@@ -103,6 +107,7 @@ WORK = {
     "detect": Work("detect_body"),
     "correct": Work("correct_body", prepare=with_mapping),
     "add_row": Work("add_body_bone", prepare=with_mapping),
+    "repair": Work("repair_skin", prepare=with_bare_vertices, edits_bones=True),
     "add_controls": Work("add_controls", edits_bones=True),
     "remove_controls": Work("remove_controls", prepare=with_controls, edits_bones=True),
     "cycle": Work("bake_gait", lambda shot, folder: {"gait": "walk", "speed": 0.7}),
@@ -168,6 +173,7 @@ def result_of(shot, known):
         "sidebar": fingerprints.settings_of(settings.gait, "path", "ground"),
         "scenery": [thing and thing.get(ROLE) for thing in (settings.gait.path, settings.gait.ground)],
         "rows": [(row.name, row.bone) for row in settings.body if row.bone],
+        "weights": [[each.weight for each in vertex.groups] for vertex in shot.collar.data.vertices],
         "map": [(pair.name, pair.target) for pair in settings.bone_map],
         "strides": records.peek(armature, "analysis").get("table", {}).get("strides"),
         "faults": records.peek(armature, "check").get("table", {}).get("faults"),
