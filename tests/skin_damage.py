@@ -15,11 +15,17 @@ from gaitwright.addon.skin import reading
 
 
 def artists_dog():
-    """With nothing to show that it was built here."""
+    """With a coarse skin, and nothing to show that it was built here."""
     dog = gaitwright.add_creature("dog")
     for thing in (dog, *dog.children):
         for record in list(thing.keys()):
             del thing[record]
+    (skin,) = dog.children
+    thinning = skin.modifiers.new("Decimate", "DECIMATE")
+    thinning.ratio = 0.1
+    thinning.use_symmetry = True
+    skin.data = bpy.data.meshes.new_from_object(isolation.evaluated(skin))
+    skin.modifiers.remove(thinning)
     return dog
 
 

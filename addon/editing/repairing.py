@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from contextlib import nullcontext
+from dataclasses import replace
 
 import bpy
 import numpy as np
@@ -17,7 +18,6 @@ from ...core.mesh.framework import Framework
 from ..rigs import detection
 from ..rigs.bones import Bones
 from ..rigs.legless import any_rig_of
-from ..rigs.riders import with_riders
 from ..scene import lookup, modes, records
 from ..skin import faults, reading, weighing
 from ..skin.faults import Fault
@@ -31,8 +31,8 @@ def repair(armature: bpy.types.Object, scenery: Collection[bpy.types.Object] = (
         mended = _mend(armature, found) if found else []
     records.forget(armature, faults.SkinRecord.KIND)
     stored = detection.stored_roles(armature)
-    if mended and stored.rest is not None and not stored.controls:
-        detection.store_roles(armature, with_riders(armature, Bones.of(armature), detection.rig_of(armature).roles))
+    if mended and stored.skin is not None:
+        detection.store_roles(armature, replace(stored, skin=None))  # so that its riders are looked for again
     return mended
 
 

@@ -97,9 +97,11 @@ def mesh_of(thing: bpy.types.Object) -> bpy.types.Mesh:
 
 
 def positions_of(mesh: bpy.types.Mesh) -> Array:
-    positions = mesh.attributes["position"]
-    assert isinstance(positions, bpy.types.FloatVectorAttribute)
-    return arrays.vectors(positions.data, "vector")
+    """The attribute is copied in one piece, but cannot be read in Edit Mode."""
+    positions = None if mesh.is_editmode else mesh.attributes.get("position")
+    if isinstance(positions, bpy.types.FloatVectorAttribute):
+        return arrays.vectors(positions.data, "vector")
+    return arrays.vectors(mesh.vertices, "co")
 
 
 def _painted(mesh: bpy.types.Mesh, group_count: int) -> tuple[Array, Array]:

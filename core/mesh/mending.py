@@ -15,6 +15,7 @@ SMALL = 0.12  # of the skin's size: a separate piece that is no larger stays rig
 _NEAR = 0.08  # of the skin's size: how far weights are copied
 _MOSTLY_NEAR = 80  # per cent of a separate piece
 _AROUND_BARE_BONES = 0.3  # of a patch: with more, copied weights would leave a bone with nothing to move
+_FEW = 3  # points, which always go with their neighbours, however coarse the mesh
 _IDLE = 0.15  # of any vertex: a bone with less is bare
 _PASSES = 12  # of smoothing
 _MOST_BONES = 4  # to a vertex, as every engine takes
@@ -37,13 +38,14 @@ def mended(skin: Binding, framework: Framework, tools: Tools) -> Array:
     patches = network.patches(was_bare)
     origins, depths = network.nearest_along(mender.is_held)
     unguided = np.zeros(len(was_bare), dtype=bool)
+    is_by_held = np.isin(np.arange(len(was_bare)), network.edges[mender.is_held[network.edges[:, 1]], 0])
     small: list[Array] = []
     apart: list[Array] = []
     for patch in patches:
         if np.isinf(depths[patch[0]]):
             is_small = norm(np.ptp(network.points[patch], axis=0)) < SMALL * network.size
             (small if is_small else apart).append(patch)
-        elif mender.may_copy(patch, depths[patch].max()):
+        elif (len(patch) <= _FEW and is_by_held[patch].all()) or mender.may_copy(patch, depths[patch].max()):
             # Along the edges, since through the air the nearest skin may be another leg's.
             mender.weights[patch] = mender.weights[origins[patch]]
         else:
