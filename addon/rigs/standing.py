@@ -3,7 +3,7 @@
 import bpy
 import numpy as np
 
-from ...core.algebra.rotations import apply, without_scale
+from ...core.algebra.rotations import about, apply, arc, without_scale
 from ...core.algebra.vectors import UP, Array, norm, reject, unit
 from ...core.body.roles import Roles
 from ...core.detect.stance import Posture
@@ -59,6 +59,15 @@ def stood_up(armature: bpy.types.Object, bones: Bones, roles: Roles) -> Posture 
     move[:3, :3] = facing_turn(snapped(unit(reject(left, UP)))).T @ turn
     move[:3, 3] = origin - move[:3, :3] @ roles.origin
     return _moved(bones, roles, np.linalg.inv(to_world) @ move @ to_world)
+
+
+def righting(armature: bpy.types.Object, roles: Roles) -> Array | None:
+    """The turn in the world that would stand the animal on its feet, if it lies on its side or its back."""
+    turn = np.array(roles.turn) @ without_scale(np.array(armature.matrix_world)[:3, :3]).T
+    if turn[2] @ UP > _UPRIGHT:
+        return None
+    # Upside down, it is rolled over and not tumbled, so that it faces as it did.
+    return about(turn[1], np.pi) if turn[2] @ UP < -_UPRIGHT else arc(turn[2], UP)
 
 
 def moves_of(bones: Bones, posture: Posture) -> Array:

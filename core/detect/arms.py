@@ -15,6 +15,7 @@ _BROAD = 0.3  # of the length of a wing's skin, that its breadth is at the least
 _THIN = 0.35  # of its breadth, that its thickness is at the most
 _COLLAR = 0.4  # of the shoulder's distance from the midplane, within which a collar bone starts
 _OUTSIZED = 1.7  # of the hind leg's length: no foreleg is so long
+_OUTSPREAD = 3.0  # times as far to the side as the hind leg: no foreleg of an upright animal reaches so
 _MOST_WINGED_PAIRS = 3  # with more limbs on the ground, it is no vertebrate
 
 
@@ -26,7 +27,8 @@ def without_wings(survey: Survey, pairs: list[Pair]) -> list[Pair]:
     usual = float(np.median(lengths)) if len(pairs) > 2 else lengths[-1]
 
     def is_wing(pair: Pair, length: float) -> bool:
-        is_outsized = length > _OUTSIZED * usual and pair is not pairs[-1]
+        is_spread = min(_spread(survey, pair), 1.0) > _OUTSPREAD * _spread(survey, pairs[-1]) and length > usual
+        is_outsized = (length > _OUTSIZED * usual or (is_spread and len(pairs) > 2)) and pair is not pairs[-1]
         return is_outsized or (_is_named_wing(survey, pair.left) and length > usual)
 
     return [pair for pair, length in zip(pairs, lengths, strict=True) if not is_wing(pair, length)]
@@ -40,6 +42,12 @@ def arms_and_wings(survey: Survey, chains: list[Chain], legs: list[Pair], ground
     wings = [pair for pair in limbs if len(legs) <= 2 and _is_wing(survey, pair.left, height)]
     arms = [pair for pair in limbs if len(legs) == 1 and pair not in wings and _is_arm(survey, pair, height)]
     return [_long_bones(survey, arm) for pair in arms[:1] for arm in pair], list(wings[0]) if wings else []
+
+
+def _spread(survey: Survey, pair: Pair) -> float:
+    """How far it reaches to the side, for each unit of its height."""
+    across, _, height = np.ptp(survey.joints_of(pair.left), axis=0)
+    return float(across / max(height, 1e-9))
 
 
 def _outstretched(survey: Survey, top: int) -> Chain:

@@ -33,8 +33,8 @@ def covers(skinned: Survey, bare: Survey, corrections: object) -> bool:
         return False
     lowest, highest = _boxes(skinned, _MARGIN * bare.size)
     for bone in map(bare.skeleton.index, set(anatomy) - weighted):
-        if bare.skeleton.parents[bone] < 0 and bare.children[bone]:
-            continue  # a root, however high it lies
+        if weighted.intersection(bare.names_of(bare.family(bone))):
+            continue  # a root or a helper, wherever it lies
         middle = (bare.heads[bone] + bare.end_of(bone)) / 2
         is_inside = ((lowest < middle) & (middle < highest)).all(1).any()
         if not is_inside and not _may_only_mark_an_end(bare, bone, weighted, lowest[:, 2].min()):

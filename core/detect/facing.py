@@ -17,6 +17,9 @@ _HOCKS = 0.8
 # The differences at which two of them grow plain, in sizes of the skeleton and also by trial.
 _PLAIN_CARRIAGE = 0.04
 _PLAIN_HOCKS = 0.05
+# Levels, in heights of the leg and by trial.
+_SOLE = 0.1
+_SHANK = 0.4
 
 
 def forward_vote(survey: Survey, pairs: list[Pair]) -> float:
@@ -27,7 +30,7 @@ def forward_vote(survey: Survey, pairs: list[Pair]) -> float:
     middle = np.mean([survey.heads[leg[0], 1] for leg in legs])
     ahead = middle - survey.middles[:, 1]  # of the legs, for each bone
     central = is_central(survey)
-    vote = _TOES * float(np.mean([_toe_lead(survey, leg[-1]) for leg in legs]))
+    vote = _TOES * float(np.mean([_toe_lead(survey, leg) for leg in legs]))
     if len(pairs) > 1:
         vote += _NAMES * _end_named(survey, ahead, "head", "neck", "jaw")
         vote -= _NAMES * _end_named(survey, ahead, "tail")
@@ -39,10 +42,19 @@ def forward_vote(survey: Survey, pairs: list[Pair]) -> float:
     return vote
 
 
-def _toe_lead(survey: Survey, foot: int) -> float:
+def _toe_lead(survey: Survey, leg: Chain) -> float:
+    foot = leg[-1]
     skin = survey.skin_of(survey.family(foot))
-    toe = skin.mean(0) if len(skin) else survey.end_of(foot)
-    return float(-unit(toe - survey.heads[foot])[1])
+    if not len(skin):
+        return float(-unit(survey.end_of(foot) - survey.heads[foot])[1])
+    floor = skin[:, 2].min()
+    height = survey.heads[leg, 2].max() - floor
+    sole = skin[skin[:, 2] <= floor + _SOLE * height]
+    shank = skin[(skin[:, 2] > floor + _SOLE * height) & (skin[:, 2] < floor + _SHANK * height)]
+    if survey.heads[foot, 2] - floor > _SHANK * height and len(shank) and len(sole):
+        # With no bone for the foot, only the skin shows its toes.
+        return float(-unit(sole.mean(0) - shank.mean(0))[1])
+    return float(-unit(skin.mean(0) - survey.heads[foot])[1])
 
 
 def _end_named(survey: Survey, ahead: Array, *words: str) -> float:

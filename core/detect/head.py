@@ -11,11 +11,15 @@ from .survey import Chain, Survey
 _TO_ONE_SIDE = 0.008  # of the skeleton's size: where an ear or an eye lies
 _OVERHANG = 0.5  # of the length of a jaw's skin, that the skull's lies over at the least
 _HEAVY = 0.5  # of the heaviest bone's weight, from which the next may be the head instead
+_LIMB_END = 0.2  # of the height at which a limb starts
 _FACE = 0.3  # of the skeleton's size: how far from the head its ears and eyes start
 
 
 def up_to_head(survey: Survey, chain: Chain) -> Chain:
     """The chain may run on into a jaw, a horn or an ear, or may have turned into a jaw that hangs beside the head."""
+    # Where tails are an importer's guesses, the head's may point back at its ears.
+    heads = [bone for bone in survey.children[chain[-1]] if survey.hints(bone, "head") or _has_face(survey, bone)]
+    chain = chain + heads[:1]
     for place, bone in enumerate(chain):
         if survey.hints(bone, "head", "skull"):
             return chain[: place + 1]
@@ -30,7 +34,7 @@ def _by_skin(survey: Survey, chain: Chain) -> int:
     """The heaviest bone, unless that is a jaw, an ear or a neck with a mane."""
 
     def weight(bone: int) -> float:
-        branches = [child for child in survey.children[bone] if child not in chain]
+        branches = [child for child in survey.children[bone] if child not in chain and not _is_limb(survey, child)]
         return survey.weights[bone] + sum(survey.weights[survey.family(child)].sum() for child in branches)
 
     weights = list(map(weight, chain))
@@ -46,6 +50,13 @@ def _by_skin(survey: Survey, chain: Chain) -> int:
         is_like_a_head &= survey.weights[chain[place]] > _HEAVY * weights[place]  # or its branches would stay behind
         return place + int(is_like_a_head or _has_face(survey, chain[place + 1]))
     return place
+
+
+def _is_limb(survey: Survey, bone: int) -> bool:
+    """Forelegs may hang from the neck."""
+    floor = survey.vertices[:, 2].min()
+    lowest = min(map(survey.lowest, survey.family(bone)))
+    return bool(lowest - floor < _LIMB_END * (survey.heads[bone, 2] - floor))
 
 
 def _by_bones(survey: Survey, chain: Chain) -> int:

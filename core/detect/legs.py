@@ -49,6 +49,8 @@ def roles_of(survey: Survey, pairs: list[Pair], given: list[Chain]) -> tuple[Leg
                 blade = survey.skeleton.names[chain[0]]
                 chain = chain[1:]
             foot_bones = _foot_bones(even, chain, fore, sprawled)
+            if side < 0 and len(chain) == len(legs[-1].bones):
+                foot_bones = legs[-1].foot_bones
             legs.append(LegRoles(side, number, survey.names_of(chain), foot_bones, fore, sprawled, blade))
     return _with_reversals(survey, legs)
 
@@ -115,7 +117,7 @@ def _is_sprawled(survey: Survey, chain: Chain) -> bool:
 
 
 def _without_girdle(survey: Survey, chain: Chain, fore: bool, sprawled: bool) -> Chain:
-    while len(chain) > 2 and _starts_with_girdle(survey, chain, fore, sprawled):
+    while len(chain) > 1 and _starts_with_girdle(survey, chain, fore, sprawled):
         chain = chain[1:]
     return chain
 

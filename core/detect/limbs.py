@@ -4,13 +4,14 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..algebra.vectors import Array, mirrored, norm, unit
+from ..algebra.vectors import Array, distance_to_segment, mirrored, norm, unit
 from .survey import Chain, Pair, Survey
 
 # Set by trial. In sizes of the skeleton:
 _ON_MIDLINE = 0.0048
 _OFF_MIDLINE = 0.024
 _TWIN_GAP = 0.15  # between a chain and its twin's mirror image
+_TWIN_JOINTS = 0.08  # and between each joint and its twin's
 _SAME_FOOT = 0.02  # between the ends of two chains that are one leg
 _SAME_LEVEL = 0.01
 _NO_LENGTH = 1e-3
@@ -23,6 +24,7 @@ _LOWEST_HIP = 0.3
 _GROUNDED = 0.2
 _TOE_LEVEL = 0.2  # what lies all below this may be a toe
 _CLOVEN_LEVEL = 0.07  # below this, a fork into only two is toes as well
+_ABREAST = 0.03  # between two toes that start side by side
 # Others:
 _BODY_PERCENTILE = 75  # of the central bones' heights, which is taken for the body's
 _FOOT_REACH = 0.5  # of a leg's length, to a foot that is parented elsewhere
@@ -83,7 +85,7 @@ def side_chains(survey: Survey) -> tuple[list[Chain], list[Chain]]:
 
 
 def paired(survey: Survey, chains: list[Chain], trim: bool = False) -> list[Pair]:
-    """From -Y to +Y. A chain with no partner is left out. With `trim`, so is a bone at either end that has none."""
+    """From -Y to +Y. A chain with no partner is left out. With `trim`, so is a bone that has none."""
     lefts = [chain for chain in chains if survey.heads[chain, 0].mean() > 0]
     rights = [chain for chain in chains if survey.heads[chain, 0].mean() < 0]
     options = [(left, right, Pair(left, right)) for left in lefts for right in rights]
@@ -104,13 +106,14 @@ def _twin_gap(survey: Survey, pair: Pair) -> float:
 
 
 def _matched(survey: Survey, pair: Pair) -> Pair:
-    """The longer chain without the stub above, or the end marker below, that its twin lacks."""
+    """The longer chain without the stubs, twist bones or end markers that its twin lacks."""
     short, long = sorted(pair, key=len)
-    extra = len(long) - len(short)
-    runs = [long[first : first + len(short)] for first in range(extra + 1)]
-    run = min(runs, key=lambda run: float(norm(mirrored(survey.heads[run]) - survey.heads[short]).sum()))
-    # An extra joint in mid-leg cannot be left out, as the bones below it would go too.
-    if _twin_gap(survey, Pair(short, run)) > _twin_gap(survey, pair) + _SAME_FOOT * survey.size:
+    gaps = norm(mirrored(survey.heads[long])[:, None] - survey.heads[short])
+    kept = list(range(len(long)))
+    while len(kept) > len(short):
+        kept.pop(int(gaps[kept].min(1).argmax()))
+    run = [long[place] for place in kept]
+    if np.diagonal(gaps[kept]).max() > _TWIN_JOINTS * survey.size:
         return pair
     return Pair(short, run) if short is pair.left else Pair(run, short)
 
@@ -132,6 +135,10 @@ def _is_peg(survey: Survey, bone: int, jointed: list[Chain]) -> bool:
 
 def _attach_feet(survey: Survey, chains: list[Chain], feet: list[int], ground: float, height: float) -> None:
     """Lengthens each chain that lacks a foot by the nearest one."""
+    for chain in (chain for chain in chains if len(chain) > 2):
+        halfway = (survey.heads[chain[-2]] + survey.heads[feet]) / 2
+        if (norm(halfway - survey.heads[chain[-1]]) < _NO_LENGTH * survey.size).any():
+            chain.pop()  # the second half of a split bone
     gaps = [
         (float(norm(survey.end_of(chain[-1]) - survey.heads[foot])), chain, foot) for chain in chains for foot in feet
     ]
@@ -157,11 +164,21 @@ def _down_from(survey: Survey, top: int) -> Chain:
     rise = heights[chain].max()
     for place, bone in enumerate(chain[2:], start=2):
         toes = [child for child in survey.children[bone] if heights[survey.family(child)].max() < _TOE_LEVEL * rise]
-        if len(toes) > 2 or (len(toes) == 2 and heights[bone] < _CLOVEN_LEVEL * rise):
+        are_abreast = len(toes) == 2 and np.ptp(survey.heads[toes, 1:], axis=0).max() < _ABREAST * rise
+        if len(toes) > 2 or (len(toes) == 2 and heights[bone] < (_TOE_LEVEL if are_abreast else _CLOVEN_LEVEL) * rise):
             return chain[: place + 1]
     while survey.children[chain[-1]] and len(chain) < _LONGEST_LEG:
         chain.append(survey.furthest(survey.children[chain[-1]], chain[-1]))
+    if len(chain) > 1 and _lies_within(survey, chain[-1], chain[-2]):
+        chain.pop()
     return _without_twist_bones(survey, chain)
+
+
+def _lies_within(survey: Survey, bone: int, parent: int) -> bool:
+    """As a twist bone does."""
+    tails = survey.skeleton.tails
+    ends = np.array([survey.heads[bone], tails[bone]])
+    return bool(distance_to_segment(ends, survey.heads[parent], tails[parent]).max() < _NO_LENGTH * survey.size)
 
 
 def _without_twist_bones(survey: Survey, chain: Chain) -> Chain:

@@ -114,10 +114,11 @@ class Survey:
     @cached_property
     def middles(self) -> Array:
         """Of each bone, or of its skin if its tail says nothing."""
-        if self.true_tails:
-            return np.asarray((self.heads + self.skeleton.tails) / 2)
-        skins = [self.skin_of([bone]) for bone in range(len(self.skeleton))]
-        return np.array([skin.mean(0) if len(skin) else head for skin, head in zip(skins, self.heads, strict=True)])
+        middles = (self.heads + self.skeleton.tails) / 2 if self.true_tails else self.heads.copy()
+        for bone in np.unique(self.owners[self.owners >= 0]).tolist():
+            if not (self.true_tails and any(map(self.continues, self.children[bone]))):
+                middles[bone] = self.skin_of([bone]).mean(0)
+        return np.asarray(middles)
 
     def joints_of(self, chain: Chain) -> Array:
         """With its far end."""

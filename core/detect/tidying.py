@@ -7,10 +7,12 @@ import numpy as np
 from ..algebra.vectors import Array, angle_between, distance_to_segment, norm
 from ..body.skeleton import Skeleton
 from .survey import Chain, Survey
+from .symmetry import midplane
 
 # Set by trial.
 _SAME_PLACE = 1e-3  # of the skeleton's size
 _ASTRAY = 0.1  # of the skeleton's size, from the bone above
+_TO_ONE_SIDE = 0.012  # of the skeleton's size
 _LOOSE_SHARE = 0.5  # of the bones, that have no relatives in a skeleton that has lost its hierarchy
 _FEWEST_LOOSE = 8
 _AIMED = np.radians(1.0)  # between a bone and the line to the next joint
@@ -55,16 +57,21 @@ def _rejoined(survey: Survey) -> Survey:
     if lone < max(_FEWEST_LOOSE, _LOOSE_SHARE * len(parents)):
         return survey
     chains = _aimed_chains(survey, loose)
-    centre = survey.heads[loose].mean(0)
-    spine = min(chains, key=lambda chain: float(norm(survey.heads[chain].mean(0) - centre)) / len(chain) ** 2)
+    plane = midplane(survey)
+    off_plane = np.abs((survey.heads - plane.centre) @ plane.normal) > _TO_ONE_SIDE * survey.size
+    spine = max(chains, key=lambda chain: (not off_plane[chain].any(), len(chain) > 1, -_off_centre(survey, chain)))
     ends = survey.heads.copy()
     for chain in chains:
         ends[chain[:-1]] = survey.heads[chain[1:]]
         for above, bone in zip(chain, chain[1:], strict=False):
             parents[bone] = above
-    for top, parent in _grafts(survey.heads, ends, spine, [chain for chain in chains if chain != spine]).items():
+    for top, parent in _grafts(survey, ends, spine, [chain for chain in chains if chain != spine]).items():
         parents[top] = parent
     return replace(survey, skeleton=replace(survey.skeleton, parents=tuple(parents)))
+
+
+def _off_centre(survey: Survey, chain: Chain) -> float:
+    return float(norm(survey.heads[chain] - survey.heads.mean(0)).min())
 
 
 def _aimed_chains(survey: Survey, loose: list[int]) -> list[Chain]:
@@ -87,10 +94,18 @@ def _aimed_chains(survey: Survey, loose: list[int]) -> list[Chain]:
     return [chain for bone, chain in chain_of.items() if chain[0] == bone]
 
 
-def _grafts(heads: Array, ends: Array, spine: Chain, others: list[Chain]) -> dict[int, int]:
+def _grafts(survey: Survey, ends: Array, spine: Chain, others: list[Chain]) -> dict[int, int]:
     """A parent for each chain's top. The tree grows from the spine, by the nearest chain first."""
+    heads = survey.heads
     tops = heads[[chain[0] for chain in others]].reshape(-1, 3)
     gaps = distance_to_segment(tops[:, None], heads, ends)
+    plane = midplane(survey)
+    sides = np.zeros(len(heads))
+    for chain in others:
+        across = ((heads[chain] - plane.centre) @ plane.normal).mean()
+        sides[chain] = np.sign(across) * (abs(across) > _TO_ONE_SIDE * survey.size)
+    # What lies to one side carries only what lies to that side.
+    gaps[(sides != 0) & (sides != sides[[chain[0] for chain in others]][:, None])] = np.inf
     joined = list(spine)
     waiting = list(range(len(others)))
     grafts = {}
