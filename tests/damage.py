@@ -143,7 +143,11 @@ def mirror_modifier(rig, random):
     rights = [bone for bone in bones if across[bone] < -0.03 * rig.height]
     for number, bone in enumerate(bone for bone in bones if across[bone] > 0.03 * rig.height):
         image = bone.head_local - 2 * across[bone] * rig.left
-        twin = min(rights, key=lambda each: (each.head_local - image).length + abs(each.length - bone.length) / 10, default=None)
+        twin = min(
+            rights,
+            key=lambda each: (each.head_local - image).length + abs(each.length - bone.length) / 10,
+            default=None,
+        )
         if twin and bpy.utils.flip_name(bone.name) != twin.name:
             bone.name, twin.name = f"part{number}.L", f"part{number}.R"
         rights = [each for each in rights if each != twin]

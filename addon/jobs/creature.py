@@ -11,6 +11,7 @@ from ...core.acts.jump.angles import csv_text
 from ...core.acts.registry import ACTS
 from ...core.anatomy.character import Character
 from ...core.datafiles import naming, write_text
+from ...core.detect.corrections import given_up
 from ...core.errors import GaitwrightError
 from ...core.joints.estimate import EstimateSettings
 from ...core.joints.joint import Joint
@@ -29,6 +30,7 @@ from ..skin.loose import loose_meshes
 from ..skin.reading import bound_meshes
 from .clip import bake_request
 from .report import ClipReport
+from .upright import stand_up
 
 _SAME_RATE = 1e-4  # of a frame rate, which Blender keeps in single precision
 _KEPT_LETTERS = 50  # of a name, which leaves room for an ending
@@ -127,6 +129,8 @@ def _set_up(task: CreatureTask, source: _Source) -> list[str]:
         detection.detect_and_remember(armature, task.body)
     if task.source.source and task.source.repair_skin:
         warnings += _repair(armature, source)
+    if task.source.source and task.clips and given_up(task.body) is None:
+        warnings += stand_up(armature)
     if task.source.source and "hip_height" in task.creature:
         _resize(armature, task.creature["hip_height"], source)
     if task.character != Character():

@@ -146,6 +146,8 @@ def _stands_on(survey: Survey, pairs: list[Pair], strict: bool) -> bool:
 
 def _doubts(faced: _Faced, roles: Roles, given: Corrections) -> tuple[str, ...]:
     doubts = []
+    if given.up is None and faced.survey.skinned and faced.turn[2] @ UP < _LEAST_LEVEL:
+        doubts.append("Up: it is not standing upright, and will walk as it lies. Rotate the object to stand it up")
     if faced.is_doubtful:
         doubts.append("Facing: its two ends look alike. If it walks backwards, set the facing")
     if len(roles.legs) < len(faced.standing):

@@ -38,7 +38,7 @@ def roles_of(survey: Survey, pairs: list[Pair], given: list[Chain]) -> tuple[Leg
     """From the front, left before right. A chain that the animator gave keeps its first bone."""
     even = _evened(survey, pairs)
     sprawled = bool(np.mean([_is_sprawled(even, chain) for pair in pairs for chain in pair]) >= 0.5)
-    legs = []
+    legs: list[LegRoles] = []
     for number, pair in enumerate(pairs):
         fore = number == 0 and len(pairs) > 1
         for side, chain in pair.by_side:
@@ -170,7 +170,9 @@ def _with_reversals(survey: Survey, legs: list[LegRoles]) -> tuple[LegRoles, ...
         bend = bends[leg.pair]
         if leg.sprawled or _free_bones(leg) != 2:
             return bool(bend > _CLEAR_KNEE)
-        if abs(bend) > _MEANT_BEND or not leg.fore or leg.blade:
+        # With no bone for the foot, its toes draw the sole forward, which looks like the bend of an elbow.
+        is_straight = -(_MEANT_BEND if leg.foot_bones else _CLEAR_KNEE) < bend <= _MEANT_BEND
+        if not is_straight or not leg.fore or leg.blade:
             return bool(bend > _MEANT_BEND)
         # A straight foreleg is built as the hind leg is, unless its joint is too low for an elbow.
         return is_reversed(legs[-1]) or _joint_level(survey, legs[0]) < _WRIST_LEVEL
