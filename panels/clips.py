@@ -40,7 +40,7 @@ class GAITWRIGHT_PT_analysis(ArmaturePanel):
         row.operator("gaitwright.check_clip")
         check = CheckRecord.peek(armature)
         if check is not None and _is_current(armature, check.action):
-            _draw_check(layout.box().column(align=True), check)
+            _draw_check(layout.box().column(align=True), context, check)
 
 
 class GAITWRIGHT_PT_edit(ArmaturePanel):
@@ -96,14 +96,16 @@ def _draw_strides(box: bpy.types.UILayout, context: bpy.types.Context, report: G
     draw_chart(box, report.contacts, start, min(start + window, last))
 
 
-def _draw_check(column: bpy.types.UILayout, check: CheckRecord) -> None:
+def _draw_check(column: bpy.types.UILayout, context: bpy.types.Context, check: CheckRecord) -> None:
     for name, measure in MEASURES.items():
         if name not in check.table:
             continue
         spans = check.table["faults"].get(name, [])
         text = f"{name.replace('_', ' ').capitalize()}: {check.table[name]:.2g} {measure.unit}"
         column.label(text=text, icon="ERROR" if spans else "CHECKMARK")
-        if spans:
+        if advice := check.table.get("advice", {}).get(name):
+            draw_text(column, context, f"{advice}.", "BLANK1")
+        elif spans:  # as an earlier release stored it
             shown = ", ".join(f"{first:.0f}-{last:.0f}" for first, last in spans[:_MOST_SPANS])
             more = ", ..." if len(spans) > _MOST_SPANS else ""
             column.label(text=f"Frames {shown}{more}", icon="BLANK1")

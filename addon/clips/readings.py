@@ -1,4 +1,4 @@
-"""Reading a clip for its measures: as it is remembered from its bake, or else as it is found in its motion."""
+"""Reading a clip for its measures: over the ground that it was baked for, or else the one that it shows."""
 
 from dataclasses import replace
 
@@ -14,9 +14,12 @@ from ...core.analysis.planting import floor_level
 from ...core.analysis.settings import AnalysisSettings
 from ...core.motion.pose import Pose
 from ...core.quality.floors import nearest_floor
+from ...core.quality.footing import as_contacts, still_feet
 from ...core.quality.reading import Reading
 from ...core.requests.clip import Output
+from ...core.settings import Settings
 from ...core.world.surfaces import FLAT, FLOOR, Level, RouteSurface, Surface
+from ...core.world.world import World
 from ..rigs.rig import Rig
 from ..scene import sampling, units
 from ..scene.clip_record import ClipRecord
@@ -25,28 +28,40 @@ from .scenery import Scenery
 
 
 def as_baked(rig: Rig, action: bpy.types.Action, record: ClipRecord) -> Reading:
-    act = ACTS[record.kind]
     remembered = record.found_settings()
-    settings = act.settings.picked_from(remembered)
+    settings = ACTS[record.kind].settings.picked_from(remembered)
     frames = np.union1d(sampling.key_frames(action, rig.armature), sampling.frames_of(action))
-    travel = _travel(frames - frames[0], record.travel)
-    pose = _moved(rig.pose_from(*sampling.evaluated(rig.armature, action, frames)), travel)
-    surface = _surface_of(Scenery.of(rig, settings, Output.picked_from(remembered).start_frame))
-    world = units.world()
+    shown = rig.pose_from(*sampling.evaluated(rig.armature, action, frames))
+    scenery = Scenery.of(rig, settings, Output.picked_from(remembered).start_frame)
+    world = replace(units.world(), surface=scenery.read_ground() or FLOOR)
+    if world.surface.is_floor:
+        world = replace(world, path=scenery.read_guide())
+    return part_as_baked(rig, record, settings, world, frames, shown, frames[0], action.name)
+
+
+def part_as_baked(
+    rig: Rig, record: ClipRecord, settings: Settings, world: World, frames: Array, shown: Pose, first: float, name: str
+) -> Reading:
+    """`shown` is the pose at `frames`, of a clip that starts at the frame `first`."""
+    travel = _travel(frames - first, record.travel)
+    pose = _moved(shown, travel)
+    surface = _surface_of(world, rig.body.size)
     reading = Reading(
         body=rig.body,
         frames=frames,
         pose=pose,
-        contacts=_contacts(rig, record),
+        contacts=_still_contacts(rig, frames, pose),
         world=replace(world, fps=world.fps * Staging.of(settings).slow_motion),
         cycle=record.cycle,
         loops=record.loops,
         under_joints=surface,
         under_feet=surface,
         under_skin=surface,
+        travel=travel,
         skin_moves=travel,
+        name=name,
     )
-    return act.as_meant(reading, settings, record.summary)
+    return ACTS[record.kind].as_meant(reading, settings, record.summary)
 
 
 def as_found(rig: Rig, action: bpy.types.Action) -> Reading:
@@ -54,11 +69,14 @@ def as_found(rig: Rig, action: bpy.types.Action) -> Reading:
     frames = found.frames[found.clip]
     pose = found.pose[found.clip]
     contacts = found.clip_contacts
+    travel = _travel(frames, None)
+    travel[:, :3, 3] = np.outer(np.arange(len(frames)), found.belt)
     record = ClipRecord.peek(action)
     if record is not None and record.kind == "plant_feet":
-        pose = pose.moved(np.eye(3), -np.outer(np.arange(len(frames)), found.belt))
-        pose = _moved(pose, _travel(frames - frames[0], record.travel))
-        contacts = _contacts(rig, record)
+        pose = pose.moved(np.eye(3), -travel[:, :3, 3])
+        travel = _travel(frames - frames[0], record.travel)
+        pose = _moved(pose, travel)
+        contacts = _still_contacts(rig, frames, pose)
     periods = [stride.end - stride.start for stride in found.strides]
     cycle = np.median(periods) if periods else min(np.ptp(frames), found.world.fps)
     stances = floor_level(rig.body, frames, pose, contacts)
@@ -75,23 +93,30 @@ def as_found(rig: Rig, action: bpy.types.Action) -> Reading:
         under_joints=Level(max(stances, footing)),
         under_feet=Level(footing),
         under_skin=Level(floor),
-        skin_moves=_travel(frames, None),
+        travel=travel,
+        skin_moves=travel,
+        is_exact=False,
+        name=action.name,
     )
 
 
-def _surface_of(scenery: Scenery) -> Surface:
-    if ground := scenery.read_ground():
-        return ground
-    guide = scenery.read_guide()
-    if guide is None:
-        return FLOOR
-    size = scenery.rig.body.size
+def watched_bones(rig: Rig) -> list[int]:
+    """Those in which a pop would show: every one that deforms or has a role."""
+    bones = rig.armature.data.bones
+    deforming = {index for index, name in enumerate(rig.body.skeleton.names) if bones[name].use_deform}
+    return sorted(rig.body.moving | deforming)
+
+
+def _surface_of(world: World, size: float) -> Surface:
+    guide = world.path
+    if guide is None or not world.surface.is_floor:
+        return world.surface
     is_level = np.ptp(guide.points[:, 2]) < FLAT * size
     return Level(float(guide.points[0, 2])) if is_level else RouteSurface(guide.points, size)
 
 
-def _contacts(rig: Rig, record: ClipRecord) -> list[Array]:
-    return [np.reshape(record.contacts[leg.name], (-1, 2)) for leg in rig.body.legs]
+def _still_contacts(rig: Rig, frames: Array, pose: Pose) -> list[Array]:
+    return as_contacts(still_feet(pose.contact_points(rig.body), frames), frames)
 
 
 def _travel(frames: Array, rows: list[list[float]] | None) -> Array:

@@ -15,6 +15,7 @@ from ...core.detect.corrections import given_up
 from ...core.errors import GaitwrightError
 from ...core.joints.estimate import EstimateSettings
 from ...core.joints.joint import Joint
+from ...core.quality.quality import is_advice
 from ...core.requests.tasks import CreatureTask
 from ..clips import analysis, checking, playback, takes
 from ..editing import controls, hinges, joints, polishing, repairing
@@ -207,7 +208,8 @@ def _claim(namesake: bpy.types.ID | None) -> None:
 def _report(armature: bpy.types.Object, clip: takes.Clip) -> ClipReport:
     record = compat.present(ClipRecord.load(clip.action))
     quality = checking.check(armature, clip.action) if clip.contacts or record.kind in ACTS else None
-    faults = [f"Over the limit for {name.replace('_', ' ')}" for name in (quality.faults if quality else ())]
+    # The full check says all that the bake's quick one did.
+    warnings = [warning for warning in clip.warnings if not is_advice(warning)]
     return ClipReport(
         name=clip.action.name,
         kind=record.kind,
@@ -217,7 +219,7 @@ def _report(armature: bpy.types.Object, clip: takes.Clip) -> ClipReport:
         summary=clip.summary,
         contacts=clip.contacts,
         quality=None if quality is None else quality.as_table(),
-        warnings=[*clip.warnings, *faults],
+        warnings=[*warnings, *(quality.advice.values() if quality else ())],
     )
 
 

@@ -8,7 +8,7 @@ from typing import ClassVar, Generic, TypeVar
 from ..body.body import Body
 from ..errors import GaitwrightError
 from ..motion.state import State
-from ..quality.measures import Measure
+from ..quality.measure import Measure
 from ..quality.reading import Reading
 from ..settings import Reference, Settings, Values
 from ..solve.plan import Plan

@@ -5,7 +5,8 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from ..quality.measures import COMMON_MEASURES, Measure
+from ..quality.measure import Measure
+from ..quality.measures import COMMON_MEASURES
 from .act import Act
 
 AnyAct = Act[Any]

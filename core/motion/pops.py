@@ -45,6 +45,11 @@ def watched_turns(turns: Array, skeleton: Skeleton, bones: list[int]) -> Array:
     return np.concatenate([turns[:, bones], local], axis=1)
 
 
+def watched_owners(skeleton: Skeleton, bones: list[int]) -> list[int]:
+    """The bone of each of the `watched_turns`."""
+    return bones + [bone for bone in bones if skeleton.parents[bone] >= 0]
+
+
 def sizes_at(probes: Array, read: Reader) -> Array:
     """(probes, 2), in degrees: the largest turn of any bone, and the largest change from one turn to the next."""
     blocks = [_sizes(probes[first : first + _BLOCK], read) for first in range(0, len(probes), _BLOCK)]

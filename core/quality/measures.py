@@ -1,40 +1,38 @@
 """What a clip is held to: the measures of any clip, and those of one that stands on legs."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator
 
 import numpy as np
 
 from ..algebra.rotations import apply, inverse
 from ..algebra.signals import runs
 from ..algebra.vectors import Array, norm, signed_angle
-from ..motion.contacts import planted, slip
+from ..motion.contacts import slip
 from ..motion.mass import centre_of_mass
 from ..motion.pops import MOST_POP, MOST_TURN
 from ..solve.linkage import linkages_of
 from ..world.surfaces import HEADROOM
+from .footing import ON_GROUND, as_contacts
+from .measure import Finding, Measure
 from .reading import Reading
+from .skin_measures import SKIN_MEASURES, STANDING_MEASURES
 
 _OF_SIZE = "% of hip height"
 _LEAST_BEND = np.radians(2.0)
+_MOST_UPRIGHT_LEGS = 4
 
 
-@dataclass(frozen=True)
-class Measure:
-    name: str
-    limit: float
-    unit: str
-    # Its values, with frames along the first axis. None if it takes more than the pose, and is read apart.
-    take: Callable[[Reading], Array | None] | None = None
+def _feet(clip: Reading) -> list[int]:
+    return [leg.bones[-1] for leg in clip.body.legs]
 
 
-def _below_ground(clip: Reading) -> Array:
+def _below_ground(clip: Reading) -> Finding:
     points = np.concatenate([clip.pose.heads[:, clip.body.fleshed], clip.tips], axis=1)
     depths = clip.under_joints.depth(points, clip.frames / clip.world.fps, HEADROOM * clip.body.size / 2)
-    return clip.percent(np.maximum(depths, 0.0))
+    return Finding.among(clip.percent(np.maximum(depths, 0.0)), clip.body.fleshed + _feet(clip), clip)
 
 
-def _loop_gap(clip: Reading) -> Array | None:
+def _loop_gap(clip: Reading) -> Finding | None:
     """How far the last pose is from the first, once the travel of the trunk's first bone is taken out."""
     if not clip.loops:
         return None
@@ -43,51 +41,57 @@ def _loop_gap(clip: Reading) -> Array | None:
     ends = clip.pose[np.array([0, -1])]
     points = np.concatenate([ends.heads[:, bones], ends.tails()[:, bones]], axis=1)
     first, last = apply(inverse(ends.rotations[:, anchor])[:, None], points - ends.heads[:, anchor, None])
-    gaps = np.zeros(len(clip.frames))
-    gaps[-1] = norm(last - first).max()
-    return clip.percent(gaps)
+    gaps = np.zeros((len(clip.frames), len(first)))
+    gaps[-1] = norm(last - first)
+    return Finding.among(clip.percent(gaps), bones * 2, clip)
 
 
-def _slip(clip: Reading) -> Array:
-    return clip.percent(slip(clip.tips, clip.contacts, clip.frames))
+def _slip(clip: Reading) -> Finding:
+    distances = slip(clip.tips, as_contacts(clip.down, clip.frames), clip.frames)
+    return Finding.among(clip.percent(distances), _feet(clip), clip)
 
 
-def _above_ground(clip: Reading) -> Array:
-    """How far any planted foot is above the ground. Over no ground at all, it counts as one hip height."""
-    down = planted(clip.contacts, clip.frames)
-    gaps = np.zeros(down.shape)
-    if down.any():
-        tips = (clip.tips - clip.foot_offsets)[down]
-        heights = clip.under_feet.below(tips, HEADROOM * clip.body.size / 2)[0]
-        gaps[down] = np.nan_to_num(tips[:, 2] - heights, nan=clip.body.size)
-    return clip.percent(gaps)
+def _above_ground(clip: Reading) -> Finding:
+    gaps = clip.footing.gaps * clip.down
+    if clip.is_exact:
+        gaps = np.maximum(gaps, clip.footing.hovering)
+    return Finding.among(clip.percent(gaps), _feet(clip), clip)
 
 
-def _stretch(clip: Reading) -> Array:
-    changes = [
-        norm(np.diff(clip.pose.leg_points(linkage.leg), axis=1)) - norm(linkage.segments)
-        for linkage in linkages_of(clip.body)
-    ]
-    return clip.percent(np.abs(np.concatenate(changes, axis=1)))
+def _stretch(clip: Reading) -> Finding:
+    linkages = linkages_of(clip.body)
+    changes = [norm(np.diff(clip.pose.leg_points(each.leg), axis=1)) - norm(each.segments) for each in linkages]
+    bones = [bone for each in linkages for bone in each.leg.bones]
+    return Finding.among(clip.percent(np.abs(np.concatenate(changes, axis=1))), bones, clip)
 
 
-def _overextension(clip: Reading) -> Array:
-    return np.degrees(_LEAST_BEND - np.min(list(_bends(clip)), axis=0))
+def _overextension(clip: Reading) -> Finding:
+    bends = dict(_bends(clip))
+    if not bends:
+        return Finding(np.zeros(len(clip.frames)))
+    return Finding.among(np.degrees(_LEAST_BEND - np.column_stack(list(bends.values()))), list(bends), clip)
 
 
-def _bends(clip: Reading) -> Iterator[Array]:
-    """Each knee's, elbow's and hock's bend from straight; negative is backwards."""
+def _bends(clip: Reading) -> Iterator[tuple[int, Array]]:
+    """The bone below each knee, elbow and hock, and its bend from straight; negative is backwards."""
     for linkage in linkages_of(clip.body):
         leg = linkage.leg
         spans = np.diff(clip.pose.leg_points(leg), axis=1)
         for joint in range(min(len(linkage.hinges), 1 if leg.fore else 2)):
             hinge = apply(clip.pose.rotations[:, leg.bones[joint]], linkage.hinges[joint])
-            yield signed_angle(spans[:, joint], spans[:, joint + 1], hinge)
+            yield leg.bones[joint + 1], signed_angle(spans[:, joint], spans[:, joint + 1], hinge)
 
 
-def _gravity_error(clip: Reading) -> Array:
+def _stride_frames(clip: Reading) -> Finding | None:
+    """Insects do step faster than frames are shown, so theirs counts only in what is called a walk."""
+    if not clip.takes_steps or (len(clip.body.legs) > _MOST_UPRIGHT_LEGS and not clip.is_named_walk):
+        return None
+    return Finding(np.full(len(clip.frames), clip.cycle), f"bone {clip.body.skeleton.names[_feet(clip)[0]]!r}")
+
+
+def _gravity_error(clip: Reading) -> Finding:
     frames = clip.frames
-    flying = ~planted(clip.contacts, frames).any(1)
+    flying = ~(clip.down | clip.footing.touching).any(1)
     inside = np.flatnonzero(flying[:-2] & flying[1:-1] & flying[2:]) + 1
     climb = np.diff(centre_of_mass(clip.body, clip.pose)[:, 2]) / np.diff(frames) * clip.world.fps
     fall = (climb[inside - 1] - climb[inside]) / (frames[inside + 1] - frames[inside - 1]) * 2 * clip.world.fps
@@ -98,28 +102,38 @@ def _gravity_error(clip: Reading) -> Array:
         if own.any():
             weights = (frames[inside[own]] - frames[first]) * (frames[last] - frames[inside[own]])
             error[first : last + 1] = abs(np.average(fall[own], weights=weights) / clip.world.gravity - 1) * 100
-    return error
+    return Finding.among(error[:, None], clip.body.trunk, clip)
 
 
-TURN = Measure("turn", MOST_TURN, "° a sample")
-POP = Measure("pop", MOST_POP, "° a sample²")
-KEY_FLIPS = Measure("key_flips", 0.0, "keys")
-SCALE_KEYS = Measure("scale_keys", 0.0, "curves")
-SKIN_BELOW_GROUND = Measure("skin_below_ground", 2.0, "% of the back's height")
+_AGAIN = "Bake it again"
+_SMOOTHER = "Smooth its keys there, or bake with a shorter stride or a lower step"
+_PLANT = "Bake it again or use Plant Feet, and mute whatever else moves that leg"
+_GROUND = "Bake it again on the ground as it is now"
+_SIZE = "Check the rig's size and give 'real_size', or raise the frame rate"
+
+TURN = Measure("turn", MOST_TURN, "° a sample", remedy=_SMOOTHER)
+POP = Measure("pop", MOST_POP, "° a sample²", remedy=_SMOOTHER)
+KEY_FLIPS = Measure("key_flips", 0.0, "keys", remedy=f"{_AGAIN}, or use the Graph Editor's Discontinuity Filter")
+SCALE_KEYS = Measure("scale_keys", 0.0, "curves", remedy="Delete its scale keys")
 
 COMMON_MEASURES = (
-    Measure("below_ground", 0.1, _OF_SIZE, _below_ground),
-    SKIN_BELOW_GROUND,
+    Measure("below_ground", 0.1, _OF_SIZE, _below_ground, _GROUND),
+    *SKIN_MEASURES,
     TURN,
     POP,
-    Measure("loop_gap", 0.1, _OF_SIZE, _loop_gap),
+    Measure("loop_gap", 0.1, _OF_SIZE, _loop_gap, "Make its last key the same as its first"),
     KEY_FLIPS,
     SCALE_KEYS,
 )
 LEG_MEASURES = (
-    Measure("slip", 0.1, _OF_SIZE, _slip),
-    Measure("above_ground", 0.1, _OF_SIZE, _above_ground),
-    Measure("stretch", 0.1, _OF_SIZE, _stretch),
-    Measure("overextension", 0.0, "° past a 2° bend", _overextension),
-    Measure("gravity_error", 5.0, "%", _gravity_error),
+    Measure("slip", 0.1, _OF_SIZE, _slip, _PLANT),
+    Measure("above_ground", ON_GROUND * 100, _OF_SIZE, _above_ground, _GROUND),
+    Measure("stretch", 0.1, _OF_SIZE, _stretch, "Remove the keys or constraints that scale it or move the next bone"),
+    Measure("overextension", 0.0, "° past a 2° bend", _overextension, "Bend that joint more, or shorten the stride"),
+    Measure("gravity_error", 5.0, "%", _gravity_error, f"{_AGAIN} at the scene's gravity and frame rate"),
+)
+GAIT_MEASURES = (
+    *LEG_MEASURES,
+    *STANDING_MEASURES,
+    Measure("stride_frames", 3.0, "frames", _stride_frames, _SIZE, is_least=True),
 )

@@ -3,11 +3,21 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+
 from ..algebra.vectors import Array
 from ..body.body import Body
+from ..motion.contacts import planted
 from ..motion.pose import Pose
-from ..world.surfaces import Surface
+from ..world.surfaces import HEADROOM, Surface
 from ..world.world import World
+from .footing import Footing
+from .pace import Pace
+from .skin_track import SkinTrack
+
+# Hip heights that the body covers, beyond which it must take steps. Set by trial.
+_LOOP_TRAVEL = 0.05
+_SHOT_TRAVEL = 2.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,19 +27,56 @@ class Reading:
     body: Body
     frames: Array
     pose: Pose  # with any travel that a clip in place leaves out
-    contacts: list[Array]
+    contacts: list[Array]  # when each foot looks planted, whatever the ground; never a bake's own word
     world: World
     cycle: float
     loops: bool
     under_joints: Surface
     under_feet: Surface
     under_skin: Surface
+    travel: Array  # (frames, 4, 4): what a clip in place leaves out
     skin_moves: Array  # (frames, 4, 4): from where Blender shows the skin to where it is over `under_skin`
     foot_offsets: Array | float = 0.0  # (frames, legs, 3): from `under_feet` to where a planted foot belongs
+    is_exact: bool = True  # or else its feet may roll and hover as a recording's do, and `contacts` count as stances
+    name: str = ""
+    whole_pace: Pace | None = None  # of the whole clip, where this is a part of it
+    skin: SkinTrack | None = None
 
     @cached_property
     def tips(self) -> Array:
         return self.pose.contact_points(self.body)
+
+    @cached_property
+    def pace(self) -> Pace:
+        return Pace.of(self.body, self.frames, self.pose, self.cycle, self.loops)
+
+    @cached_property
+    def footing(self) -> Footing:
+        """Over no ground at all, a foot counts as one hip height above it."""
+        size = self.body.size
+        tips = (self.tips - self.foot_offsets).reshape(-1, 3)
+        gaps = np.nan_to_num(tips[:, 2] - self.under_feet.below(tips, HEADROOM * size / 2)[0], nan=size)
+        return Footing(self.frames, self.tips, gaps.reshape(self.tips.shape[:2]), self.pace.centres, size, self.cycle)
+
+    @cached_property
+    def down(self) -> Array:
+        """(frames, legs) flags: the feet that are in a stance."""
+        return self.footing.planted if self.is_exact else self.footing.planted | planted(self.contacts, self.frames)
+
+    @property
+    def is_named_walk(self) -> bool:
+        return "walk" in self.name.lower()
+
+    @cached_property
+    def is_walk(self) -> bool:
+        return self.is_named_walk or (self.whole_pace or self.pace).is_walk(self.body, self.world)
+
+    @cached_property
+    def takes_steps(self) -> bool:
+        """Whether every foot must: it is no idle, and no shuffle of a step or two."""
+        if self.pace.distance > (_LOOP_TRAVEL if self.loops else _SHOT_TRAVEL) * self.body.size:
+            return True
+        return self.is_named_walk and not self.is_exact
 
     def percent(self, metres: Array) -> Array:
         """Of the body's size."""

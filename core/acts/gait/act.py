@@ -6,7 +6,7 @@ from dataclasses import replace
 from ...body.body import Body
 from ...errors import GaitwrightError
 from ...motion.state import State
-from ...quality.measures import LEG_MEASURES
+from ...quality.measures import GAIT_MEASURES
 from ...settings import Values
 from ...solve.plan import Plan
 from ...world.world import World
@@ -28,7 +28,7 @@ class GaitAct(Act[GaitSettings]):
 
     name = "gait"
     settings = GaitSettings
-    measures = LEG_MEASURES
+    measures = GAIT_MEASURES
 
     def refusal(self, body: Body) -> str | None:
         return None if body.legs else "A gait needs legs, and this rig has none. Correct its body mapping"
