@@ -17,6 +17,7 @@ from ...core.motion.state import State
 from ...core.requests.clip import AnyRequest, request_for
 from ...core.settings import Reference, Values
 from ...core.solve.limits import JointLimits
+from ...core.world.world import World
 from ..rigs import limits
 from ..rigs.character import size_warnings
 from ..rigs.control_rigs import place_poles, pole_names, solve_controls
@@ -28,6 +29,7 @@ from ..scene import lookup, sampling
 from ..scene.clip_record import ClipRecord
 from ..scene.curves import Channel
 from ..skin import faults
+from . import quick_check
 from .keys import motion_channels, own_channels
 from .scenery import Scenery, namesake_warnings
 from .takes import Clip, name_of, write_clip
@@ -47,6 +49,7 @@ class Solved:
     rig: Rig
     request: AnyRequest
     scenery: Scenery
+    world: World
     performance: Performance
     channels: list[Channel]
 
@@ -105,7 +108,7 @@ def solve(rig: Rig, request: AnyRequest) -> Generator[float, None, Solved]:
         raise GaitwrightError(f"{rig.armature.name!r} cannot be posed for this clip. Check its body mapping")
     place_poles(rig, motion.pose)
     keyed = (yield from solve_controls(rig, motion.pose)) if rig.roles.controls else own_channels(rig, motion)
-    return Solved(rig, request, scenery, performance, motion_channels(rig, motion, keyed))
+    return Solved(rig, request, scenery, world, performance, motion_channels(rig, motion, keyed))
 
 
 def write(solved: Solved) -> Clip:
@@ -124,8 +127,9 @@ def write(solved: Solved) -> Clip:
     record = ClipRecord(solved.request.kind, solved.name, summary=solved.performance.summary.as_table())
     record = record.with_settings(solved.request.as_table() | scenery.found)
     clip = write_clip(rig, motion, solved.channels, record, solved.request.output, warnings)
+    measured = quick_check.warnings(rig, clip.action, motion, solved.request.settings, solved.world)
     # Once the clip is playing, a sound skin is quick to tell.
-    return replace(clip, warnings=(*clip.warnings, *faults.review(rig.armature)))
+    return replace(clip, warnings=(*clip.warnings, *faults.review(rig.armature), *measured))
 
 
 def limits_of(rig: Rig) -> JointLimits | None:

@@ -16,6 +16,7 @@ from ...core.quality.reading import Reading
 from ..rigs.detection import rig_of
 from ..rigs.rig import Rig
 from ..scene import compat, sampling, state
+from ..skin.faults import faults_of
 from . import baking, readings, skins, takes
 from .foresight import Foresight
 from .readings import watched_bones
@@ -31,7 +32,7 @@ def check(armature: bpy.types.Object, action: bpy.types.Action) -> Quality:
     else:
         clip = readings.as_found(rig, action)
         measures = GAIT_MEASURES
-    clip = replace(clip, skin=skins.track(rig, action, clip))
+    clip = replace(clip, skin=skins.track(rig, action, clip, faults_of(armature)))
     quality = Quality()
     quality.take((*measures, *COMMON_MEASURES), clip)
     _measure_pops(quality, rig, action, clip)

@@ -74,9 +74,7 @@ class Foresight:
     def of(cls, rig: Rig, action: bpy.types.Action) -> "Foresight | None":
         """While the action plays alone. None if a constraint, a driver or the object's motion may turn a bone."""
         armature = rig.armature
-        if lookup.may_move(armature) or any(len(bone.constraints) for bone in armature.pose.bones):
-            return None
-        if animation.drivers_of(armature) or armature.data.animation_data:
+        if lookup.may_move(armature) or not is_plain(armature):
             return None
         curves = {(curve.data_path, curve.array_index): Curve(curve) for curve in _playing_curves(action, armature)}
         rotations = {bone.path_from_id(poses.rotation_path(bone)) for bone in armature.pose.bones}
@@ -104,6 +102,12 @@ class Foresight:
             if curve := self._curves.get((bone.path_from_id(name), index)):
                 values[:, index] = curve.at(frames)
         return sampling.as_quaternions(values, bone.rotation_mode)
+
+
+def is_plain(armature: bpy.types.Object) -> bool:
+    """Whether no constraint or driver can move a bone."""
+    is_driven = animation.drivers_of(armature) or armature.data.animation_data
+    return not (is_driven or any(len(bone.constraints) for bone in armature.pose.bones))
 
 
 def _playing_curves(action: bpy.types.Action, armature: bpy.types.Object) -> Iterator[bpy.types.FCurve]:

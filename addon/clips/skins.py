@@ -1,6 +1,6 @@
 """A creature's skin as Blender deforms it, in body space."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 
 import bpy
@@ -15,6 +15,7 @@ from ...core.quality.skin_track import SkinTrack
 from ..rigs.rig import Rig
 from ..scene import arrays, compat, isolation, state
 from ..scene.modes import changed
+from ..skin.faults import Fault
 
 
 class SkinReader:
@@ -57,9 +58,13 @@ class SkinReader:
         return np.ascontiguousarray(np.concatenate(parts, axis=1)).T
 
 
-def track(rig: Rig, action: bpy.types.Action, clip: Reading, with_object: bool = True) -> SkinTrack | None:
-    """The skin through the clip's frames. None if it has none."""
-    meshes = meshes_of(rig.armature)
+def track(
+    rig: Rig, action: bpy.types.Action, clip: Reading, unattached: Sequence[Fault] = (), with_object: bool = True
+) -> SkinTrack | None:
+    """The skin through the clip's frames. None if it has none. A body that is not bound to the rig counts."""
+    bodies = [fault.thing for fault in unattached if fault.kind == "unbound"]
+    loose = [fault.thing.name for fault in unattached if fault.kind != "unweighted"]
+    meshes = list(dict.fromkeys([*meshes_of(rig.armature), *bodies]))
     if not meshes:
         return None
     with reading(rig, action, meshes) as reader:
@@ -67,7 +72,7 @@ def track(rig: Rig, action: bpy.types.Action, clip: Reading, with_object: bool =
         rest = reader.at_rest()
         if not len(rest.points):
             return None
-        found = SkinTrack(rest, clip.under_skin, [])
+        found = SkinTrack(rest, clip.under_skin, loose)
         for frame, move in zip(clip.frames, clip.skin_moves, strict=True):
             isolation.go_to(frame)
             found.add(reader.now(with_object), move)

@@ -19,6 +19,7 @@ _SAME_FRAME = 1e-4  # frames
 _STRAIGHTEST = np.radians(16.0)  # from straight, unless the clip's own knee is straighter
 _MOST_FOLDED = -0.99  # the cosine of a knee's bend
 _FLAT = 0.25  # hip heights from one level, within which every stance is put on it
+_CLEARANCE = 0.005  # hip heights: a swinging foot keeps this far off the floor, or it would drag
 _USUAL_STRIDES = 4  # taken to be in a clip in which none was found
 _QUICKEST_DROP = 2.0  # frames
 
@@ -38,7 +39,9 @@ def plant(found: Study, axes: Axes, ranges: dict[int, Joint]) -> Pose:
     level = floor_level(body, found.frames, old, found.contacts)
     is_flat = np.abs(tips[..., 2] - level)[down].max(initial=0.0) < _FLAT * body.hip_height
     floor = level if is_flat else None
-    goals = np.stack([_pinned(tips[:, leg], spans, found.frames, floor) for leg, spans in enumerate(found.contacts)], 1)
+    clearance = _CLEARANCE * body.hip_height
+    paths = [_pinned(tips[:, leg], spans, found.frames, floor, clearance) for leg, spans in enumerate(found.contacts)]
+    goals = np.stack(paths, axis=1)
 
     knees = [_Knee(old, limb, tips[:, index]) for index, limb in enumerate(linkages_of(body))]
     shortfalls = np.stack([knee.shortfall(goals[:, index]) for index, knee in enumerate(knees)], axis=1)
@@ -102,7 +105,7 @@ class _Knee:
             pose.attach(bone, swing @ knee @ rotation if place < self._limb.free_bones else rotation)
 
 
-def _pinned(tip: Array, spans: Array, frames: Array, level: float | None) -> Array:
+def _pinned(tip: Array, spans: Array, frames: Array, level: float | None, clearance: float) -> Array:
     """The foot's path: still in each stance, with the correction eased from one to the next through the swing."""
     shifts = np.zeros_like(tip)
     down = np.zeros(len(tip), dtype=bool)
@@ -122,5 +125,5 @@ def _pinned(tip: Array, spans: Array, frames: Array, level: float | None) -> Arr
     share = ease((ticks - before) / np.maximum(after - before, 1))[:, None]
     path = tip + shifts[before] * (1 - share) + shifts[after] * share
     if level is not None:
-        path[:, 2] = np.maximum(path[:, 2], level)
+        path[:, 2] = np.maximum(path[:, 2], level + clearance * ~down)
     return np.asarray(path)

@@ -15,6 +15,8 @@ from .targets import LimbTarget
 # Set by trial, on the tests' terrain.
 _LIFTS = 10  # passes
 _GRAZING = 2e-4  # hip heights
+_CLEARANCE = 0.01  # hip heights that a foot keeps from the ground, along which it would otherwise skid
+_APPROACH = 0.1  # the slope by which that falls to nothing at a hold
 _LIFT_WIDTH = 0.3  # of the time in the air, to each side of the deepest moment
 _LIFT_MARGIN = 1.2  # of the depth
 _MOST_LIFT = 0.4  # radians in one pass
@@ -53,6 +55,8 @@ class JointTarget(LimbTarget):
             return None
         points = pose.leg_points(self.leg, first=1)
         depths = surface.depth(points, self.times, HEADROOM * self.hip_height)
+        away = np.min([norm((points[:, -1] - hold)[:, :2]) for hold in self.holds], axis=0)
+        depths[:, -1] += np.minimum(_APPROACH * away, _CLEARANCE * self.hip_height)
         depths = np.where(self._airborne[:, None], depths, 0.0)
         sample, joint = np.unravel_index(np.argmax(depths), depths.shape)
         depth = depths[sample, joint]
