@@ -72,8 +72,9 @@ class Footing:
                 lowest = gaps[first : last + 1].min()
                 # A foot is slow at the top of a step on the spot too, and in a swing that the clip cuts short.
                 is_dip = lowest <= gaps[max(first - 1, 0) : last + 2].min()
-                is_whole = first > 0 and last < len(gaps) - 1
-                if is_dip and (is_whole or still[first : last + 1, leg].any()):
+                # With no other foot down, it is for the body's fall to show whether this is a flight.
+                is_step = first > 0 and last < len(gaps) - 1 and self.touching[first : last + 1].any()
+                if is_dip and (is_step or still[first : last + 1, leg].any()):
                     heights[first : last + 1, leg] = lowest
             if np.ptp(self.frames) >= self.cycle:
                 heights[gaps.argmin(), leg] = gaps.min()

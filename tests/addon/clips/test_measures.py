@@ -187,4 +187,6 @@ def test_a_job_reports_each_fault_once(tmp_path):
     animal = "[[creature]]\nspecies = 'dog'\nmesh = 'none'\n"
     report = bake_job(tmp_path, f"{animal}[[creature.clip]]\ngait = 'walk'\ncycle_frames = 2")
     (clip,) = report["creatures"][0]["clips"]
-    assert [text for text in clip["warnings"] if "stride frames" in text] == [clip["quality"]["advice"]["stride_frames"]]
+    assert [text for text in clip["warnings"] if "stride frames" in text] == [
+        clip["quality"]["advice"]["stride_frames"]
+    ]
