@@ -12,8 +12,10 @@ ON_GROUND = 1e-3  # hip heights: the limit on a planted foot's height
 
 # Set by trial. Lengths are in hip heights, and speeds are shares of the foot's own mean speed.
 _ROUNDING = 1e-5
+_FROZEN = 0.002
 _STILL = 0.02
 _SLOW = 0.25
+_HIGHEST_STANCE = 0.3  # a slow foot that is higher is being held up
 _SHALLOWEST = 0.01  # the slope of a foot's way to or from the ground
 _SAME_PLACE = 0.005
 _HICCUP = 0.25  # of a stride: a foot that is back in its place sooner has taken no step
@@ -66,7 +68,7 @@ class Footing:
         """(frames, legs): the height of each foot that stands on air, or that never lands; elsewhere 0."""
         heights = np.zeros(self.gaps.shape)
         slow = _slower_than(_SLOW, self.tips, self.frames)
-        still = still_feet(self.tips, self.frames)
+        still = _slower_than(_FROZEN, self.tips, self.frames)
         for leg, gaps in enumerate(self.gaps.T):
             for first, last in runs(slow[:, leg]).tolist():
                 lowest = gaps[first : last + 1].min()
@@ -74,7 +76,7 @@ class Footing:
                 is_dip = lowest <= gaps[max(first - 1, 0) : last + 2].min()
                 # With no other foot down, it is for the body's fall to show whether this is a flight.
                 is_step = first > 0 and last < len(gaps) - 1 and self.touching[first : last + 1].any()
-                if is_dip and (is_step or still[first : last + 1, leg].any()):
+                if is_dip and ((is_step and lowest < _HIGHEST_STANCE * self.size) or still[first : last + 1, leg].any()):
                     heights[first : last + 1, leg] = lowest
             if np.ptp(self.frames) >= self.cycle:
                 heights[gaps.argmin(), leg] = gaps.min()

@@ -18,7 +18,7 @@ _UPPER = 0.55  # skin that is higher belongs to the back
 _OF_WHEELBASE = 0.15
 _OF_LENGTH = 0.1
 
-_MOST_APART = 8  # legs: more stand so close that only the bones can tell their feet apart
+MANY_LEGS = 10  # more stand so close that only the bones can tell their feet apart, under a back that ripples
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +46,7 @@ class Landmarks:
         backs = [_back(points, np.abs(along - station) < reach) for station in (min(stations), max(stations))]
         if not all(map(len, backs)):
             return None
-        if len(body.legs) > _MOST_APART:
+        if len(body.legs) > MANY_LEGS:
             feet = _by_leg(points, np.concatenate(feet), body)
         return cls(feet, backs, min(float(np.percentile(points[back, 2], _TOP)) for back in backs))
 

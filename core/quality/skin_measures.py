@@ -6,7 +6,7 @@ from ..algebra.rotations import attitude
 from ..algebra.signals import envelope
 from ..algebra.vectors import Array, norm
 from ..world.surfaces import HEADROOM, Level
-from .landmarks import Landmarks
+from .landmarks import MANY_LEGS, Landmarks
 from .measure import Finding, Measure
 from .reading import Reading
 from .skin import MOST_SINK
@@ -95,7 +95,8 @@ def _rest_backs(skin: SkinTrack, landmarks: Landmarks) -> Array:
 
 
 def _back_drop(clip: Reading) -> Finding | None:
-    if (standing := _standing(clip)) is None:
+    standing = _standing(clip)
+    if standing is None or len(clip.body.legs) > MANY_LEGS:
         return None
     skin, landmarks = standing
     backs = np.array(skin.backs)
@@ -116,7 +117,7 @@ def _slope(backs: Array, heights: Array) -> Array:
 def _back_tilt(clip: Reading) -> Finding | None:
     """On a slope the back may be level, or follow the ground, or anything between. A biped's has only one end."""
     standing = _standing(clip)
-    if standing is None or len(standing[1].feet) <= 2:
+    if standing is None or len(standing[1].feet) <= 2 or len(clip.body.legs) > MANY_LEGS:
         return None
     skin, landmarks = standing
     backs = np.array(skin.backs)
