@@ -86,7 +86,16 @@ def _part_for(evidence: Evidence, bone: int, carrier: int) -> int:
     choices = trunk if bears_parts and carrier in (-1, *trunk) else evidence.parts
     best = choices[int(np.argmax(scores[choices]))]
     is_no_better = scores[best] <= _CLEARLY_BETTER * scores[carrier] or {best, carrier} <= set(trunk)
-    return carrier if is_hung and is_no_better else best
+    return carrier if is_hung and (is_no_better or _leads_a_chain(evidence, bone, carrier)) else best
+
+
+def _leads_a_chain(evidence: Evidence, bone: int, carrier: int) -> bool:
+    """As the top of a claw or a fin does: joined to its carrier at one end, and to more of itself at the other."""
+    children = [each for each, parent in enumerate(evidence.skeleton.parents) if parent == bone]
+    if evidence.contacts[bone, children].sum() < _TOUCHING or evidence.joins[bone, carrier] < _TOUCHING:
+        return False
+    skeleton = evidence.skeleton
+    return not any(_share_joint(skeleton, bone, part) or _lies_along(skeleton, bone, part) for part in evidence.parts)
 
 
 def _belongs_with(evidence: Evidence, bone: int, carrier: int) -> bool:
@@ -113,15 +122,19 @@ def _scores(evidence: Evidence, bone: int) -> Array:
     for part in (each for limb in limbs for each in limb if _lies_along(skeleton, bone, each)):
         scores[part] *= _TWIST_FIRST
     second, first = sorted([0.0, 0.0, *(votes[limb].sum() for limb in limbs)])[-2:]
-    if second > _STRADDLING * first:
-        scores[[each for limb in limbs for each in limb]] = -1.0
+    gaps = distance_to_segment(skeleton.heads[bone], skeleton.heads, skeleton.tails)
+    from_trunk = gaps[list(skeleton.indices(roles.trunk))].min()
+    for limb in limbs:
+        # A chest's or a belly's skin is often nearer to a leg's bones than to the spine.
+        if second > _STRADDLING * first or gaps[limb].min() > from_trunk + _slack(skeleton, limb[0]):
+            scores[limb] = -1.0
     return scores
 
 
 def _lies_along(skeleton: Skeleton, bone: int, part: int) -> bool:
     """Whether it starts between the part's two joints, as a twist bone does."""
     head = skeleton.heads[bone]
-    near = _SAME_JOINT * norm(skeleton.tails[part] - skeleton.heads[part])
+    near = _slack(skeleton, part)
     is_between = min(norm(head - skeleton.heads[part]), norm(head - skeleton.tails[part])) > near
     return bool(is_between and distance_to_segment(head, skeleton.heads[part], skeleton.tails[part]) < near / 2)
 
@@ -155,4 +168,8 @@ def _can_follow(evidence: Evidence, bone: int, part: int) -> bool:
 
 def _share_joint(skeleton: Skeleton, bone: int, part: int) -> bool:
     gap = norm(skeleton.heads[bone] - skeleton.heads[part])
-    return bool(gap < _SAME_JOINT * norm(skeleton.tails[part] - skeleton.heads[part]))
+    return bool(gap < _slack(skeleton, part))
+
+
+def _slack(skeleton: Skeleton, part: int) -> float:
+    return _SAME_JOINT * float(norm(skeleton.tails[part] - skeleton.heads[part]))

@@ -13,6 +13,7 @@ from ..mesh.binding import Binding
 
 # Set by trial.
 _MOST_VOTERS = 500  # vertices of one bone
+_AS_NEAR = 0.05  # of the least distance to a bone
 _LEAK = 1e-6  # lost at each step of a walk over the skin, or one on an island would never end
 
 
@@ -47,13 +48,17 @@ class Evidence:
         voters = np.flatnonzero(shares)
         voters = voters[:: len(voters) // _MOST_VOTERS + 1]
         points = self.skin.points[voters]
-        gaps = distance_to_segment(points[:, None], skeleton.heads[self.parts], skeleton.tails[self.parts])
-        nearest = np.array(self.parts)[gaps.argmin(1)]
+        heads = skeleton.heads[self.parts]
+        tails = skeleton.tails[self.parts]
+        gaps = distance_to_segment(points[:, None], heads, tails)
+        # Outside a joint, both of its bones are as near, and they share the vote.
+        is_nearest = gaps <= (1 + _AS_NEAR) * gaps.min(1, keepdims=True)
+        ballots = is_nearest * (shares[voters] / is_nearest.sum(1))[:, None]
         # What lies above a hip would swing against the leg.
-        is_above = dot(points - skeleton.heads[nearest], (skeleton.tails - skeleton.heads)[nearest]) < 0
-        is_above &= np.isin(nearest, skeleton.indices(leg.bones[0] for leg in self.roles.legs))
-        nearest = np.where(is_above, np.array(self.tree.parents)[nearest], nearest)
-        return np.asarray(np.bincount(nearest, shares[voters], len(skeleton)) / shares[voters].sum())
+        is_above = dot(points[:, None] - heads, tails - heads) < 0
+        is_above &= np.isin(self.parts, skeleton.indices(leg.bones[0] for leg in self.roles.legs))
+        chosen = np.where(is_above, np.array(self.tree.parents)[self.parts], self.parts)
+        return np.asarray(np.bincount(chosen.ravel(), ballots.ravel(), len(skeleton)) / ballots.sum())
 
     @cached_property
     def contacts(self) -> Array:

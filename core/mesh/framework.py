@@ -27,17 +27,15 @@ class Framework:
 
     @classmethod
     def of(cls, skeleton: Skeleton, roles: Roles, deforms: Array) -> "Framework":
-        """The bones that have roles and all beyond their ends, such as ears and toes, but no root or IK target."""
+        """The bones that have roles and all that hang from them, such as ears and claws, but no root or IK target."""
         heads = skeleton.heads
         tails = skeleton.tails
         parts = np.array([bone for chain in roles.chains for bone in skeleton.indices(chain)], dtype=int)
-        ends = {skeleton.index(chain[-1]) for chain in roles.chains if chain}
-        is_beyond = np.array([not ends.isdisjoint(skeleton.lineage(bone)) for bone in range(len(skeleton))])
-        is_taker = deforms & (is_beyond | np.isin(np.arange(len(skeleton)), parts))
         legs = np.full(len(skeleton), -1)
         for number, leg in enumerate(roles.legs):
             legs[list(skeleton.indices(leg.chain))] = number
         owners = [next((each for each in skeleton.lineage(bone) if each in parts), bone) for bone in range(len(legs))]
+        is_taker = deforms & np.isin(owners, parts) & ~np.isin(skeleton.names, list(roles.followers))
         if len(parts) and deforms[parts].mean() < _MOSTLY:
             # A control rig: the bones that deform lie along those that have the roles.
             gaps = distance_to_segment((heads + tails)[:, None] / 2, heads[parts], tails[parts])

@@ -69,6 +69,10 @@ def test_riders_on_artists_rigs(data):
     wolf = detection.rig_of(files.open_armature(data / "wild-rigs/pillar_wolf.fbx")).roles
     assert wolf.riders == {name.replace("Foot", "IKTarget"): name for name in (leg.bones[-1] for leg in wolf.legs)}
 
+    cow = detection.rig_of(files.open_armature(data / "wild-rigs/def_cow.glb")).roles
+    assert cow.riders["DEF-shin.R.001"] == "DEF-shin.R"
+    assert {cow.riders["DEF-breast.L"], cow.riders["DEF-breast.R"]} <= set(cow.trunk)
+
     fox = files.open_armature(data / "wild-rigs/sf_fox.gltf")
     keys = keys_of(gaitwright.bake_gait(fox, "walk").action)
 
