@@ -3,8 +3,10 @@
 `random` is a `random.Random` or a NumPy generator. Each damage leaves the rig with no stored mapping.
 """
 
-import bmesh
 import bpy
+
+# isort: split
+import bmesh  # which the wheel provides only once bpy is imported
 import numpy as np
 from mathutils import Matrix, Vector
 

@@ -19,9 +19,9 @@ from ...core.body.skeleton import Skeleton
 from ...core.motion.pose import Pose
 from ..scene import arrays, poses, state
 from ..scene.curves import rotation_values
-from . import limits
+from ..skin import reading, riders
+from . import limits, mechanism
 from .bones import Bones
-from .riders import with_riders
 from .rig import Rig
 from .rigify import DEFORMING, ORIGINAL, anatomy_of, flipped_bones, rigify_followers
 
@@ -51,7 +51,7 @@ def pole_names(armature: bpy.types.Object) -> list[str]:
 def with_controls(armature: bpy.types.Object, bones: Bones, roles: Roles) -> Roles:
     """With their `followers` and `riders`, and for Rigify the `controls` that alone are keyed."""
     if anatomy_of(bones) is None:
-        return with_riders(armature, bones, replace(roles, followers=_ik_followers(armature, roles)))
+        return _with_riders(armature, bones, replace(roles, followers=_ik_followers(armature, roles)))
     followers = rigify_followers(bones, roles)
     # Rigify's IK squashes a leg a little. The keyed tweaks undo that, and only the deform bones show it.
     legs = [name for leg in roles.legs for name in leg.bones]
@@ -60,6 +60,22 @@ def with_controls(armature: bpy.types.Object, bones: Bones, roles: Roles) -> Rol
     flipped = [bones.skeleton.names[bone] for bone in flipped_bones(bones)]
     controls = (roles.root, *followers) if roles.root else tuple(followers)
     return replace(roles, followers=followers, flipped=tuple(flipped), deformers=deformers, controls=controls)
+
+
+def with_current_riders(armature: bpy.types.Object, roles: Roles) -> Roles:
+    """For a stored mapping, whose riders may be of another skin or may never have been looked for."""
+    if roles.controls or roles.skin == reading.outline_of(armature):
+        return roles
+    return _with_riders(armature, Bones.of(armature), roles)
+
+
+def _with_riders(armature: bpy.types.Object, bones: Bones, roles: Roles) -> Roles:
+    governed = {channel.bone for channel in mechanism.driven_channels(armature).values()}
+    for bone in armature.pose.bones:
+        if any(any(mechanism.targets_of(each, armature)) for each in filter(limits.is_active, bone.constraints)):
+            governed.add(bone.name)
+    rest = replace(bones.skeleton, pinned=frozenset(np.flatnonzero(bones.connected).tolist()))
+    return riders.with_riders(armature, rest, roles, governed)
 
 
 def solve_controls(rig: Rig, pose: Pose) -> Generator[float, None, tuple[list[int], Array, Array]]:

@@ -18,7 +18,6 @@ from ..scene import arrays, poses, records, state
 from . import control_rigs, rigify, standing
 from .bones import Bones
 from .recordings import recorded_standing
-from .riders import with_current_riders
 from .rig import Rig, object_scale, read_rig, transformed
 from .surveying import survey_of
 
@@ -37,7 +36,7 @@ def rig_of(armature: bpy.types.Object) -> Rig:
     if roles.rest is None and _stands_as_built(rig := read_rig(armature, roles)):
         return rig
     if roles.rest == _rest_checksum(armature):
-        return read_rig(armature, with_current_riders(armature, roles))
+        return read_rig(armature, control_rigs.with_current_riders(armature, roles))
     return read_rig(armature, detected_roles(armature, roles.corrections))
 
 

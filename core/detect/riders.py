@@ -86,22 +86,16 @@ def _part_for(evidence: Evidence, bone: int, carrier: int) -> int:
     choices = trunk if bears_parts and carrier in (-1, *trunk) else evidence.parts
     best = choices[int(np.argmax(scores[choices]))]
     is_no_better = scores[best] <= _CLEARLY_BETTER * scores[carrier] or {best, carrier} <= set(trunk)
-    return carrier if is_hung and (is_no_better or _leads_a_chain(evidence, bone, carrier)) else best
-
-
-def _leads_a_chain(evidence: Evidence, bone: int, carrier: int) -> bool:
-    """As the top of a claw or a fin does: joined to its carrier at one end, and to more of itself at the other."""
-    children = [each for each, parent in enumerate(evidence.skeleton.parents) if parent == bone]
-    if evidence.contacts[bone, children].sum() < _TOUCHING or evidence.joins[bone, carrier] < _TOUCHING:
-        return False
-    skeleton = evidence.skeleton
-    return not any(_share_joint(skeleton, bone, part) or _lies_along(skeleton, bone, part) for part in evidence.parts)
+    return carrier if is_hung and is_no_better else best
 
 
 def _belongs_with(evidence: Evidence, bone: int, carrier: int) -> bool:
     """As an ear does, or an eye, or the tip of any chain, whatever other bones it lies near."""
     if _is_island(evidence, bone):
-        return evidence.skeleton.names[carrier] not in evidence.roles.trunk
+        # A separate shell, such as a claw's, leaves the trunk only if its bone sits on another part's.
+        skeleton = evidence.skeleton
+        sits = any(_share_joint(skeleton, bone, part) or _lies_along(skeleton, bone, part) for part in evidence.parts)
+        return skeleton.names[carrier] not in evidence.roles.trunk or not sits
     parent = evidence.skeleton.parents[bone]
     continues = parent not in evidence.parts and evidence.holds[parent] > _LEAST_HOLD
     is_tip = continues and evidence.contacts[bone, evidence.parts].sum() < _TOUCHING

@@ -11,7 +11,7 @@ from support import keys_of, mostly_thorough
 
 import gaitwright
 from gaitwright.addon.exchange import files
-from gaitwright.addon.rigs import detection
+from gaitwright.addon.rigs import control_rigs, detection
 
 MISPLACED = ["skin_on_ik_targets", "thighs_beside_legs", "stray_twist_bones", "skin_on_root"]
 
@@ -60,7 +60,7 @@ def test_the_side_that_a_mirror_modifier_makes_has_riders_too():
     for name, foot in roles.riders.items():
         dog.data.bones[name].name = f"Target {foot}"
     skin_damage.halve(skin_damage.main_skin(dog))
-    roles = detection.with_current_riders(dog, roles)
+    roles = control_rigs.with_current_riders(dog, roles)
     assert roles.riders == {f"Target {leg.bones[-1]}": leg.bones[-1] for leg in roles.legs}
 
 
