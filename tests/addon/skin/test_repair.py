@@ -21,7 +21,7 @@ LEFT_BEHIND = ["unweighted_vertices", "loose_eyes", "no_weights", "no_modifier"]
 
 
 def complaints(warnings):
-    return [warning for warning in warnings if "Use Repair Skin" in warning]
+    return [warning for warning in warnings if warning.endswith("behind. Use Repair Skin")]
 
 
 def lag(armature):
