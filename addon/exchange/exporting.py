@@ -37,6 +37,8 @@ _CENTIMETRE = 0.01  # m
 
 def save_blend(path: Path) -> None:
     with whole_file(path) as scratch, files.quietly(f"Cannot write {path.name}"):
+        # The FBX importer can leave shape keys that belong to no mesh, and Blender calls saving those an error.
+        bpy.data.batch_remove([keys for keys in bpy.data.shape_keys if keys.user is None])
         if bpy.data.filepath:
             bpy.ops.file.make_paths_absolute()
         bpy.ops.wm.save_as_mainfile(filepath=str(scratch), copy=True, relative_remap=False, compress=True)

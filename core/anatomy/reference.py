@@ -17,8 +17,8 @@ from .form import Species
 _STANCE_WEIGHT = 10  # how much more the number of legs and their sprawl count than a proportion
 _TRUNK_DISCOUNT = 3  # how much less the trunk's length counts
 _FEWEST_CRAB_LEGS = 6
-_BROAD_SHELL = 0.95  # its width over its length
-_BROAD_STANCE = 1.7  # likewise of its feet, where it has no skin
+_BROAD_STANCE = 1.5  # its width over its length
+_BROAD_SHELL = 1.2  # likewise
 _SIZE_WEIGHT = 0.12  # for each factor of e by which a species is larger or smaller
 _MOST_SIZE_FACTORS = 2  # a rig that is further off than this was made at no real size
 _VISIBLE_LEG = 0.7  # of the true hip height, where a rig hides the thigh and upper arm in the body
@@ -36,15 +36,17 @@ def habits_of(body: Body, own: Habits | None, like: str | None = None) -> Habits
 
 
 def is_crab(body: Body) -> bool:
-    """Many sprawled legs on a trunk that is broader than it is long."""
+    """Many sprawled legs, on a stance or a shell that is broader than it is long."""
     if len(body.legs) < _FEWEST_CRAB_LEGS or not body.legs[0].sprawled:
         return False
-    if body.skin is not None:
-        shell = body.skin.spread.of_bones(body.spine).at_rest(body.skeleton.heads)
-        if len(shell):
-            return bool(np.ptp(shell[:, 0]) > _BROAD_SHELL * np.ptp(shell[:, 1]))
-    feet = np.array([leg.contact for leg in body.legs])
-    return bool(np.ptp(feet[:, 0]) > _BROAD_STANCE * np.ptp(feet[:, 1]))
+    width, length, _ = np.ptp([leg.contact for leg in body.legs], axis=0)
+    if width > _BROAD_STANCE * length:
+        return True
+    if body.skin is None or not len(shell := body.skin.spread.of_bones(body.spine)):
+        return False
+    # The middle half leaves out claws and eye stalks.
+    width, length, _ = np.ptp(np.percentile(shell.at_rest(body.skeleton.heads), [25, 75], axis=0), axis=0)
+    return bool(width > _BROAD_SHELL * length)
 
 
 def nearest_species(body: Body) -> Species:

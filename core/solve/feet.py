@@ -20,6 +20,7 @@ _MOST_BLADE_SWING = np.radians(32.0)
 _TUCKED = 0.8  # of a sprawled leg's reach from its hip at rest: any nearer, and its knee turns outward
 _FIRST_REACH = 0.95  # of the leg's length: where the search for its longest reach starts
 _REACH_PASSES = 4
+_EASING_ONSET = 0.015  # hip heights of slack, over which a leg begins to rise into the body
 
 _EASY_HEEL = 0.6  # of a sprawled heel's height at rest: below this the leg begins to roll
 _LOWEST_HEEL = 0.2
@@ -54,7 +55,10 @@ class Glide:
 
     share: Array | float  # of the foot's travel to and fro
     most: float  # m
-    drop: Array | float  # m
+    drop: Array | float  # m, where the leg is at its longest
+    easing: Array | float = 0.0  # the share of the leg's slack that is taken up by rising from there
+    most_rise: float = 0.0  # m
+    lift: Array | float = 0.0  # of the foot, which is for the knee to take
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,7 +90,7 @@ class FootTarget(LimbTarget):
 
     def meet(self, pose: Pose) -> None:
         linkage = self.linkage
-        hip = self._hang(pose).copy()
+        hip = self._eased(pose, self._hang(pose).copy())
         chord = self._ankle + self.carried - hip
         reference = self._reference(trunk_turn(pose, linkage.leg), chord)
         turns = self._shaped(norm(chord)).solve(chord, reference, self.easy_bend)
@@ -176,6 +180,20 @@ class FootTarget(LimbTarget):
         travel = dot(self._ankle - pose.heads[:, leg.top], ahead)
         pose.heads[:, leg.top] += soft_clip(glide.share * travel, glide.most)[:, None] * ahead
         pose.heads[:, leg.top] -= np.reshape(glide.drop, (-1, 1)) * apply(trunk, UP)
+
+    def _eased(self, pose: Pose, hip: Array) -> Array:
+        """A leg that should stand straight passes under the body by rising into it, rather than by bending."""
+        glide = self.glide
+        leg = self.linkage.leg
+        if glide is None or not np.any(glide.easing) or leg.top in pose.skeleton.pinned:
+            return hip
+        chord = self._ankle - hip
+        upright = np.sqrt(np.maximum(self._reach**2 - dot(chord[:, :2], chord[:, :2]), (self._reach / 2) ** 2))
+        slack = np.maximum(upright + chord[:, 2] - glide.lift, 0.0)
+        gentle = slack**2 / (slack + _EASING_ONSET * self.hip_height)
+        rise = np.outer(soft_clip(glide.easing * gentle, glide.most_rise), UP)
+        pose.heads[:, leg.top] += rise
+        return hip + rise
 
     def _move_blade(self, pose: Pose, bone: int, blade: BladeTarget) -> None:
         leg = self.linkage.leg

@@ -83,7 +83,14 @@ def _fly_between_steps(targets: Targets, pose: Pose, limbs: Sequence[LimbTarget]
 
 
 def _place_root(targets: Targets, pose: Pose) -> None:
+    """It keeps to the way, unless the trunk is connected to it and so can go nowhere without it."""
     root = targets.body.root
-    if root is not None:
-        pose.rotations[:, root] = targets.way.rotations
-        pose.heads[:, root] = targets.way.positions + pose.rotations[:, root] @ pose.skeleton.heads[root]
+    skeleton = pose.skeleton
+    if root is None:
+        return
+    turn = targets.way.rotations
+    pose.rotations[:, root] = turn
+    pose.heads[:, root] = targets.way.positions + turn @ skeleton.heads[root]
+    for bone in targets.body.trunk:
+        if bone in skeleton.pinned and skeleton.parents[bone] == root:
+            pose.heads[:, root] = pose.heads[:, bone] + turn @ (skeleton.heads[root] - skeleton.heads[bone])

@@ -23,7 +23,17 @@ _RUNNING_REACH = 0.98  # of the longest stance
 _CLOSEST_FEET = 0.75  # of the gap between neighbouring feet, that they may close
 _OWN_LANE = 0.5  # of that gap: four feet that are further apart sideways may pass each other, as a frog's do
 _MADE_UP_IN_FLIGHT = 0.4
-_CALMED = ("pelvis_bounce", "neck_bounce", "rock", "spine_flex", "head_offset", "pelvis_offset", "neck_offset")
+_CALMED = (
+    "pelvis_bounce",
+    "neck_bounce",
+    "rock",
+    "spine_flex",
+    "head_offset",
+    "head_bounce",
+    "pelvis_offset",
+    "neck_offset",
+)
+_CALMED_IF_SPRAWLED = ("hind_step_height", "fore_step_height")  # its knees are its back
 _CROSSING_SAMPLES = 64  # in a stride
 
 
@@ -40,7 +50,8 @@ class Pattern:
 
     def restrained(self, restraint: Restraint, given: Mapping[str, float]) -> "Pattern":
         """What the animator has `given` of the style stays."""
-        calmer = {name: getattr(self.style, name) * restraint.calm for name in _CALMED if name not in given}
+        names = _CALMED + (_CALMED_IF_SPRAWLED if self.body.legs[0].sprawled else ())
+        calmer = {name: getattr(self.style, name) * restraint.calm for name in names if name not in given}
         return replace(self, style=replace(self.style, **calmer), restraint=restraint)
 
     def duty(self, froude: Array) -> Array:

@@ -79,7 +79,7 @@ class Foot:
         # It goes up early onto a step, and down late off one.
         climb = steps[:, 2]
         climbed = np.where(climb > 0, ease(falls.swing, *_STEPPING_UP), ease(falls.swing, *_STEPPING_DOWN))
-        tip[:, 2] += self._lift + climb * (climbed - ease(falls.swing))
+        tip[:, 2] += self.lift + climb * (climbed - ease(falls.swing))
         return np.asarray(tip)
 
     @cached_property
@@ -118,7 +118,7 @@ class Foot:
         return progress if lead is None else progress + self.schedule.style.fidelity * lead
 
     @cached_property
-    def _lift(self) -> Array:
+    def lift(self) -> Array:
         height = self.body.hip_height
         lift = self.style.step_height * _arch(self.falls.swing)
         learnt = self.schedule.learnt_swing(self.curve_name("lift"), self.falls.swing, _LIFT_SOFTNESS)
@@ -145,7 +145,7 @@ class Foot:
         slope = self.schedule.style.contact_slope * step / self.body.leg_length(self.linkage.leg)
         sole = max(float(norm(self.linkage.sole)), _LEAST_SOLE * self.body.hip_height)
         wanted = np.minimum(slope, self._heel_room)
-        return soft_ceiling(self._lift / sole, 0.0, wanted) * ease(self.falls.swing, *_REACHING)
+        return soft_ceiling(self.lift / sole, 0.0, wanted) * ease(self.falls.swing, *_REACHING)
 
     @property
     def _rolling(self) -> Array:

@@ -31,6 +31,8 @@ _SHOULDER_GLIDE = (0.33, 0.17)
 _BLADE_GLIDE = (0.18, 0.1)  # which swings as well
 _HIP_GLIDE = (0.15, 0.07)
 _MOST_DROP = 0.05  # hip heights
+_MOST_RISE = 0.08
+_EASING = (0.7, 0.4)  # of the slack in a foreleg or a leg of two bones: walking, and running
 
 # For learnt curves.
 _FOLD_HARMONICS = 5
@@ -123,7 +125,10 @@ def _glide(foot: Foot, easy_bend: Array) -> Glide:
     if linkage.free_bones > 1:
         lacking = norm(linkage.rest_chord) - linkage.shaped(np.zeros(1)).reach(easy_bend)
     drop = soft_clip(np.maximum(lacking, 0.0), _MOST_DROP * height)
-    return Glide(share * foot.schedule.stepping, most * height, drop * foot.schedule.stepping)
+    stepping = foot.schedule.stepping
+    is_pillar = linkage.leg.fore or linkage.free_bones == 2
+    easing = mix(*_EASING, foot.schedule.bounce) * stepping if is_pillar else 0.0
+    return Glide(share * stepping, most * height, drop * stepping, easing, _MOST_RISE * height, foot.lift)
 
 
 def _blade(foot: Foot) -> BladeTarget:
