@@ -8,11 +8,12 @@ import bpy
 import numpy as np
 
 from ...core.algebra.rotations import apply
-from ...core.algebra.vectors import Array
+from ...core.algebra.vectors import Array, norm
 from ...core.body.skeleton import Skeleton
 from ...core.detect.coverage import covers, with_nearest_skin
 from ...core.detect.survey import Survey
 from ...core.errors import GaitwrightError
+from ...core.joints.names import words_of
 from ..scene import arrays, lookup
 from . import control_rigs, rigify
 from .bones import Bones
@@ -23,6 +24,7 @@ _FEWEST_BONES = 5
 _MOST_VERTICES = 20_000  # read from each mesh, beyond the lowest
 _LOWEST_VERTICES = 2000  # all of which are read, for the soles
 _MOST_IMAGES = 8  # of one mesh, by Mirror modifiers
+_AT_END = 0.05  # of a bone's length, from its tail
 _COPY_SHARE = 1e-3  # of each component of a bone's span, by which its copy's may differ
 _COPY_SLACK = 1e-4  # and of its greatest component
 
@@ -106,6 +108,9 @@ def _is_end_marker(skeleton: Skeleton, bone: int) -> bool:
     if parent < 0 or bone in skeleton.parents:
         return False
     own, above = skeleton.tails[[bone, parent]] - skeleton.heads[[bone, parent]]
+    starts_at_end = norm(skeleton.heads[bone] - skeleton.tails[parent]) < _AT_END * norm(above)
+    if starts_at_end and {"end", "nub"} & set(words_of(skeleton.names[bone])) - set(words_of(skeleton.names[parent])):
+        return True
     return np.allclose(own, above, rtol=_COPY_SHARE, atol=_COPY_SLACK * np.abs(own).max())
 
 

@@ -70,7 +70,10 @@ def trunk_of(survey: Survey, legs: list[Chain], arms: list[Chain], ground: float
         spine = _trunk_between(survey, rear, back[-1], raised)
         if along[rear] > (near + far) / 2 and (along[back] < along[rear]).all():
             return spine
-    return back or carriers[:1] or ([] if front is None else [front])
+    if rear is not None and rear in between and _may_hold_skin(survey, rear) and _lies_level(survey, rear):
+        back = sorted([*back, rear], key=lambda bone: -along[bone])
+    nearest = sorted(np.flatnonzero(raised).tolist(), key=lambda bone: abs(survey.heads[bone, 1] - far))
+    return back or carriers[:1] or nearest[:1]
 
 
 def split_at_girdles(survey: Survey, trunk: Chain, shoulder: int, hip: int) -> tuple[Chain, Chain]:
@@ -96,6 +99,11 @@ def is_neck(survey: Survey, front: Chain, shoulders: float) -> bool:
     """Whether the first of these bones rises steeply, and mostly ahead of the shoulders."""
     start, end = survey.heads[front[:2]]
     return bool(end[2] - start[2] > start[1] - end[1] and start[1] + end[1] < 2 * shoulders)
+
+
+def _lies_level(survey: Survey, bone: int) -> bool:
+    _, run, rise = np.abs(survey.skeleton.tails[bone] - survey.heads[bone])
+    return bool(survey.true_tails and run > rise)
 
 
 def _leads_back(survey: Survey, trunk: Chain) -> bool:

@@ -41,7 +41,7 @@ def _by_skin(survey: Survey, chain: Chain) -> int:
     place = int(np.argmax(weights))
     if _has_face(survey, chain[place]):
         return place
-    for earlier in range(place):
+    for earlier in reversed(range(place)):
         if _has_face(survey, chain[earlier]) or _overhangs(survey, chain[earlier], chain[place]):
             return earlier
     if place + 1 < len(chain) and not _overhangs(survey, chain[place], chain[place + 1]):

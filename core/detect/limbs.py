@@ -46,7 +46,8 @@ def is_central(survey: Survey) -> Array:
     central = ~np.array(one_sided) | (np.abs(across) < _ON_MIDLINE * survey.size)
     # Stubs that fan out to both sides from one point start on the midline, even if the artist's hand missed it.
     leads = np.array([xs.mean() for xs in families])
-    for siblings in survey.children:
+    orphans = [bone for bone, parent in enumerate(survey.skeleton.parents) if parent < 0]
+    for siblings in (orphans, *survey.children):
         if len(siblings) > 1:
             together = norm(survey.heads[siblings][:, None] - survey.heads[siblings]) < _NO_LENGTH * survey.size
             central[siblings] |= (together & (np.outer(leads[siblings], leads[siblings]) < 0)).any(1)

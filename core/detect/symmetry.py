@@ -61,7 +61,7 @@ def facing_turn(left: Array) -> Array:
 
 
 def _candidates(points: Array, tolerance: float) -> list[Plane]:
-    """Midway between two joints at one level: the most level pairs, a spread of the others, and the whole's own axes."""
+    """Midway between two joints at one level: the most level pairs and a spread of others. And the whole's axes."""
     first, second = np.triu_indices(len(points), 1)
     spans = points[first] - points[second]
     level = np.flatnonzero((np.abs(spans[:, 2]) < tolerance) & (norm(spans[:, :2]) > 0.5 * tolerance))

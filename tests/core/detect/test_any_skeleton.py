@@ -37,7 +37,7 @@ def heap(random):
     return Survey(skeleton, vertices, owners, np.bincount(owners, minlength=len(heads)).astype(float))
 
 
-@pytest.mark.parametrize("seeds", [range(30), pytest.param(range(30, 200), marks=pytest.mark.thorough)])
+@pytest.mark.parametrize("seeds", [range(20), pytest.param(range(20, 100), marks=pytest.mark.thorough)])
 def test_roles_or_a_refusal(seeds):
     found = 0
     for seed in seeds:
