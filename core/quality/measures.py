@@ -15,11 +15,10 @@ from ..world.surfaces import HEADROOM
 from .footing import ON_GROUND, as_contacts
 from .measure import Finding, Measure
 from .reading import Reading
-from .skin_measures import SKIN_MEASURES, STANDING_MEASURES
+from .skin_measures import FEWEST_FRAMES, MOST_UPRIGHT_LEGS, SKIN_MEASURES, STANDING_MEASURES
 
 _OF_SIZE = "% of hip height"
 _LEAST_BEND = np.radians(2.0)
-_MOST_UPRIGHT_LEGS = 4
 
 
 def _feet(clip: Reading) -> list[int]:
@@ -83,8 +82,9 @@ def _bends(clip: Reading) -> Iterator[tuple[int, Array]]:
 
 
 def _stride_frames(clip: Reading) -> Finding | None:
-    """Insects do step faster than frames are shown, so theirs counts only in what is called a walk."""
-    if not clip.takes_steps or (len(clip.body.legs) > _MOST_UPRIGHT_LEGS and not clip.is_named_walk):
+    """Insects and galloping mice do step faster than frames are shown, which matters once there is a skin to see."""
+    is_held = clip.is_named_walk or (len(clip.body.legs) <= MOST_UPRIGHT_LEGS and (clip.is_walk or clip.skin))
+    if not (is_held and clip.takes_steps):
         return None
     return Finding(np.full(len(clip.frames), clip.cycle), f"bone {clip.body.skeleton.names[_feet(clip)[0]]!r}")
 
@@ -135,5 +135,5 @@ LEG_MEASURES = (
 GAIT_MEASURES = (
     *LEG_MEASURES,
     *STANDING_MEASURES,
-    Measure("stride_frames", 3.0, "frames", _stride_frames, _SIZE, is_least=True),
+    Measure("stride_frames", FEWEST_FRAMES, "frames", _stride_frames, _SIZE, is_least=True),
 )

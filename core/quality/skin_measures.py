@@ -5,6 +5,7 @@ import numpy as np
 from ..algebra.rotations import attitude
 from ..algebra.signals import envelope
 from ..algebra.vectors import Array, norm
+from ..motion.contacts import SAME_MOMENT
 from ..world.surfaces import HEADROOM, Level
 from .landmarks import MANY_LEGS, Landmarks
 from .measure import Finding, Measure
@@ -12,6 +13,8 @@ from .reading import Reading
 from .skin import MOST_SINK
 from .skin_track import SkinTrack
 
+FEWEST_FRAMES = 3.0  # in a stride, that show it as one
+MOST_UPRIGHT_LEGS = 4
 _OF_BACK = "% of the back's height"
 _WHOLLY = 100.0  # % of the back's height: the least that a mesh counts as left behind, if nothing moves it
 
@@ -66,7 +69,12 @@ def _foot_lift(clip: Reading) -> Finding | None:
     if standing is None or not clip.takes_steps:
         return None
     skin, landmarks = standing
-    lifts = np.max(skin.foot_heights, axis=0) / landmarks.back_height * 100
+    heights = np.array(skin.foot_heights)
+    is_shown = np.isclose(clip.frames, np.round(clip.frames), rtol=0.0, atol=SAME_MOMENT)
+    # A lift between two frames is never seen, unless the steps are so quick that they are a blur.
+    if clip.is_exact and clip.cycle >= FEWEST_FRAMES and len(clip.body.legs) <= MOST_UPRIGHT_LEGS and is_shown.any():
+        heights = heights[is_shown]
+    lifts = heights.max(0) / landmarks.back_height * 100
     culprit = skin.rest.place_of(landmarks.feet[int(lifts.argmin())][0])
     return Finding(np.full(len(clip.frames), lifts.min()), culprit)
 

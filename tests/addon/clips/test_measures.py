@@ -154,7 +154,7 @@ def test_a_walks_limits_go_by_its_pace_or_its_name():
 
 
 @pytest.mark.parametrize(
-    "settings", [{}, {"in_place": True}, {"speed": 0}, {"speed_keys": [1, 0, 20, 1, 60, 1, 80, 0]}, {"turn": 40}]
+    "settings", [{}, {"in_place": True}, {"speed": 0}, {"speed_keys": [1, 0.8, 40, 0.8, 70, 0]}, {"turn": 40}]
 )
 def test_a_skin_that_does_not_move_fails_any_clip_and_the_bake_says_so(settings):
     wolf = shod()
