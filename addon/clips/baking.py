@@ -29,7 +29,7 @@ from ..scene import lookup, sampling
 from ..scene.clip_record import ClipRecord
 from ..scene.curves import Channel
 from ..skin import faults
-from . import quick_check
+from . import conflicts, quick_check
 from .keys import motion_channels, own_channels
 from .scenery import Scenery, namesake_warnings
 from .takes import Clip, name_of, write_clip
@@ -127,7 +127,9 @@ def write(solved: Solved) -> Clip:
     record = ClipRecord(solved.request.kind, solved.name, summary=solved.performance.summary.as_table())
     record = record.with_settings(solved.request.as_table() | scenery.found)
     clip = write_clip(rig, motion, solved.channels, record, solved.request.output, warnings)
-    measured = quick_check.warnings(rig, clip.action, motion, solved.request.settings, solved.world)
+    # Whatever overrides the bake is the cause of all that a check would find.
+    overrides = list(conflicts.warnings(rig, motion, solved.request.output.start_frame))
+    measured = overrides or quick_check.warnings(rig, clip.action, motion, solved.request.settings, solved.world)
     # Once the clip is playing, a sound skin is quick to tell.
     return replace(clip, warnings=(*clip.warnings, *faults.review(rig.armature), *measured))
 

@@ -115,7 +115,6 @@ def write_clip(
     playback.play(armature, action)
     warnings += playback.unblend(armature)
     playback.show(armature)
-    warnings += conflicts.warnings(rig, motion, first)
     if output.fit_timeline:
         playback.fit_timeline(action)
     return Clip(action, record.summary, record.contacts, tuple(warnings))

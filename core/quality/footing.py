@@ -76,7 +76,9 @@ class Footing:
                 is_dip = lowest <= gaps[max(first - 1, 0) : last + 2].min()
                 # With no other foot down, it is for the body's fall to show whether this is a flight.
                 is_step = first > 0 and last < len(gaps) - 1 and self.touching[first : last + 1].any()
-                if is_dip and ((is_step and lowest < _HIGHEST_STANCE * self.size) or still[first : last + 1, leg].any()):
+                if is_dip and (
+                    (is_step and lowest < _HIGHEST_STANCE * self.size) or still[first : last + 1, leg].any()
+                ):
                     heights[first : last + 1, leg] = lowest
             if np.ptp(self.frames) >= self.cycle:
                 heights[gaps.argmin(), leg] = gaps.min()
