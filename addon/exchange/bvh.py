@@ -58,10 +58,15 @@ def _plain_lines(bvh: Bvh, names: list[str]) -> Iterator[str]:
     given = iter(bvh.values.T)
     columns: list[Array] = []
     next_depths = [*(joint.depth for joint in bvh.joints[1:]), 0]
+    # Some exporters leave every offset at zero, for the position channels to give.
+    is_zeroed = not any(any(joint.offset) for joint in bvh.joints if joint.depth)
     for joint, name, next_depth in zip(bvh.joints, names, next_depths, strict=True):
         channels = _in_threes(joint, {channel: next(given) for channel in joint.channels}, len(bvh.values))
         columns += channels.values()
-        yield f"{'JOINT' if joint.depth else 'ROOT'} {name}\n{{\nOFFSET {_numbers(joint.offset)}"
+        offset = joint.offset
+        if is_zeroed and joint.depth and POSITIONS[0] in channels:
+            offset = [float(np.median(channels[position])) for position in POSITIONS]
+        yield f"{'JOINT' if joint.depth else 'ROOT'} {name}\n{{\nOFFSET {_numbers(offset)}"
         yield f"CHANNELS {len(channels)} {' '.join(channels)}"
         if joint.tip:
             yield f"End Site\n{{\nOFFSET {_numbers(joint.tip)}\n}}"

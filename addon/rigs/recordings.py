@@ -9,7 +9,7 @@ from ...core.algebra.rotations import arc
 from ...core.algebra.vectors import UP, Array, unit
 from ...core.body.skeleton import Skeleton
 from ...core.detect.corrections import given_up
-from ...core.detect.stance import Posture, departs_from_rest, mean_stance, up_axis
+from ...core.detect.stance import Posture, departs_from_rest, lowest_in_motion, mean_stance, up_axis
 from ...core.detect.survey import Survey
 from ...core.detect.symmetry import midplane
 from ..scene import ownership, records, sampling
@@ -19,7 +19,6 @@ from .rig import transformed
 # Set by trial.
 _STANCE_PAIRS = 100  # of neighbouring frames, read from a recording
 _FEWEST_PAIRS = 5
-_LOW_IN_MOTION = 10  # the percentile of a bone's heights that says how near the ground it comes
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,13 +43,7 @@ def recorded_standing(
     own_up = up @ to_world[:3, :3]
     mean = mean_stance(bones.skeleton, recording, own_up, unit(across @ to_world[:3, :3]))
     stance = mean if departs_from_rest(rest, mean, own_up) else None
-    return Recorded(up, stance, _lowest_in_motion(rest, recording, to_world, up))
-
-
-def _lowest_in_motion(rest: Skeleton, recording: Posture, to_world: Array, up: Array) -> Array:
-    """How near each bone's end comes to the lowest of them all."""
-    heights = transformed(to_world, recording.tails(rest)) @ up
-    return np.percentile(heights - heights.min(1, keepdims=True), _LOW_IN_MOTION, axis=0)
+    return Recorded(up, stance, lowest_in_motion(transformed(to_world, recording.tails(rest)) @ up))
 
 
 def _recording(armature: bpy.types.Object, bones: Bones) -> Posture | None:

@@ -5,12 +5,13 @@ from itertools import pairwise
 import numpy as np
 
 from ..algebra.signals import envelope, runs, smoothed
-from ..algebra.vectors import Array, norm
+from ..algebra.vectors import Array, dot, norm
 
 FEWEST_SAMPLES = 4  # in which motion can be seen
 
 # Set by trial. Lengths are in hip heights, and a foot's speed is a share of the body's.
 _WINDOW_TRAVEL = 1.5  # "nearby" is the time that a brisk foot takes to go this far
+_FLOOR_WINDOWS = 2.0  # in which the floor is looked for, where a foot may also hang still in the air
 _BRISK_PERCENTILE = 75  # of the feet's speeds
 _FAST_PERCENTILE = 90
 _LEAST_TRAVEL = 0.2  # in a window: the least speed that the body is taken to have
@@ -22,6 +23,8 @@ _MANY_PINNED = 0.03  # of all the feet's samples
 _ROLLING = 1.4 * _SLOW  # a recorded foot is slower
 _SLIDING = 0.85  # or slower than this, and
 _ON_FLOOR = 0.25 * _LOW  # this near to its lowest
+_SKIDDING = 2.0  # or as fast as this there, if it goes backward
+_SKID = 0.8  # the cosine between a skid and the way that the body came
 _SHUFFLE_LENGTH = 0.12
 _SHUFFLE_HEIGHT = 0.04
 _BRIEFEST_STANCE = 0.3  # of the usual one
@@ -48,23 +51,34 @@ def find_contacts(tips: Array, centre: Array, frames: Array, height: float) -> l
     pace = np.maximum(pace, _LEAST_OF_FAST * np.percentile(moving, _FAST_PERCENTILE))
     speeds = speeds / pace[:, None]
 
-    floor = -envelope(-tips[..., 2], ticks, width)
-    above = (tips[..., 2] - floor) / height
-    above = np.minimum(above[1:], above[:-1])
+    above = _above_floor(tips, speeds, width) / height
     is_exact = bool(np.mean(speeds < _PINNED) > _MANY_PINNED)
     if is_exact:
         still = (speeds < _SLOW) & (above < _LOW)
     else:
         # Recorded feet roll and hand-keyed ones slide, so a foot on the floor may move a good deal.
-        still = ((speeds < _ROLLING) & (above < _LOW)) | ((speeds < _SLIDING) & (above < _ON_FLOOR))
-    stances = [_stances(tips[:, leg], still[:, leg], height, width, is_exact) for leg in range(tips.shape[1])]
+        skids = dot(np.diff(tips[..., :2], axis=0), np.diff(centre[:, None, :2], axis=0)) < 0
+        slides = (speeds < _SLIDING) | (skids & (speeds < _SKIDDING) & (above > -_ON_FLOOR))
+        is_low = _above_floor(tips, speeds, _FLOOR_WINDOWS * width) / height < _LOW
+        still = ((speeds < _ROLLING) & is_low) | (slides & (above < _ON_FLOOR))
+    stances = [_stances(tips[:, leg], centre, still[:, leg], height, width, is_exact) for leg in range(tips.shape[1])]
     return [np.interp(edges, ticks, frames) for edges in stances]
 
 
-def _stances(tip: Array, still: Array, height: float, width: float, is_exact: bool) -> Array:
+def _above_floor(tips: Array, speeds: Array, width: float) -> Array:
+    """For each step. Toes may swing through the floor, so only a slow foot shows where that is."""
+    heights = tips[..., 2]
+    is_slow = np.vstack([speeds[:1], speeds]) < _SLIDING
+    is_slow[:-1] |= is_slow[1:]
+    above = heights + envelope(-np.where(is_slow, heights, heights.max()), np.arange(len(tips), dtype=float), width)
+    return np.minimum(above[1:], above[:-1])
+
+
+def _stances(tip: Array, centre: Array, still: Array, height: float, width: float, is_exact: bool) -> Array:
     spans: Spans = []
     for first, last in runs(still).tolist():
-        if spans and _is_shuffle(tip[spans[-1][1] : first + 1], height):
+        gap = slice(spans[-1][1] if spans else 0, first + 1)
+        if spans and _is_shuffle(tip[gap], centre[gap], height):
             spans[-1][1] = last + 1
         else:
             spans.append([first, last + 1])
@@ -82,9 +96,12 @@ def _stances(tip: Array, still: Array, height: float, width: float, is_exact: bo
     return edges
 
 
-def _is_shuffle(path: Array, height: float) -> bool:
-    """Or a jitter. Neither ends a stance."""
-    return bool(norm(path[-1] - path[0]) < _SHUFFLE_LENGTH * height and np.ptp(path[:, 2]) < _SHUFFLE_HEIGHT * height)
+def _is_shuffle(path: Array, centre: Array, height: float) -> bool:
+    """Or a jitter, or a skid against the body's travel. None ends a stance."""
+    shift = path[-1] - path[0]
+    travel = (centre[-1] - centre[0])[:2]
+    is_skid = shift[:2] @ travel < -_SKID * norm(shift) * norm(travel)
+    return bool((is_skid or norm(shift) < _SHUFFLE_LENGTH * height) and np.ptp(path[:, 2]) < _SHUFFLE_HEIGHT * height)
 
 
 def _without_stumbles(tip: Array, spans: Spans) -> Spans:

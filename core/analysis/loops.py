@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..algebra.rotations import attitude
-from ..algebra.vectors import Array, norm
+from ..algebra.rotations import apply, attitude
+from ..algebra.vectors import FORWARD, Array, norm
 from ..body.body import Body
 from ..motion.pose import Pose
 from .contacts import FEWEST_SAMPLES
-from .treadmill import treadmill_velocity
+from .treadmill import changing_travel, treadmill_velocity
 
 _REPEATS = 4  # so that a cycle's one stride is whole and has neighbours
 
@@ -27,7 +27,7 @@ class Travelled:
     frames: Array  # a loop's run on past both ends of the clip
     pose: Pose
     clip: slice  # the samples that are the clip
-    belt: Array  # the travel, for each sample, that was added
+    belt: Array  # the travel, for each sample, that was added; its mean, if it changes
 
 
 def hips_of(body: Body, pose: Pose) -> Array:
@@ -42,7 +42,12 @@ def as_travelled(body: Body, frames: Array, pose: Pose) -> Travelled:
     if cycle is not None:
         pose = cycle
     count = len(pose)
-    belt = treadmill_velocity(pose.contact_points(body), hips_of(body, pose), body.hip_height)
+    ahead = apply(pose.rotations[:, body.trunk[0]], FORWARD)
+    tips = pose.contact_points(body)
+    hips = hips_of(body, pose)
+    if cycle is None and (way := changing_travel(tips, hips, body.hip_height, ahead)) is not None:
+        return Travelled(frames, pose.moved(np.eye(3), way), slice(0, count), way[-1] / (count - 1))
+    belt = treadmill_velocity(tips, hips, body.hip_height, ahead.mean(0))
     pose = pose.moved(np.eye(3), np.outer(np.arange(count), belt))
     if cycle is None:
         return Travelled(frames, pose, slice(0, count), belt)

@@ -7,8 +7,10 @@ from ..habits.catalogue import gaits_for, load_gait
 
 # Set by trial. Lags are in strides.
 _FASTEST_WALK = 0.56  # Froude number
-_WALK_DUTY = 0.5  # the least
+_WALK_DUTY = 0.42  # the least
+_PLAIN_WALK_DUTY = 0.62
 _BIPED_WALK_DUTY = 0.46
+_PLAIN_RUN = 3.0  # Froude number
 _HOP_LAG = 0.25  # the most between two legs that hop
 _ALTERNATING_PAIRS = 0.41  # the least lag between neighbours on one side, with more than four legs
 _ALTERNATING_SIDES = 0.35  # and between left and right
@@ -21,6 +23,7 @@ _SLOW_PACE_DUTY = 0.6
 _TROT_BAND = 0.14
 _SLOW_TROT_BAND = 0.07
 _SLOW_TROT_DUTY = 0.56
+_SLOW = 0.25  # the Froude number below which they do too
 
 _ALTERNATING_GAITS = {6: "tripod", 8: "alternating_tetrapod"}  # by the number of legs
 _OTHER_SIDE = [1, 0, 3, 2]
@@ -30,7 +33,7 @@ def name_gait(phases: Array, duty: Array, froude: float) -> tuple[str | None, st
     """The name and the leading forefoot, from each leg's touch-down phase. Two legs that hop have no name."""
     sides = apart(phases[1::2] - phases[0::2])
     if len(phases) == 2:
-        return _on_two_legs(sides[0], duty.mean()), None
+        return _on_two_legs(sides[0], duty.mean(), froude), None
     if len(phases) > 4:
         return _on_many_legs(phases, sides), None
     if sides[0] > _EVEN_HIND and sides[1] > _EVEN_FORE:
@@ -48,10 +51,10 @@ def apart(phases: Array) -> Array:
     return np.asarray(np.abs((phases + 0.5) % 1.0 - 0.5))
 
 
-def _on_two_legs(lag: float, duty: float) -> str | None:
+def _on_two_legs(lag: float, duty: float, froude: float) -> str | None:
     if lag < _HOP_LAG:
         return None
-    return "walk" if duty > _BIPED_WALK_DUTY else "run"
+    return "walk" if duty > (_PLAIN_WALK_DUTY if froude > _PLAIN_RUN else _BIPED_WALK_DUTY) else "run"
 
 
 def _on_many_legs(phases: Array, sides: Array) -> str:
@@ -62,11 +65,13 @@ def _on_many_legs(phases: Array, sides: Array) -> str:
 
 def _symmetrical(phases: Array, duty: float, froude: float) -> str:
     lag = mean_phase(phases[2:] - phases[:2])
-    if apart(lag) < (_PACE_BAND if duty < _SLOW_PACE_DUTY else _SLOW_PACE_BAND):
+    is_slow = froude < _SLOW
+    if apart(lag) < (_SLOW_PACE_BAND if is_slow or duty >= _SLOW_PACE_DUTY else _PACE_BAND):
         return "pace"
-    if abs(lag - 0.5) < (_SLOW_TROT_BAND if duty > _SLOW_TROT_DUTY else _TROT_BAND):
+    if abs(lag - 0.5) < (_SLOW_TROT_BAND if is_slow or duty > _SLOW_TROT_DUTY else _TROT_BAND):
         return "trot"
-    return "walk" if froude < _FASTEST_WALK and duty > _WALK_DUTY else "amble"
+    # A model's size may be far from its animal's, so the Froude number only settles what the duty factor leaves open.
+    return "walk" if duty > _PLAIN_WALK_DUTY or (froude < _FASTEST_WALK and duty > _WALK_DUTY) else "amble"
 
 
 def _lopsided(phases: Array) -> tuple[str, str | None]:

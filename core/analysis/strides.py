@@ -5,19 +5,21 @@ from itertools import pairwise
 
 import numpy as np
 
+from ..algebra.rotations import apply
 from ..algebra.signals import resample, runs
-from ..algebra.vectors import Array, norm
+from ..algebra.vectors import FORWARD, Array, dot, norm
 from ..body.body import Body
 from ..motion.contacts import planted
 from ..motion.mass import centre_of_mass
 from ..motion.pose import Pose
 from ..world.world import World
 from .contacts import find_contacts
+from .feet import on_true_feet
 from .loops import as_travelled, hips_of
 from .naming import apart, name_gait
 from .report import ANALYSIS_VERSION, GaitReport, StrideReport
 from .settings import AnalysisSettings
-from .size import UNITS, unit_shown
+from .size import UNITS, moves_its_size, unit_shown
 
 ANALYZE = AnalysisSettings.declared()
 
@@ -73,6 +75,12 @@ class Study:
     def loops(self) -> bool:
         return bool(self.clip.start)
 
+    @property
+    def headway(self) -> float:
+        """How far it goes the way that it faces, in hip heights."""
+        ahead = apply(self.pose.rotations[1:, self.body.trunk[0]], FORWARD)
+        return float(dot(np.diff(hips_of(self.body, self.pose), axis=0), ahead).sum() / self.body.hip_height)
+
     def speed(self, stride: Stride) -> float:
         return stride.length * self.scale * self.world.fps / stride.period
 
@@ -127,6 +135,7 @@ def study_gait(
 
     `is_declared` says that the clip came in a format that fixes its unit.
     """
+    body, pose = on_true_feet(body, pose)
     travelled = as_travelled(body, frames, pose)
     frames = travelled.frames
     pose = travelled.pose
@@ -233,22 +242,24 @@ def _falls(found: Study) -> list[float]:
 
 
 def _scale(found: Study, metres_per_unit: float, is_declared: bool) -> tuple[float, str]:
-    """From how its legs swing, or else from how fast it falls."""
+    """From how its legs swing, or else from how fast it falls, or else from its size."""
     body = found.body
     world = found.world
-    falls = _falls(found)
     # A leg swings like a pendulum, in about the same time at any speed.
     swings = [(1 - stride.duty.mean()) * stride.period / world.fps for stride in found.strides]
-    kept = f"One unit is {metres_per_unit:g} m, as the scene says"
+    falls = _falls(found)
+    scale = None
+    evidence = "its size alone"
     if swings and not body.legs[0].sprawled:
         scale = world.gravity * (float(np.median(swings)) / _SWING_TIME) ** 2 / body.hip_height
-        evidence = "from how long a leg takes to swing"
+        evidence = "how long a leg takes to swing"
     elif len(falls) > 1 and np.median(falls) > 0:
         scale = world.gravity / float(np.median(falls))
-        evidence = "from how fast the body falls"
-    else:
-        return 1.0, kept + "; the motion shows nothing else"
+        evidence = "how fast the body falls"
     unit = unit_shown(scale, metres_per_unit, body.hip_height, is_declared, len(body.legs) == 2)
-    if unit == metres_per_unit:
+    if unit != metres_per_unit:
+        return unit / metres_per_unit, f"One unit is {unit:g} m ({UNITS[unit]}), inferred from {evidence}"
+    kept = f"One unit is {unit:g} m, as the scene says"
+    if scale is None or moves_its_size(scale):
         return 1.0, kept
-    return unit / metres_per_unit, f"One unit is {unit:g} m ({UNITS[unit]}), inferred {evidence}"
+    return 1.0, f"{kept}, though it moves as if one were {scale * unit:.1g} m. If so, give the unit"

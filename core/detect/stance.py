@@ -4,13 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..algebra import quaternions, rotations
+from ..algebra import quaternions
 from ..algebra.rotations import about, apply, inverse
-from ..algebra.vectors import Array, X, Y, Z, angle_between, dot, norm, reject, signed_angle, unit
+from ..algebra.vectors import Array, X, Y, Z, angle_between, norm, reject, signed_angle, unit
 from ..body.skeleton import Skeleton
-from ..joints.names import twins as twins_by_name
 from ..joints.names import words_of
-from ..motion.pose import Pose
+from .evening import evened, family_of, fits_mirror, joints_in, mirror_twins, squared, with_markers_in_line
 
 _AXES = np.array([Z, X, Y, *-np.eye(3)])
 
@@ -18,8 +17,11 @@ _AXES = np.array([Z, X, Y, *-np.eye(3)])
 _TOP_SPEED = 95  # the percentile that stands for it
 _MOVING = 0.4  # of the top speed
 _LOW = 25  # percentile of heights
-_TWIN_GAP = 0.06  # of the skeleton's size
-_LEAST_WIDTH = 0.05  # of its greatest reach
+_LOW_IN_MOTION = 10  # the percentile of a bone's heights that says how near the ground it comes
+_HIGH = 80  # percentile of the hips' heights over the lowest joint
+_UPRIGHT = 0.75  # of that height: lower hips are sitting or lying
+_MOSTLY = 0.7  # of the moving samples
+_TRAVELLING = 0.5  # the hips' speed, over that of the average joint
 _LEG_BONES = 3  # from a foot up to its hip
 _PLAINLY_UP = 0.85  # the cosine between an axis and the line from feet to hips
 _ROUNDING = 0.6  # times that line, only its component along the axis rounds to 1
@@ -48,38 +50,49 @@ def mean_stance(skeleton: Skeleton, recording: Posture, up: Array, across: Array
     `across` is the normal of the rest pose's midplane. If it has one, the mirror image of each sample counts too.
     """
     up = unit(up)
-    turns, heads = _standing(recording, up)
-    mirror = np.eye(3) - 2 * np.outer(across, across)
-    twins = _mirror_twins(skeleton, across, mirror)
     hips = _first_fork(skeleton)
-    # Whichever way it heads, it is turned to face as in the first sample, or to keep its sides where they are at rest.
-    if twins is None:
+    standing = _standing(recording.heads, hips, up)
+    turns = recording.turns[standing]
+    heads = recording.heads[standing]
+    footing = _footing(skeleton, recording, standing, up)
+    twins = mirror_twins(skeleton, across)
+    # Whichever way it heads, it is turned to keep its sides where they are at rest, or to face as in the first sample.
+    faced = about(up, signed_angle(turns[:, hips] @ across, across, up))[:, None] @ turns
+    if twins is not None and fits_mirror(skeleton, faced, twins, across):
+        mean = evened(skeleton, faced, footing, twins, across, up)
+    else:
         relative = quaternions.from_matrix(turns[0, hips] @ inverse(turns[:, hips]))
         back = 2 * np.arctan2(relative[:, 1:] @ up, relative[:, 0])
-        mean = _mean(about(up, back)[:, None] @ turns)
-    else:
-        back = signed_angle(turns[:, hips] @ across, across, up)
-        faced = about(up, back)[:, None] @ turns
-        heights = Posture(about(up, -back)[:, None] @ faced, heads).tails(skeleton) @ up
-        mean = _evened(skeleton, faced, heights, twins, mirror)
+        mean = squared(skeleton, about(up, back)[:, None] @ turns, footing, up)
+    mean = with_markers_in_line(skeleton, mean)
     top = skeleton.order[0]
-    pose = Pose.at_rest(skeleton, 1)
-    pose.heads[0, top] = up * (heads[:, top] @ up).mean()
-    for bone in skeleton.order:
-        pose.attach(bone, mean[bone])
-    return Posture(pose.rotations[0], pose.heads[0])
+    joints = joints_in(skeleton, mean)
+    joints[family_of(skeleton, top)] += up * (heads[:, top] @ up).mean() - joints[top]
+    return Posture(mean, joints)
+
+
+def lowest_in_motion(heights: Array) -> Array:
+    """How near each bone's end comes to the floor, from its (samples, bones) heights.
+
+    A toe may swing through the floor, so that is put where the lowest of them usually is.
+    """
+    above = heights - heights.min(1, keepdims=True)
+    return np.maximum(np.percentile(above, _LOW_IN_MOTION, axis=0) - np.median(above, axis=0).min(), 0.0)
 
 
 def up_axis(skeleton: Skeleton, heads: Array) -> Array:
     """From pairs of neighbouring samples: down is the way in which the furthest joint is still, at one level."""
-    feet = [bone for bone, name in enumerate(skeleton.names) if {"foot", "ankle"} & set(words_of(name))]
+    named = {bone for bone, name in enumerate(skeleton.names) if {"foot", "ankle"} & set(words_of(name))}
+    feet = [bone for bone in named if skeleton.parents[bone] not in named]
     if feet:
         # Names settle it, if the feet keep plainly to one side of the hips.
         legs = [heads[:, skeleton.lineage(foot)[:_LEG_BONES][-1]] - heads[:, foot] for foot in feet]
         rise = unit(np.sum([leg.mean(0) for leg in legs], axis=0))
         if np.abs(rise).max() > _PLAINLY_UP:
             return np.asarray(np.round(rise * _ROUNDING))
-    doubts = [_doubt_of_up(heads, axis) for axis in _AXES]
+    # The last joints may be markers on toes that swing through the floor.
+    inner = heads[:, sorted(set(skeleton.parents) - {-1}) or slice(None)]
+    doubts = [min(_doubt_of_up(heads, axis), _doubt_of_up(inner, axis)) for axis in _AXES]
     doubts[0] *= _DOUBT_OF_Z
     return _AXES[np.argmin(doubts)].copy()
 
@@ -94,28 +107,40 @@ def departs_from_rest(skeleton: Skeleton, stance: Posture, up: Array) -> bool:
     return bool(norm(spans)[change > _DEPARTURE].sum() > _DEPARTING * norm(spans).sum())
 
 
-def _standing(recording: Posture, up: Array) -> Posture:
-    """Lying and sitting are left out, as are the slow moments between."""
-    heads = recording.heads
-    heights = heads.mean(1) @ up
-    steps = (heads[1::2] - heads[0::2]).mean(1)
-    speeds = np.repeat(norm(reject(steps, up)), 2)
+def _standing(heads: Array, hips: int, up: Array) -> Array:
+    """Flags for the samples. Lying and sitting are left out, as are the slow moments between."""
+    levels = heads @ up
+    clearance = levels[:, hips] - levels.min(1)
+    upright = clearance >= _UPRIGHT * np.percentile(clearance, _HIGH)
+    speeds = _speeds(reject(heads.mean(1), up))
     moving = speeds >= _MOVING * np.percentile(speeds, _TOP_SPEED)
-    standing = moving & (heights >= np.percentile(heights[moving], _LOW))
-    return Posture(recording.turns[standing], heads[standing])
+    if upright[moving].mean() < _MOSTLY:
+        # It moves most as it gets up and lies down.
+        moving = upright & (speeds >= _MOVING * np.percentile(speeds[upright], _TOP_SPEED))
+    heights = levels.mean(1)
+    return np.asarray(moving & (heights >= np.percentile(heights[moving], _LOW)))
 
 
-def _mirror_twins(skeleton: Skeleton, across: Array, mirror: Array) -> Array | None:
-    """Each bone's mirror image, if the rest pose is symmetric."""
-    ends = np.stack([skeleton.heads, skeleton.tails], axis=1) - skeleton.heads.mean(0)
-    gaps = norm((ends @ mirror)[:, None] - ends).sum(-1)
-    twins = gaps.argmin(1)
-    all_match = gaps.min(1).max() < _TWIN_GAP * norm(np.ptp(ends[:, 0], axis=0))
-    has_width = np.ptp(dot(ends[:, 1], across)) > _LEAST_WIDTH * np.abs(ends).max()
-    # A layout of bones in one plane mirrors onto itself, which the names give away.
-    named = twins_by_name(skeleton.names)
-    names_agree = 2 * sum(twins[bone] == twin for bone, twin in named.items()) >= len(named)
-    return twins if all_match and has_width and names_agree else None
+def _footing(skeleton: Skeleton, recording: Posture, standing: Array, up: Array) -> Array:
+    """(standing samples, bones) flags: the end of the limb that the bone leads to is low, and does not swing."""
+    ends = recording.tails(skeleton)
+    heights = ends[standing] @ up
+    speeds = _speeds(ends)[standing]
+    hips = reject(recording.heads[:, _first_fork(skeleton)], up)
+    travels = _speeds(hips)[standing].mean() > _TRAVELLING * speeds.mean()
+    flags = np.empty(heights.shape, dtype=bool)
+    for bone in range(len(skeleton)):
+        family = family_of(skeleton, bone)
+        lowest = heights[:, family].min(1)
+        if travels:
+            pace = speeds[:, family].mean(1)
+            lowest[pace > np.median(pace)] = lowest.max()
+        flags[:, bone] = lowest <= np.percentile(lowest, _LOW)
+    return flags
+
+
+def _speeds(points: Array) -> Array:
+    return np.repeat(norm(points[1::2] - points[0::2]), 2, axis=0)
 
 
 def _first_fork(skeleton: Skeleton) -> int:
@@ -123,26 +148,6 @@ def _first_fork(skeleton: Skeleton) -> int:
         return skeleton.order[0]
     parents = np.array(skeleton.parents)
     return int(np.argmax(np.bincount(parents[parents >= 0]) >= 2))
-
-
-def _mean(turns: Array) -> Array:
-    return quaternions.to_matrix(quaternions.mean(quaternions.from_matrix(turns)))
-
-
-def _evened(skeleton: Skeleton, turns: Array, heights: Array, twins: Array, mirror: Array) -> Array:
-    """Mean turns that are the same on both sides. A limb counts only while its end is low, so that it stands."""
-    means = np.empty((len(twins), 3, 3))
-    for bone, twin in enumerate(twins):
-        if twin == bone:
-            samples = np.concatenate([turns[:, bone], mirror @ turns[:, bone] @ mirror])
-        else:
-            family = [other for other in range(len(twins)) if bone in skeleton.lineage(other)]
-            lowest = heights[:, family].min(1)
-            samples = turns[lowest <= np.percentile(lowest, _LOW), bone]
-        means[bone] = _mean(samples)
-    # Only directions are shared: many skeletons twist one side's bones half a turn against the other's.
-    directions = apply(means, unit(skeleton.tails - skeleton.heads))
-    return rotations.arc(directions, directions + directions[twins] @ mirror) @ means
 
 
 def _doubt_of_up(heads: Array, axis: Array) -> float:

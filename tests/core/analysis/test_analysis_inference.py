@@ -39,7 +39,11 @@ def test_dipping_toes_do_not_change_the_speed_in_place(duty, dip, dip_share, jit
         (2.0, 0.2, True, False, 1.0),  # hurried
         (49.0, 0.45, True, False, 0.01),  # a hundred times too large
         (49.0, 3.8, True, False, 0.01),
-        (4.0, 0.04, True, False, 0.01),
+        (4.0, 0.04, True, False, 1.0),  # a model may be of any size that an animal could be
+        (13.6, 0.2, True, False, 1.0),
+        (0.004, 0.6, True, False, 1.0),
+        (25.0, 1.4, False, False, 0.01),
+        (8.8, 0.3, False, True, 0.1),
         (15.5, 0.9, True, True, 0.0564),
         (15.5, 0.9, False, True, 0.0564),
         (37.0, 0.4, False, False, 0.01),
@@ -47,3 +51,11 @@ def test_dipping_toes_do_not_change_the_speed_in_place(duty, dip, dip_share, jit
 )
 def test_a_unit_changes_only_for_one_that_fits_far_better(hip_height, moves_as, is_declared, is_biped, unit):
     assert unit_shown(moves_as / hip_height, 1.0, hip_height, is_declared, is_biped) == unit
+
+
+@pytest.mark.parametrize(
+    ("hip_height", "is_biped", "unit"),
+    [(0.9, True, 1.0), (15.5, True, 0.0564), (92.0, True, 0.01), (36.0, False, 0.01), (900.0, True, 0.001)],
+)
+def test_a_recording_with_no_strides_gets_its_unit_from_its_size(hip_height, is_biped, unit):
+    assert unit_shown(None, 1.0, hip_height, False, is_biped) == unit
