@@ -73,6 +73,8 @@ class _Mender:
         points, firsts = np.unique(self.network.of_vertex[held], return_index=True)
         np.add.at(self.weights, (points[:, None], skin.bones[held[firsts]]), skin.shares[held[firsts]])
         self._take_stock()
+        unskinned = framework.parts[self.weights[:, framework.parts].max(0) < _IDLE]
+        self._bare_middles = (framework.heads + framework.tails)[unskinned] / 2
 
     def _take_stock(self) -> None:
         self.is_held = self.weights.any(1)
@@ -121,12 +123,17 @@ class _Mender:
     def fasten(self, pieces: list[Array]) -> None:
         """Each goes wholly with one bone."""
         for piece, sources, gaps in self.across_gaps(pieces):
-            if self.may_copy(piece, gaps.min()):
+            if self.may_copy(piece, gaps.min()) and not self._is_shell(piece):
                 # Where it touches counts the most: a horn belongs to the head, wherever its tip is.
                 votes = (gaps <= np.median(gaps)) @ self.weights[sources]
             else:
                 votes = self._framework.weights_by_distance(self.network.points[piece]).sum(0)
             self.weights[piece, np.argmax(votes)] = 1.0
+
+    def _is_shell(self, piece: Array) -> bool:
+        """Whether it encloses a bone that had no skin, as each joint of a crab's leg does."""
+        points = self.network.points[piece]
+        return bool(((self._bare_middles > points.min(0)) & (self._bare_middles < points.max(0))).all(1).any())
 
 
 def _tidied(weights: Array) -> Array:
