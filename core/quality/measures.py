@@ -47,14 +47,14 @@ def _loop_gap(clip: Reading) -> Finding | None:
 
 def _slip(clip: Reading) -> Finding:
     distances = slip(clip.tips, as_contacts(clip.down, clip.frames), clip.frames)
-    return Finding.among(clip.percent(distances), _feet(clip), clip)
+    return Finding.among(clip.percent(distances) * ~clip.rolling.legs, _feet(clip), clip)
 
 
 def _above_ground(clip: Reading) -> Finding:
     gaps = clip.footing.gaps * clip.down
     if clip.is_exact:
         gaps = np.maximum(gaps, clip.footing.hovering)
-    return Finding.among(clip.percent(gaps), _feet(clip), clip)
+    return Finding.among(clip.percent(gaps) * ~clip.rolling.legs, _feet(clip), clip)
 
 
 def _stretch(clip: Reading) -> Finding:
@@ -91,7 +91,7 @@ def _stride_frames(clip: Reading) -> Finding | None:
 
 def _gravity_error(clip: Reading) -> Finding:
     frames = clip.frames
-    flying = ~(clip.down | clip.footing.touching).any(1)
+    flying = ~(clip.down | clip.footing.touching | clip.rolling.down).any(1)
     inside = np.flatnonzero(flying[:-2] & flying[1:-1] & flying[2:]) + 1
     climb = np.diff(centre_of_mass(clip.body, clip.pose)[:, 2]) / np.diff(frames) * clip.world.fps
     fall = (climb[inside - 1] - climb[inside]) / (frames[inside + 1] - frames[inside - 1]) * 2 * clip.world.fps

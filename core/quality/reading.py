@@ -13,6 +13,7 @@ from ..world.surfaces import HEADROOM, Surface
 from ..world.world import World
 from .footing import Footing
 from .pace import Pace
+from .rolling import Rolling
 from .skin_track import SkinTrack
 
 # Hip heights that the body covers, beyond which it must take steps. Set by trial.
@@ -57,6 +58,10 @@ class Reading:
         tips = (self.tips - self.foot_offsets).reshape(-1, 3)
         gaps = np.nan_to_num(tips[:, 2] - self.under_feet.below(tips, HEADROOM * size / 2)[0], nan=size)
         return Footing(self.frames, self.tips, gaps.reshape(self.tips.shape[:2]), self.pace.centres, size, self.cycle)
+
+    @cached_property
+    def rolling(self) -> Rolling:
+        return Rolling.of(self.body, self.pose, self.frames / self.world.fps, self.footing.gaps, self.under_feet)
 
     @cached_property
     def down(self) -> Array:

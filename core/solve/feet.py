@@ -34,7 +34,7 @@ _LIFT_MARGIN = 1.3  # of the depth
 _LEAST_ARCH = 0.05  # nearer the ends of a swing than this, more lift would not help
 _WELL_LIFTED = 0.6  # of the arch
 _SKIN_ROOM = 0.035  # of the back's height, kept under the skin in mid swing so that the foot is seen to lift
-_ROLLS = 2  # passes at rolling over the sole
+_ROLLS = 3  # passes at rolling over the sole
 # In hip heights.
 _STEP_HEADROOM = 0.5
 _SWING_ROOM = 0.02  # kept under the leg in mid swing

@@ -49,6 +49,8 @@ def _solve(targets: Targets) -> Solution:
     for limb in targets.limbs:
         limb.meet(pose)
     _throw(targets, pose)
+    if targets.launch is None and body.skin is not None:
+        _fly_between_steps(targets, pose, targets.limbs)  # how a sole rolls depends on how high the body is
     limbs = _clear_of_surface(targets, pose)
     if targets.launch is None:
         _fly_between_steps(targets, pose, limbs)

@@ -1,16 +1,18 @@
 """One steady stride: as long as the law has it, or as the legs can take with the back held up."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ...algebra.vectors import Array
+from ...body.body import Body
 from ...habits.style import style_in_radians
 from ...motion.beat import Beat
 from ...motion.motion import check_size
 from ...motion.pops import SAMPLES_PER_CYCLE
 from ...motion.pose import Pose
+from ...solve.linkage import linkages_of
 from .laws import Pattern
 from .posture import RUNNING, WALKING, Posture, excess, has_posture, posture_of, tightened
 from .stepping.engine import Attempt, step
@@ -30,6 +32,8 @@ _TIMED_OVERREACH = 1.25  # times the longest stride, that is tried to keep the f
 _ROUNDED_OVERREACH = 1.03  # and to round up to a whole frame
 _RESTRAINTS = 7  # tried in turn
 _WORTHWHILE = 0.97  # of the excess: a restraint that mends less than this is not worth its shorter step
+_PILLAR_DROP = 0.05  # of the back's height
+_STRAIGHT = math.radians(20.0)
 _FASTEST_WALK = 0.55  # Froude number
 
 
@@ -127,6 +131,8 @@ def _allowed(stride: Stride) -> Posture:
     """More, where the animator has asked for a lower back, or it leans into a turn."""
     walker = stride.walker
     usual = WALKING if stride.froude[0] < _FASTEST_WALK else RUNNING
+    if usual is WALKING and _stands_on_pillars(walker.body):
+        usual = replace(usual, drop=_PILLAR_DROP)
     hips = walker.settings.style.get("pelvis_offset", 0.0)
     shoulders = walker.settings.style.get("neck_offset", 0.0)
     lean = math.atan(stride.speed * stride.turn_rate / walker.world.gravity)
@@ -135,6 +141,14 @@ def _allowed(stride: Stride) -> Posture:
         drop=usual.drop + max(-hips, -shoulders, 0.0) + 1 - math.cos(lean),
         tilt=usual.tilt + math.degrees(math.asin(abs(hips - shoulders) / trunk)),
         sink=usual.sink,
+    )
+
+
+def _stands_on_pillars(body: Body) -> bool:
+    """Straight legs with one joint, which cannot glide, show the least crouch as a deep bend."""
+    return any(
+        each.free_bones == 2 and each.bends[0] < _STRAIGHT and each.leg.top in body.skeleton.pinned
+        for each in linkages_of(body)
     )
 
 

@@ -121,7 +121,8 @@ class Walker:
         return duty, np.minimum(stride, self.longest_stride(pattern, duty, pace, sideways))
 
     def longest_stride(self, pattern: Pattern, duty: Array, pace: Array, sideways: Array) -> Array:
-        side_step = _SIDE_STEP * self.body.leg_length(self.body.legs[0]) * pace / np.maximum(sideways, 1e-12)
+        reach = _SIDE_STEP * pattern.restraint.step * self.body.leg_length(self.body.legs[0])
+        side_step = reach * pace / np.maximum(sideways, 1e-12)
         # Feet that go sideways keep to lanes of their own.
         return np.minimum(pattern.longest_stride(duty, abs(math.cos(self.direction))), side_step)
 
