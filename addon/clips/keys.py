@@ -14,7 +14,6 @@ from ..scene.curves import Channel, bone_channel, rotation_values
 from ..scene.poses import rotation_path
 
 _HAUNCH_SWING = 0.5  # of its thigh's against the trunk, as in an artist's walk of a fox
-_SEATED = 1e-6  # of the body's size
 
 
 def own_channels(rig: Rig, motion: Motion) -> tuple[list[int], Array, Array]:
@@ -56,7 +55,7 @@ def motion_channels(rig: Rig, motion: Motion, solved: tuple[list[int], Array, Ar
     body = rig.body
     real = rig.bones.skeleton.parents
     trunk_tops = {bone for bone in body.trunk if real[bone] not in body.trunk}
-    sliding = _loose(rig) | _gliding(body, motion) | trunk_tops
+    sliding = _loose(rig) | _gliding(body) | trunk_tops
     turns = quaternions.continuous(quaternions.from_matrix(rotations))
     channels = []
     for column, bone in enumerate(bones):
@@ -73,15 +72,10 @@ def motion_channels(rig: Rig, motion: Motion, solved: tuple[list[int], Array, Ar
     return channels
 
 
-def _gliding(body: Body, motion: Motion) -> set[int]:
-    """Every shoulder blade, and the tops of legs that leave their places on the trunk."""
-    pose = motion.pose
-    bones = {leg.blade for leg in body.legs if leg.blade is not None}
-    for bone in (leg.bones[0] for leg in body.legs):
-        seat = pose.carried(body.skeleton.parents[bone], body.skeleton.heads[bone])
-        if np.abs(pose.heads[:, bone] - seat).max() > _SEATED * body.size:
-            bones.add(bone)
-    return bones
+def _gliding(body: Body) -> set[int]:
+    """The tops of legs that may slide. Every clip keys them, or one would play with what another left there."""
+    may_slide = (leg for leg in body.legs if not leg.sprawled or len(leg.bones) - leg.foot_bones == 1)
+    return {leg.top for leg in may_slide} - body.skeleton.pinned
 
 
 def _loose(rig: Rig) -> set[int]:

@@ -80,11 +80,11 @@ def as_found(rig: Rig, action: bpy.types.Action) -> Reading:
         contacts = _still_contacts(rig, frames, pose)
     periods = [stride.end - stride.start for stride in found.strides]
     cycle = np.median(periods) if periods else min(np.ptp(frames), found.world.fps)
-    stances = floor_level(rig.body, frames, pose, contacts)
+    stances = floor_level(found.body, frames, pose, contacts)
     origin = float(rig.points_to_body(np.zeros(3))[2])
     floor, footing = nearest_floor(stances, origin, rig.body.hip_height)
     return Reading(
-        body=rig.body,
+        body=replace(found.body, skin=skin_of(rig)),
         frames=frames,
         pose=pose,
         contacts=contacts,

@@ -11,12 +11,12 @@ from ...core.body.flesh import Flesh, Skin
 from ..scene import arrays, lookup
 from . import rigify
 from .rig import Rig, transformed
-from .surveying import _mirror_images
+from .surveying import mirror_images
 
 # Weights are slow to read, so only so many vertices are, in all.
 _MOST_SPREAD = 1200
 _MOST_LOW = 600
-_LOW = 0.15  # hip heights
+_LOW = 0.22  # hip heights
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +48,7 @@ def _parts_of(armature: bpy.types.Object) -> Iterator[_Part]:
     from_world = np.linalg.inv(np.array(armature.matrix_world))
     for thing in sorted(meshes, key=lambda thing: len(thing.data.vertices)):
         local = arrays.vectors(thing.data.vertices, "co")
-        for mirror, groups in _mirror_images(thing):
+        for mirror, groups in mirror_images(thing):
             yield _Part(thing, transformed(from_world @ np.array(thing.matrix_world) @ mirror, local), groups)
 
 

@@ -113,11 +113,14 @@ def read_rig(armature: bpy.types.Object, roles: Roles) -> Rig:
 
 def _body(bones: Bones, standing: Skeleton, roles: Roles, scale: float) -> Body:
     turn = np.array(roles.turn)
+    pinned = set(np.flatnonzero(bones.connected).tolist())
+    if roles.rest is None:  # a built creature's hips stay in their sockets
+        pinned |= {standing.index(leg.bones[0]) for leg in roles.legs}
     placed = replace(
         standing,
         heads=scale * (standing.heads - roles.origin) @ turn.T,
         tails=scale * (standing.tails - roles.origin) @ turn.T,
-        pinned=frozenset(np.flatnonzero(bones.connected).tolist()),
+        pinned=frozenset(pinned),
     )
     return Body.from_roles(body_skeleton(placed, roles), roles)
 

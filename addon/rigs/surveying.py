@@ -152,7 +152,7 @@ def _sampled_vertices(
         place = np.array(rest @ (armature.matrix_world @ bone.matrix).inverted_safe()) @ place
         rigid = [(1.0, indices[thing.parent_bone])]
     spread = np.arange(0, len(local), len(local) // _MOST_VERTICES + 1)
-    for mirror, names in _mirror_images(thing):
+    for mirror, names in mirror_images(thing):
         points = transformed(place @ mirror, local)
         bones = {group: indices[name] for group, name in enumerate(names) if is_bound and name in indices}
         lowest = np.argsort(points[:, 2])[:_LOWEST_VERTICES]
@@ -162,7 +162,7 @@ def _sampled_vertices(
             yield points[vertex], held or rigid
 
 
-def _mirror_images(thing: bpy.types.Object) -> list[tuple[Array, list[str]]]:
+def mirror_images(thing: bpy.types.Object) -> list[tuple[Array, list[str]]]:
     """The mesh and each copy that Mirror modifiers make: its matrix, and the name that each vertex group has in it."""
     own = [group.name for group in thing.vertex_groups]
     twins = {name: twin for name in own if (twin := bpy.utils.flip_name(name)) in own}

@@ -16,7 +16,7 @@ class Skeleton:
     parents: tuple[int, ...]  # -1 for none
     heads: Array  # (bones, 3)
     tails: Array  # (bones, 3)
-    pinned: frozenset[int] = frozenset()  # connected bones, which cannot slide from their parents
+    pinned: frozenset[int] = frozenset()  # bones that cannot slide from their parents, such as connected ones
 
     def __len__(self) -> int:
         return len(self.names)

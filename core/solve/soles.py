@@ -20,7 +20,8 @@ _HARMLESS = 0.016  # a sole that sinks no further stays as its bones have it, de
 _GIVE = 0.003  # of a pad under load
 _EASING = 0.008  # more, over which rolling sets in
 _SWING_ROOM = 0.035  # so that it does not skim the ground
-_LEAVING = (0.0, 0.2)  # of the swing, in which that room opens; and it closes likewise
+_LEAVING = 0.17  # of the swing, in which that room opens; and it closes likewise
+_QUICKEST_LEAVING = 0.2  # of the stance, where that is briefer
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +47,9 @@ class Sole:
         depth = self._depth(points, surface, steps.times) / self.back_height
         if not (has_begun or depth.max() > _HARMLESS):
             return None
-        room = _SWING_ROOM * ease(steps.swing, *_LEAVING) * ease(1 - steps.swing, *_LEAVING) * ~steps.planted
+        duty = float(steps.planted.mean())
+        leaving = min(_LEAVING, _QUICKEST_LEAVING * duty / max(1 - duty, 1e-9))
+        room = _SWING_ROOM * ease(np.minimum(steps.swing, 1 - steps.swing), 0.0, leaving) * ~steps.planted
         over = np.maximum(depth + room - _GIVE, 0.0)
         rise = over**2 / (over + _EASING) * self.back_height
         return np.column_stack([-_creep(points, steps), rise])
