@@ -7,7 +7,7 @@ import bpy
 import numpy as np
 from mathutils import Matrix
 
-from ...core.algebra.vectors import Array
+from ...core.algebra.vectors import Array, norm
 from ...core.motion.pose import Pose
 from ...core.quality.reading import Reading
 from ...core.quality.skin import Piece, RestSkin
@@ -16,6 +16,8 @@ from ..rigs.rig import Rig
 from ..scene import arrays, compat, isolation, state
 from ..scene.modes import changed
 from ..skin.faults import Fault
+
+_NEAR_STANCE = 0.25  # of the body's size, that any joint may be from where it stands; set by trial
 
 
 class SkinReader:
@@ -100,9 +102,10 @@ def reading(rig: Rig, action: bpy.types.Action, meshes: list[bpy.types.Object]) 
 
 @contextmanager
 def _standing(rig: Rig) -> Iterator[None]:
-    """In the Body's rest pose, which is the armature's unless that is no way to stand."""
+    """As it was modelled, unless that is far from how it stands."""
     armature = rig.armature
-    if rig.stance is None:
+    shifts = rig.points_to_body(rig.bones.skeleton.heads) - rig.body.skeleton.heads
+    if rig.stance is None or norm(shifts[rig.body.fleshed]).max() < _NEAR_STANCE * rig.body.size:
         with changed(compat.present(armature.data), "pose_position", "REST"):
             bpy.context.view_layer.update()
             yield
