@@ -5,7 +5,6 @@ import pkgutil
 import sys
 from pathlib import Path
 
-import bpy
 import pytest
 from hypothesis import settings
 
@@ -39,6 +38,8 @@ def empty_scene(request, tmp_path, monkeypatch):
     if request.path.relative_to(Path(__file__).parent).parts[0] in _WITHOUT_A_SCENE:
         yield
         return
+    import bpy
+
     import gaitwright
     from gaitwright.addon.exchange import files
 

@@ -128,7 +128,8 @@ class FootTarget(LimbTarget):
         depth = depth + _SWING_ROOM * self.hip_height * arch[samples]
         if self.sole is not None:
             # Near a swing's ends the foot is much as it stands, and no lift would help.
-            sunk = self.sole.depth(pose[samples], surface, steps.times[samples]) + _SKIN_ROOM * self.sole.back_height
+            room = _SKIN_ROOM * self.sole.back_height + max(self.sole.rest_height, 0.0)
+            sunk = self.sole.depth(pose[samples], surface, steps.times[samples]) + room
             depth = np.maximum(depth, np.where(arch[samples] > _WELL_LIFTED, sunk, -np.inf))
         wanted = np.minimum(_LIFT_MARGIN * depth / np.maximum(arch[samples], _LEAST_ARCH), _MOST_LIFT * self.hip_height)
         by_step = np.zeros(steps.index.max() + 1)

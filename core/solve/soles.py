@@ -28,14 +28,14 @@ _QUICKEST_LEAVING = 0.2  # of the stance, where that is briefer
 class Sole:
     flesh: Flesh
     back_height: float
-    sunk_at_rest: float  # m
+    rest_height: float  # m, of its lowest point
 
     @classmethod
     def of(cls, body: Body, leg: Leg) -> "Sole | None":
         if body.skin is None or not len(flesh := body.skin.low.of_bones(leg.bones)):
             return None
         lowest = float(flesh.at_rest(body.skeleton.heads)[:, 2].min())
-        return cls(flesh, back_of(body).height, max(-lowest, 0.0))
+        return cls(flesh, back_of(body).height, lowest)
 
     def depth(self, pose: Pose, surface: Surface, times: Array) -> Array:
         """Of its lowest point."""
@@ -56,7 +56,7 @@ class Sole:
 
     def _depth(self, points: Array, surface: Surface, times: Array) -> Array:
         lowest = points[np.arange(len(points)), points[..., 2].argmin(1), None]
-        return surface.depth(lowest, times, _HEADROOM * self.back_height)[:, 0] - self.sunk_at_rest
+        return surface.depth(lowest, times, _HEADROOM * self.back_height)[:, 0] + min(self.rest_height, 0.0)
 
 
 def _creep(points: Array, steps: Steps) -> Array:

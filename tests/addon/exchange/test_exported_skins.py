@@ -2,7 +2,6 @@
 
 import json
 
-import addon_utils
 import bpy
 import numpy as np
 import pytest
@@ -73,6 +72,8 @@ def joints_in(path):
 @pytest.fixture
 def rigify_rig():
     """With the body of a built wolf, which Blender weights by itself."""
+    import addon_utils  # only once bpy has been
+
     addon_utils.enable("rigify", default_set=True)
     wolf = creature(mesh="body", hip_height=0.68)
     skin = wolf.children[0]

@@ -1,4 +1,3 @@
-import addon_utils
 import bpy
 import numpy as np
 import pytest
@@ -49,6 +48,8 @@ def assert_bones_are_sound(armature):
 
 @pytest.fixture
 def rigify():
+    import addon_utils  # only once bpy has been
+
     addon_utils.enable("rigify", default_set=True)
     yield
     addon_utils.disable("rigify", default_set=True)
