@@ -1,5 +1,6 @@
 """Which bone is which: from the armature's record, or else found from its shape and skin."""
 
+import contextlib
 import zlib
 from dataclasses import replace
 
@@ -61,11 +62,24 @@ def remember(rig: Rig) -> None:
 
 
 def detected_roles(armature: bpy.types.Object, corrections: object) -> Roles:
+    """Where a paw's skin is held by a bone outside its leg, the paw is looked at again with that skin."""
+    roles = _roles(armature, corrections, {})
+    feet = {leg.bones[-1] for leg in roles.legs}
+    on_feet = {rider: leader for rider, leader in roles.riders.items() if leader in feet}
+    if on_feet:
+        with contextlib.suppress(GaitwrightError):
+            again = _roles(armature, corrections, on_feet)
+            if [leg.chain for leg in again.legs] == [leg.chain for leg in roles.legs]:
+                return again
+    return roles
+
+
+def _roles(armature: bpy.types.Object, corrections: object, aliases: dict[str, str]) -> Roles:
     bones = Bones.of(armature)
     scale = object_scale(armature)
     to_world = np.array(armature.matrix_world)
     try:
-        roles = _detect(armature, bones, corrections)
+        roles = _detect(armature, bones, corrections, aliases)
     except GaitwrightError as error:
         raise GaitwrightError(f"In {armature.name!r}, {error}. Correct its body mapping, or select an animal") from None
     to_armature = np.linalg.inv(to_world)
@@ -81,10 +95,10 @@ def detected_roles(armature: bpy.types.Object, corrections: object) -> Roles:
     return control_rigs.with_controls(armature, bones, roles)
 
 
-def _detect(armature: bpy.types.Object, bones: Bones, corrections: object) -> Roles:
+def _detect(armature: bpy.types.Object, bones: Bones, corrections: object, aliases: dict[str, str]) -> Roles:
     """From the rest pose, unless this is mocap whose rest pose is only a layout of bones; then from its mean pose."""
     rest = bones.skeleton.with_flipped(rigify.flipped_bones(bones))
-    survey = survey_of(armature, bones, rest, corrections)
+    survey = survey_of(armature, bones, rest, corrections, aliases)
     recorded = recorded_standing(armature, bones, rest, survey, corrections)
     up = None if recorded is None else recorded.up
     stance = _constrained_rest(armature, bones) if recorded is None or recorded.stance is None else recorded.stance
@@ -95,7 +109,7 @@ def _detect(armature: bpy.types.Object, bones: Bones, corrections: object) -> Ro
         stance = found
 
     posed = replace(rest, heads=stance.heads, tails=stance.tails(rest))
-    survey = survey_of(armature, bones, posed, corrections, standing.moves_of(bones, stance))
+    survey = survey_of(armature, bones, posed, corrections, aliases, standing.moves_of(bones, stance))
     if recorded is not None:
         survey = replace(survey, lowest_in_motion=recorded.lowest[list(rest.indices(survey.skeleton.names))])
     rows = np.hstack([quaternions.from_matrix(stance.turns), stance.heads]).tolist()

@@ -42,13 +42,20 @@ class _Skin:
 
 
 def survey_of(
-    armature: bpy.types.Object, bones: Bones, posed: Skeleton, corrections: object, moves: Array | None = None
+    armature: bpy.types.Object,
+    bones: Bones,
+    posed: Skeleton,
+    corrections: object,
+    aliases: dict[str, str],
+    moves: Array | None = None,
 ) -> Survey:
     """In the world, of the bones as `posed` has them. With the skin, unless that covers only part of the animal.
 
-    `moves` are the (bones, 4, 4) changes from rest to there, which the skin then follows.
+    `aliases` name the bone whose skin another's counts as. `moves` are the (bones, 4, 4) changes from
+    rest to there, which the skin then follows.
     """
     indices = {name: index for index, name in enumerate(posed.names)}
+    indices |= {name: indices[other] for name, other in aliases.items()}
     skin = _skin_of(armature, indices | rigify.skin_aliases(bones))
     if moves is not None:
         vertices = _carried(skin, np.array(armature.matrix_world), moves)

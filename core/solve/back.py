@@ -37,7 +37,8 @@ def _skin_over(body: Body, pair: list[int]) -> tuple[Flesh, float] | None:
     if body.skin is None:
         return None
     points = body.skin.spread.at_rest(body.skeleton.heads)
-    feet = np.mean([(body.legs[leg].contact + body.heel(body.legs[leg]))[1] / 2 for leg in pair])
+    soles = [(body.legs[leg].contact + body.heel(body.legs[leg]))[1] / 2 for leg in pair]
+    feet = min(soles) if body.legs[pair[0]].fore else max(soles)  # the outermost, if one is modelled mid step
     is_near = np.abs(points[:, 1] - feet) < _BACK_REACH * np.ptp(points[:, 1])
     if not is_near.any():
         return None

@@ -1,10 +1,10 @@
-"""The parts that ride on the trunk: the head steadies itself and nods, and arms swing."""
+"""The parts that ride on the trunk: the head steadies itself and nods, arms swing, and wings are held."""
 
 import numpy as np
 
-from ....algebra.rotations import about, arc, attitude, pitch_of
+from ....algebra.rotations import about, apply, arc, attitude, pitch_of
 from ....algebra.signals import mix, soft_clip
-from ....algebra.vectors import LEFT, Array, norm
+from ....algebra.vectors import FORWARD, LEFT, Array, dot, norm
 from ....body.body import Body
 from ....motion.pose import Pose
 from ....solve.axis import Girdles
@@ -33,6 +33,9 @@ _ELBOW_BEND = (0.3, 1.0)
 _FOREARM_SWING = 1.35  # times the upper arm's
 _ARM_SPLAY = 0.16  # outward for each unit down
 _ARM_LAG = 0.06  # strides
+
+_WING_ROOM = 0.12  # hip heights
+_MOST_WING_LIFT = 0.5  # radians
 
 
 def carry_head(body: Body, track: Track, schedule: Schedule, rhythm: Rhythm, girdles: Girdles, pose: Pose) -> None:
@@ -73,6 +76,23 @@ def swing_arms(body: Body, schedule: Schedule, rhythm: Rhythm, pose: Pose) -> No
         swing = arm.side * at_pace(_ARM_SWING) * schedule.beat.delayed(rhythm.twist[:, 0], _ARM_LAG)
         pose.attach(upper, chest @ about(LEFT, swing + at_pace(_ARM_BACK)) @ hanging)
         pose.attach(lower, chest @ about(LEFT, _FOREARM_SWING * swing - at_pace(_ELBOW_BEND)) @ hanging)
+
+
+def hold_wings(body: Body, schedule: Schedule, floors: Array, pose: Pose) -> None:
+    """Wings are held still, and high enough that their tips do not drag."""
+    for wing in (limb for limb in body.limbs if limb.role == "wing"):
+        bones = list(wing.bones)
+        points = pose.tails()[:, bones]
+        if body.skin is not None:
+            skin = body.skin.spread.of_bones(bones).posed(pose.rotations, pose.heads)
+            points = np.concatenate([points, skin], axis=1)
+        chest = pose.rotations[:, wing.top].copy()
+        outward = wing.side * dot(points - pose.heads[:, wing.top, None], apply(chest, LEFT)[:, None])
+        lacking = floors[:, -1:] + _WING_ROOM * body.hip_height - points[..., 2]
+        sines = schedule.beat.peak((lacking / np.maximum(outward, _LEAST_LEVER * body.hip_height)).max(1))
+        raised = chest @ about(FORWARD, wing.side * np.clip(sines, 0.0, _MOST_WING_LIFT))
+        for bone in bones:
+            pose.attach(bone, raised)
 
 
 def _nod(body: Body, schedule: Schedule, rhythm: Rhythm) -> Array:

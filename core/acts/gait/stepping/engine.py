@@ -12,7 +12,7 @@ from ....motion.way import Way
 from ....solve.solver import SLIP_TOLERANCE, solve
 from ....solve.targets import Targets
 from ....world.world import World
-from .carriage import carry_head, swing_arms
+from .carriage import carry_head, hold_wings, swing_arms
 from .feet import Foot
 from .footfalls import plan_footfalls
 from .legs import leg_target
@@ -77,6 +77,7 @@ def step(body: Body, world: World, track: Track, schedule: Schedule) -> Attempt:
         layers=(
             partial(carry_head, body, track, schedule, rhythm, girdles),
             partial(swing_arms, body, schedule, rhythm),
+            partial(hold_wings, body, schedule, floors),
             *(Tail(body, chain, schedule, rhythm, girdles, floors, world.surface).trail for chain in body.tails),
         ),
         surface=world.surface,
