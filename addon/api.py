@@ -19,12 +19,13 @@ from ..core.habits.catalogue import gait_names
 from ..core.joints.estimate import EstimateSettings
 from ..core.requests.clip import Polish, request_for, request_in
 from ..core.settings import Reference, Setting, Values, canonical, frame_span
+from .built import creatures
 from .clips import analysis, baking, checking, game_set
 from .clips.takes import Clip
 from .editing import controls, hinges, joints, polishing, repairing, reworking
 from .jobs import batch
 from .jobs.clip import bake_request
-from .rigs import character, creatures, detection, limits
+from .rigs import character, detection, limits
 from .scene import lookup, sampling
 
 File = str | PathLike[str]

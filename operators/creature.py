@@ -3,7 +3,7 @@
 import bpy
 
 from ..addon import api
-from ..addon.rigs import creatures
+from ..addon.built import creatures
 from ..addon.ui import props, sidebar
 from ..addon.ui.properties import operator_properties, sidebar_values
 from ..core.anatomy.creature import CREATURE, SHAPE

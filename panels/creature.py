@@ -2,7 +2,7 @@
 
 import bpy
 
-from ..addon.rigs import creatures
+from ..addon.built import creatures
 from ..addon.rigs.built_records import CreatureRecord
 from ..addon.ui import sidebar
 from ..core.anatomy.catalogue import PLANS, species_names

@@ -13,7 +13,8 @@ from ...core.algebra import quaternions
 from ...core.algebra.vectors import Array, norm
 from ...core.errors import GaitwrightError, listed
 from ...core.motion.pose import Pose
-from ..rigs import creatures, mechanism
+from ..built import creatures
+from ..rigs import mechanism
 from ..rigs.control_rigs import place_poles
 from ..rigs.detection import rig_of, store_roles
 from ..rigs.rig import Rig

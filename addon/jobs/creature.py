@@ -17,11 +17,12 @@ from ...core.joints.estimate import EstimateSettings
 from ...core.joints.joint import Joint
 from ...core.quality.quality import is_advice
 from ...core.requests.tasks import CreatureTask
+from ..built import creatures
 from ..clips import analysis, checking, playback, takes
 from ..editing import controls, hinges, joints, polishing, repairing
 from ..exchange import companions, exporting, files, parts, timing
 from ..exchange.fidelity import ExportWarning
-from ..rigs import character, creatures, detection, limits
+from ..rigs import character, detection, limits
 from ..rigs.bones import Bones
 from ..rigs.detection import rig_of
 from ..rigs.rig import object_scale

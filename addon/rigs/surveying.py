@@ -51,8 +51,8 @@ def survey_of(
 ) -> Survey:
     """In the world, of the bones as `posed` has them. With the skin, unless that covers only part of the animal.
 
-    `aliases` name the bone whose skin another's counts as. `moves` are the (bones, 4, 4) changes from
-    rest to there, which the skin then follows.
+    `aliases` name the bone whose skin another's counts as.
+    `moves` are the (bones, 4, 4) changes from rest to there, which the skin then follows.
     """
     indices = {name: index for index, name in enumerate(posed.names)}
     indices |= {name: indices[other] for name, other in aliases.items()}

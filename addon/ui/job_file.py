@@ -15,8 +15,8 @@ from ...core.platforms import portable_name
 from ...core.requests.clip import KINDS, AnyRequest, request_for, table_for
 from ...core.requests.job import JOB_VERSION
 from ...core.settings import Values
+from ..built import creatures
 from ..clips.scenery import namesake_warnings
-from ..rigs import creatures
 from ..rigs.built_records import CreatureRecord
 from ..rigs.character import character_of
 from ..scene import ownership, references, units

@@ -11,9 +11,9 @@ from support import bake_job, creature, mostly_thorough, snapshot
 
 import gaitwright
 from gaitwright import GaitwrightError
+from gaitwright.addon.built.mesh_edits import weights_of
 from gaitwright.addon.exchange import files
 from gaitwright.addon.rigs.detection import rig_of
-from gaitwright.addon.rigs.mesh_edits import weights_of
 from gaitwright.addon.scene import arrays
 from gaitwright.addon.skin import faults, weighing
 

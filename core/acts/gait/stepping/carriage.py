@@ -84,8 +84,8 @@ def hold_wings(body: Body, schedule: Schedule, floors: Array, pose: Pose) -> Non
         bones = list(wing.bones)
         points = pose.tails()[:, bones]
         if body.skin is not None:
-            skin = body.skin.spread.of_bones(bones).posed(pose.rotations, pose.heads)
-            points = np.concatenate([points, skin], axis=1)
+            parts = (flesh.of_bones(bones) for flesh in (body.skin.spread, body.skin.low))
+            points = np.concatenate([points, *(part.posed(pose.rotations, pose.heads) for part in parts)], axis=1)
         chest = pose.rotations[:, wing.top].copy()
         outward = wing.side * dot(points - pose.heads[:, wing.top, None], apply(chest, LEFT)[:, None])
         lacking = floors[:, -1:] + _WING_ROOM * body.hip_height - points[..., 2]

@@ -5,8 +5,8 @@ import numpy as np
 
 from ...core.algebra.vectors import Array
 from ...core.mesh.skin import Skin
+from ..rigs.built_records import MeshRecord
 from . import mesh_edits
-from .built_records import MeshRecord
 
 _WEIGHT_STEPS = 64  # weights are rounded to these, so that a few calls assign them all
 _COLOUR = "Color"

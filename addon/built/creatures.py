@@ -18,11 +18,11 @@ from ...core.errors import GaitwrightError
 from ...core.mesh.skin import Skin, skin
 from ...core.mesh.stretching import Stretch, stretch_between
 from ...core.settings import Setting, read_given
+from ..rigs.bones import Bones
+from ..rigs.built_records import CreatureRecord, MeshRecord
+from ..rigs.detection import store_roles, stored_roles
 from ..scene import lookup, modes, ownership, poses, units
 from . import armatures, mesh_edits, meshes
-from .bones import Bones
-from .built_records import CreatureRecord, MeshRecord
-from .detection import store_roles, stored_roles
 
 _FINENESS = {"body": 2.0, "skeleton": 1.25}  # cells across the thinnest radius, by eye
 _MOVED = 1e-4  # hip heights: a joint that is nearer to where it was built was only rounded

@@ -7,8 +7,8 @@ import numpy as np
 
 from ...core.algebra.vectors import Array
 from ...core.mesh.stretching import Stretch
+from ..rigs.built_records import MeshRecord
 from ..scene import arrays
-from .built_records import MeshRecord
 
 _HEEDLESS_MODIFIERS = {"ARMATURE", "SUBSURF", "SMOOTH", "TRIANGULATE", "WEIGHTED_NORMAL"}  # of which vertex is which
 _BUILT_ATTRIBUTES = {"position", "sharp_face", "Color"}

@@ -1,0 +1,1 @@
+"""Building a species as an armature with meshes, and reshaping it."""
