@@ -42,17 +42,20 @@ def posture_of(body: Body, stride: Pose) -> Posture:
     """On level ground."""
     back = back_of(body)
     pose = stride[:: max(len(stride) // _POSES, 1)]
-    rest = np.concatenate([end.at_rest(body.skeleton.heads) for end in back.ends])
-    moving = np.concatenate([end.posed(pose.rotations, pose.heads) for end in back.ends], axis=1)
+    drops, tilts = drops_and_tilts(body, pose)
     sink = 0.0
     if body.skin is not None and len(body.skin.low):
         ground = min(body.skin.low.at_rest(body.skeleton.heads)[:, 2].min(), 0.0)
         sink = ground - body.skin.low.posed(pose.rotations, pose.heads)[..., 2].min()
-    return Posture(
-        drop=float((rest[:, 2] - moving[..., 2]).max()) / back.height,
-        tilt=float(np.abs(_slope(moving) - _slope(rest)).max()),
-        sink=float(sink) / back.height,
-    )
+    return Posture(float(drops.max()), float(tilts.max()), float(sink) / back.height)
+
+
+def drops_and_tilts(body: Body, pose: Pose) -> tuple[Array, Array]:
+    """At each sample, on level ground."""
+    back = back_of(body)
+    rest = np.concatenate([end.at_rest(body.skeleton.heads) for end in back.ends])
+    moving = np.concatenate([end.posed(pose.rotations, pose.heads) for end in back.ends], axis=1)
+    return (rest[:, 2] - moving[..., 2]).max(1) / back.height, np.abs(_slope(moving) - _slope(rest))
 
 
 def excess(posture: Posture, allowed: Posture) -> float:

@@ -16,10 +16,12 @@ from ...world.surfaces import surface_under
 from ...world.world import World
 from ..act import Planning
 from .course import course_of
+from .laws import Pattern
 from .pacing import pace, track_of
+from .posture import drops_and_tilts, has_posture
 from .stepping.engine import Attempt, step
 from .stepping.track import Track
-from .stride import LEAST_KEYS
+from .stride import LEAST_KEYS, Stride, allowed_posture
 from .summary import GaitChange, GaitSummary
 from .transitions import gaits_along, schedule_for, shortened
 from .walker import Walker
@@ -32,6 +34,7 @@ _EASING_ATTEMPTS = 4  # to reach it gracefully
 _MOST_TURN = np.radians(6.5) * SAMPLES_PER_CYCLE  # in a stride: a little inside the limit on pops
 _JOINT_HEADROOM = 0.4  # hip heights
 _GRAZING = 5e-4  # hip heights
+_CROUCHED = 1.1  # times what a steady stride is allowed
 _MUCH_SHORTER = 0.8  # of the stride: worth a warning
 _SHORTER = 0.9  # and named in it
 
@@ -77,9 +80,10 @@ def _stepped(
         schedule, changes = schedule_for(walker, track, clip, gaits, shortening)
         attempt = step(walker.body, walker.world, track, schedule)
         strained = _strained(attempt)
-        if not attempt.failing.any() and (number >= _EASING_ATTEMPTS or not strained.any()):
+        awkward = strained | _crouched(walker, track, gaits[0][-1], attempt)
+        if not attempt.failing.any() and (number >= _EASING_ATTEMPTS or not awkward.any()):
             return attempt, changes, list(_warnings(walker.world, track.times[clip], strained[clip], shortening[clip]))
-        shortening = shortened(shortening, schedule, attempt.failing | strained)
+        shortening = shortened(shortening, schedule, attempt.failing | awkward)
         yield _STEPPED - (_STEPPED - _FIRST_STEPS) / (number + 1)
     where = walker.world.frames_text(track.times, attempt.failing)
     if walker.world.surface.is_floor:
@@ -100,6 +104,17 @@ def _strained(attempt: Attempt) -> Array:
     joints = attempt.pose.heads[:, [bone for leg in body.legs for bone in leg.bones[2:]]]
     depths = targets.surface.depth(joints, targets.times, _JOINT_HEADROOM * body.hip_height)
     return attempt.within_clip((rates > _MOST_TURN) | (depths > _GRAZING * body.hip_height).any(1))
+
+
+def _crouched(walker: Walker, track: Track, pattern: Pattern, attempt: Attempt) -> Array:
+    """Flags for where a change of speed leaves a foot so far behind that the back comes down. On level ground only."""
+    if not (walker.world.surface.is_floor and has_posture(walker.body)) or pattern.gait.curves:
+        return np.zeros(len(track.times), dtype=bool)
+    clip = attempt.schedule.beat.clip
+    fastest = np.abs(track.speed[clip]).max()
+    allowed = allowed_posture(Stride(walker, pattern, float(fastest), float(np.abs(track.turn_rate[clip]).max())))
+    drops, tilts = drops_and_tilts(walker.body, attempt.pose)
+    return attempt.within_clip(np.maximum(drops / allowed.drop, tilts / allowed.tilt) > _CROUCHED)
 
 
 def _warnings(world: World, times: Array, strained: Array, shortening: Array) -> Iterator[str]:

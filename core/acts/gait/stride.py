@@ -104,7 +104,7 @@ def take(stride: Stride) -> Taken:
     taken = _within_reach(stride)
     if not has_posture(walker.body) or stride.pattern.gait.curves:
         return taken
-    allowed = _allowed(stride)
+    allowed = allowed_posture(stride)
     restraint = Restraint()
     best = taken
     least = math.inf
@@ -127,7 +127,7 @@ def keys_in(frames: float) -> int:
     return round(max(frames, 1)) * math.ceil(LEAST_KEYS / max(frames, 1))
 
 
-def _allowed(stride: Stride) -> Posture:
+def allowed_posture(stride: Stride) -> Posture:
     """More, where the animator has asked for a lower back, or it leans into a turn."""
     walker = stride.walker
     usual = WALKING if stride.froude[0] < _FASTEST_WALK else RUNNING
