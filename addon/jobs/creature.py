@@ -31,6 +31,7 @@ from ..scene.clip_record import ClipRecord
 from ..skin.loose import loose_meshes
 from ..skin.reading import bound_meshes
 from .clip import bake_request
+from .completing import complete
 from .report import ClipReport
 from .upright import stand_up
 
@@ -110,6 +111,7 @@ def _load(task: CreatureTask) -> _Source:
     own = dict.fromkeys([*ownership.actions_of(armature), *ownership.holdings_of(armature).own])
     actions = [action for action in own if action in arrivals and len(compat.curves_of(action, armature))]
     if not is_blend:
+        complete(armature, actions)
         actions += companions.shape_clips(armature, actions, parts.parts_of(armature).shown)
     for action in actions if is_blend else arrivals:
         if not action.library:

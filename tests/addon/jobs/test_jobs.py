@@ -6,10 +6,11 @@ import shutil
 import bpy
 import numpy as np
 import pytest
-from support import ROOT, assert_sound, bake_job, creature, hip_height, keys_of
+from support import ROOT, assert_sound, bake_job, creature, hip_height, keys_of, world_points
 
 import gaitwright
 from gaitwright.addon.exchange import files
+from gaitwright.addon.scene import compat
 
 JOB = """fps = 30
 
@@ -213,3 +214,15 @@ def test_a_job_transfers_limits_and_writes_a_jumps_angles(tmp_path, data):
 def test_list_names_every_species_and_gait(capsys):
     assert gaitwright.main(["list"]) == 0
     assert set(gaitwright.list_species() + gaitwright.list_gaits()) <= set(capsys.readouterr().out.split())
+
+
+def test_a_sources_clip_that_leans_on_its_imported_pose_outlasts_a_bake(data, tmp_path):
+    def walk(armature):
+        compat.assign(armature, next(action for action in bpy.data.actions if "walk" in action.name.lower()))
+        return world_points(armature, [0, 5])
+
+    source = data / "wild-rigs/sf_wolf.glb"
+    before = walk(files.open_armature(source))
+    bake_job(tmp_path, f"[[creature]]\nsource = '{source}'\n[[creature.clip]]\ngait = 'trot'")
+    after = walk(files.open_armature(tmp_path / "out/sf_wolf.blend"))
+    assert np.abs(after - before).max() < 1e-3 * np.ptp(before)
