@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..algebra.signals import runs
-from ..algebra.vectors import Array
+from ..algebra.vectors import Array, norm
 from ..motion.contacts import planted
 
 # In hip heights, set by trial: how far from the floor a clip that we did not bake may keep its planted contact points.
@@ -23,8 +23,11 @@ def nearest_floor(stances: float, origin: float, hip_height: float) -> tuple[flo
     return floor, stances if abs(stances - floor) < slack * hip_height else floor
 
 
-def jump_levels(frames: Array, contacts: list[Array], start: float, rise: float) -> Array:
-    """At each frame, the floor of hops that each land `rise` higher. In flight it is the lower of the two."""
-    flights = runs(~planted(contacts, frames).any(1))
+def jump_levels(frames: Array, contacts: list[Array], centres: Array, hops: int, rise: float) -> Array:
+    """At each frame, the floor of hops that start at 0 and each land `rise` higher. In flight it is the lower one."""
+    spells = runs(~planted(contacts, frames).any(1))
+    # Quick steps may show no still foot for a frame or two, but the body goes nowhere meanwhile.
+    covered = norm(centres[spells[:, 1]] - centres[spells[:, 0]])
+    flights = spells[np.sort(np.argsort(-covered)[:hops])]
     changes = flights[:, 1] + 1 if rise > 0 else flights[:, 0]
-    return start + rise * np.searchsorted(changes, np.arange(len(frames)), side="right")
+    return rise * np.searchsorted(changes, np.arange(len(frames)), side="right")

@@ -10,7 +10,7 @@ from ..body.flesh import Flesh
 from .axis import Anchor
 
 # Set by trial.
-_BACK_OVER_GIRDLE = 1.1  # where there is no skin to say
+_BACK_OVER_GIRDLE = 1.1  # where there is no skin to say, unless the spine is higher
 _BACK_REACH = 0.1  # of the body's length, before and behind a pair of feet
 _BACK_FROM = 0.55  # of the height of the skin there
 _TOP = 90  # the percentile of that height which counts as the top
@@ -51,4 +51,5 @@ def _skin_over(body: Body, pair: list[int]) -> tuple[Flesh, float] | None:
 def _over_girdle(body: Body, girdle: int) -> tuple[Flesh, float]:
     anchor = Anchor.of_girdle(body, girdle)
     weights = np.eye(len(body.skeleton))[[anchor.bone]]
-    return Flesh.of(anchor.rest[None], weights, body.skeleton.heads), _BACK_OVER_GIRDLE * float(anchor.rest[2])
+    height = max(_BACK_OVER_GIRDLE * anchor.rest[2], body.skeleton.heads[list(body.trunk), 2].max())
+    return Flesh.of(anchor.rest[None], weights, body.skeleton.heads), float(height)

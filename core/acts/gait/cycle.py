@@ -125,7 +125,7 @@ def _idle(walker: Walker) -> Plan:
 
 def _passage(attempt: Attempt, frames: float, contacts: list[Array]) -> Passage:
     clip = attempt.schedule.beat.clip
-    keys = keys_in(frames) + 1
+    keys = keys_in(frames, attempt.schedule.duty) + 1
     samples = np.linspace(clip.start, clip.stop - 1, keys).round().astype(int)
     return Passage(attempt.targets, np.linspace(0.0, frames, keys), samples, contacts, loops=True)
 

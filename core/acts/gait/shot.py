@@ -21,7 +21,7 @@ from .pacing import pace, track_of
 from .posture import drops_and_tilts, has_posture
 from .stepping.engine import Attempt, step
 from .stepping.track import Track
-from .stride import LEAST_KEYS, Stride, allowed_posture
+from .stride import Stride, allowed_posture, least_keys
 from .summary import GaitChange, GaitSummary
 from .transitions import gaits_along, schedule_for, shortened
 from .walker import Walker
@@ -54,8 +54,10 @@ def plan_shot(walker: Walker) -> Planning:
 
     top_speed = float(norm(np.gradient(paced.course.position[:, :2], paced.course.times, axis=0)).max())
     walker.check_speed(top_speed)
-    stride_frames = walker.stride_time(top_speed) * fps
-    keys_per_frame = math.ceil(LEAST_KEYS / stride_frames)
+    turning = float(np.abs(np.gradient(paced.course.heading, paced.course.times)).max()) * walker.turning_radius
+    duty, stride_time = min(walker.timing(top_speed), walker.timing(turning, turning), key=lambda each: each[1])
+    stride_frames = walker.settings.cycle_frames or stride_time * fps
+    keys_per_frame = math.ceil(least_keys(duty) / stride_frames)
     samples_per_key = math.ceil(_LEAST_SAMPLES / (stride_frames * keys_per_frame))
     track, clip = track_of(walker, paced, keys_per_frame * samples_per_key)
     attempt, changes, warnings = yield from _stepped(walker, track, clip)

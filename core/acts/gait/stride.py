@@ -21,7 +21,8 @@ from .stepping.schedule import Schedule
 from .stepping.track import Track, steady_track
 from .walker import Walker
 
-LEAST_KEYS = 8  # in each stride; a quicker one is keyed between frames too
+_LEAST_KEYS = 8  # in each stride; a quicker one is keyed between frames too
+_LEAST_SWING_KEYS = 2  # or a foot would go from one foothold to the next along the ground
 _LEAST_SAMPLES = 48  # solved in each stride
 _PADDING = 1.25  # strides solved before and after the one that is kept
 
@@ -64,7 +65,7 @@ class Stride:
     def lasting(self, frames: float, duty: Array) -> tuple[Track, Schedule]:
         cycles = self.walker.settings.cycles
         pattern = self.pattern
-        keys = keys_in(frames)
+        keys = keys_in(frames, duty)
         check_size(self.walker.body.skeleton, frames * cycles, keys * (cycles + 2 * _PADDING))
         samples = keys * math.ceil((SAMPLES_PER_CYCLE if pattern.gait.curves else _LEAST_SAMPLES) / keys)
         padding = math.ceil(_PADDING * samples)
@@ -123,8 +124,13 @@ def take(stride: Stride) -> Taken:
     return best
 
 
-def keys_in(frames: float) -> int:
-    return round(max(frames, 1)) * math.ceil(LEAST_KEYS / max(frames, 1))
+def keys_in(frames: float, duty: Array) -> int:
+    """In one stride."""
+    return round(max(frames, 1)) * math.ceil(least_keys(duty) / max(frames, 1))
+
+
+def least_keys(duty: Array) -> float:
+    return max(_LEAST_KEYS, round(_LEAST_SWING_KEYS / (1 - float(duty.max()))))
 
 
 def allowed_posture(stride: Stride) -> Posture:

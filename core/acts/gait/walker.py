@@ -92,11 +92,15 @@ class Walker:
             )
 
     def stride_time(self, speed: float) -> float:
+        return self.timing(speed)[1]
+
+    def timing(self, speed: float, sideways: float = 0.0) -> tuple[Array, float]:
+        """The duty factors of a stride, and how long it lasts. `sideways` is the part of `speed` across the body."""
         pace = max(speed, self.dawdle)
         froude = self.froude_of(pace)
         pattern = self.pattern(self.gait_at(froude))
-        _, strides = self.stride(pattern, np.array([froude]), np.array([pace]), np.zeros(1))
-        return float(strides[0] / pace)
+        duty, strides = self.stride(pattern, np.array([froude]), np.array([pace]), np.array([sideways]))
+        return duty, float(strides[0] / pace)
 
     def gait_at(self, froude: float) -> Gait:
         return self.gaits[int(np.searchsorted(self.changes, froude, side="right"))]

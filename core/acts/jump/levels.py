@@ -29,7 +29,7 @@ def between_levels(reading: Reading, settings: JumpSettings, rise: float | None)
         rise = 0.0
     elif rise is None:  # a reworked copy may not remember how high the target was
         rise = (heights[-1].min() - heights[0].min()) / settings.hops
-    levels = jump_levels(reading.frames, reading.contacts, start, rise)
+    levels = start + jump_levels(reading.frames, reading.contacts, reading.pace.centres, settings.hops, rise)
     moves = reading.skin_moves.copy()
     # Between two levels there is no telling where the edge is, so skin is held to the upper only by all its feet.
     standing = planted(reading.contacts, reading.frames).all(1)

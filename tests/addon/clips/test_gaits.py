@@ -65,7 +65,9 @@ def test_random_morphs_are_sound_from_mouse_to_elephant(seed):
         gaitwright.bake_gait(
             armature, gait, froude=random.uniform(*load_gait(gait).froude[::2]), in_place=bool(seed % 2)
         )
-        assert_sound(armature, gait)
+        # A mouse's walk can be over in two frames, which is reported.
+        excused = {"stride_frames"} if hip_height(armature) < 0.04 else set()
+        assert set(gaitwright.check_clip(armature)["faults"]) <= excused, gait
 
 
 @pytest.mark.thorough

@@ -215,8 +215,8 @@ def test_what_is_left_out_or_left_behind_is_named_in_the_report(tmp_path):
     tube(armature, "head").vertex_groups[0].remove([0, 1])
     armature.pose.bones["head"].custom_shape = block("Widget", armature)
     save_blend(tmp_path / "source.blend")
-    report = bake_job(tmp_path, "[[creature]]\nsource = 'source.blend'\nexport = ['glb', 'fbx']\n[[creature.clip]]")
-    warnings = report["creatures"][0]["clips"][0]["warnings"]
+    job = "[[creature]]\nsource = 'source.blend'\nrepair_skin = false\nexport = ['glb', 'fbx']\n[[creature.clip]]"
+    warnings = bake_job(tmp_path, job)["creatures"][0]["clips"][0]["warnings"]
     for words in ("'Proxy' is hidden", "'Eye' is not attached", "2 vertices of 'head'", "does not move with"):
         assert sum(words in warning for warning in warnings) == 1, words
     meshes = document_of((tmp_path / "out/source.glb").read_bytes())["meshes"]

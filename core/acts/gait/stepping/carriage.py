@@ -34,7 +34,7 @@ _FOREARM_SWING = 1.35  # times the upper arm's
 _ARM_SPLAY = 0.16  # outward for each unit down
 _ARM_LAG = 0.06  # strides
 
-_WING_ROOM = 0.12  # hip heights
+_WING_ROOM = 0.2  # hip heights
 _MOST_WING_LIFT = 0.5  # radians
 
 
