@@ -32,6 +32,7 @@ class JointTarget(LimbTarget):
     lands: float
     holds: tuple[Array, Array]  # before and after
     up: Array  # the way out of the ground
+    outline: Array  # (points, 3): the foot's edges at rest, from its contact point
     lifts_left: int = _LIFTS
 
     @property
@@ -56,7 +57,9 @@ class JointTarget(LimbTarget):
         points = pose.leg_points(self.leg, first=1)
         depths = surface.depth(points, self.times, HEADROOM * self.hip_height)
         away = np.min([norm((points[:, -1] - hold)[:, :2]) for hold in self.holds], axis=0)
-        depths[:, -1] += np.minimum(_APPROACH * away, _CLEARANCE * self.hip_height)
+        edges = self.up @ pose.rotations[:, self.leg.bones[-1]] @ self.outline.T
+        overhang = np.maximum(-edges.min(1), 0.0)
+        depths[:, -1] += np.minimum(_APPROACH * away, _CLEARANCE * self.hip_height + overhang)
         depths = np.where(self._airborne[:, None], depths, 0.0)
         sample, joint = np.unravel_index(np.argmax(depths), depths.shape)
         depth = depths[sample, joint]

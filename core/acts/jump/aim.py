@@ -83,16 +83,17 @@ def usual_hop(launch: Launch) -> Hop:
     """As near the usual speed as is within the limits on pops. Slower eases the push-off, and faster a low landing."""
     scale = launch.jumper.speed_scale
     hop = hop_at_speed(launch, USUAL * scale)
+    boldness = 1.0
     for _ in range(_EASINGS):
         if hop.abruptness() <= _SMOOTH_ENOUGH:
             break
         trials = [hop]
         for factor in ((_SMOOTHNESS_AIM / hop.abruptness()) ** _SLOWING_POWER, _QUICKENING):
             with contextlib.suppress(GaitwrightError):
-                trials.append(hop_at_speed(launch, max(hop.speed * factor, _GENTLE * scale)))
+                trials.append(hop_at_speed(launch, max(hop.speed * factor**boldness, _GENTLE * scale)))
         smoothest = min(trials, key=Hop.abruptness)
-        if smoothest is hop:
-            break
+        # Abruptness ripples with where the samples fall, so a short step that fails says little of a longer one.
+        boldness = boldness + 1 if smoothest is hop else 1.0
         hop = smoothest
     return hop
 

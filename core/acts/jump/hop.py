@@ -161,7 +161,8 @@ class Hop:
         leg = self._airborne_legs[number]
         joints[flying] = leg.trailing(times[flying]) if number in HIND else leg.reaching(times[flying], self.take_off)
         holds = (self.launch.start.tips[number], self.end.tips[number])
-        return JointTarget(body.legs[number], body.hip_height, times, joints, leaves, lands, holds, self.end.up)
+        edges = self.jumper.foot_outline(number)
+        return JointTarget(body.legs[number], body.hip_height, times, joints, leaves, lands, holds, self.end.up, edges)
 
     def _grounded(self, times: Array) -> Pose:
         """The trunk at any time, with every foot on its nearer foothold. In flight only its rotation counts."""

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from ...algebra.rotations import IDENTITY, about
-from ...algebra.vectors import LEFT, Array, norm, unit
+from ...algebra.vectors import LEFT, UP, Array, cross, norm, unit
 from ...body.body import Body
 from ...errors import GaitwrightError
 from ...motion.pose import Pose
@@ -30,6 +30,11 @@ _LENGTHWISE = 0.5  # the least cosine between a bone that straightens and the wa
 _TUCKED_REACH = 0.72  # of the arm's length
 _TUCKED_WRIST = np.array([0.5, 0.62, -0.6])  # its direction from the left shoulder
 _TUCKED_HAND = np.radians(50.0)
+
+# Set by eye, on the built frogs' feet.
+_TOE_SPREAD = 0.28  # of the foot's length, to each side
+_TOE_SETBACK = 0.25  # of the foot's length, from its tip
+_TOE_THICKNESS = 0.12  # hip heights
 
 _ORIGIN = np.zeros(3)
 
@@ -104,6 +109,13 @@ class Jumper:
     def chord(self, pose: Pose, leg: int, tip: Array, foot: Array) -> Array:
         linkage = self.linkages[leg]
         return linkage.ankle(tip, [foot] * linkage.leg.foot_bones) - pose.heads[:, linkage.leg.bones[0]]
+
+    def foot_outline(self, leg: int) -> Array:
+        """(points, 3) from its contact point: the outer toes, and the top of the middle one."""
+        sole = self.linkages[leg].sole * [1.0, 1.0, 0.0]
+        aside = _TOE_SPREAD * cross(sole, UP)
+        back = -_TOE_SETBACK * sole
+        return np.array([back + aside, back - aside, _TOE_THICKNESS * self.body.hip_height * UP])
 
     def plant(self, pose: Pose, leg: int, tip: Array, foot: Array, plane: Array, fold: Array | None = None) -> None:
         """Solve one leg to a planted foot. The rotation `plane` sets its roll about the line from hip to ankle."""

@@ -39,7 +39,7 @@ def plan_single(jumper: Jumper, world: World, settings: JumpSettings) -> Plannin
         first_frame += float(turning.frames[-1])
     summary = summary_of(timed, world.fps, first_frame, settings.slow_motion)
     summary = replace(summary, yaw=summary.yaw + math.degrees(turn))
-    return Plan(passages, summary, warnings_about(hop, FLOOR), repeats=settings.hops)
+    return Plan(passages, summary, warnings_about(timed, FLOOR), repeats=settings.hops)
 
 
 def _hop(jumper: Jumper, settings: JumpSettings, target: Array | None, take_off: Pose | None) -> Hop:

@@ -41,6 +41,14 @@ def test_jumps_are_sound_over_the_whole_range(species):
 
 
 @pytest.mark.thorough
+def test_the_outer_toes_stay_out_of_the_ground():
+    frog = gaitwright.add_creature("bullfrog")
+    for settings in ({"pitch": 70, "start_pitch": 70}, {"pitch": 70, "yaw": 18}, {"pitch": 10}):
+        gaitwright.bake_jump(frog, **settings)
+        assert_sound(frog, settings)
+
+
+@pytest.mark.thorough
 @pytest.mark.parametrize(("pitch", "yaw"), [(20, 0), (45, 10), (65, -10)])
 def test_the_published_method_is_sound(pitch, yaw):
     frog = creature("frog")
