@@ -1,4 +1,4 @@
-"""Compare take-off angles with 35 jumps of Kassina maculata recorded by Richards, Porro and Collings.
+"""Compare jumps with 35 of Kassina maculata recorded by Richards, Porro and Collings, and with the limbSLERP paper.
 
 python tools/validate_frog.py [PLOT.png]
 """
@@ -8,25 +8,24 @@ import sys
 from pathlib import Path
 from typing import NamedTuple
 
+import frog_paper
 import numpy as np
 from recordings import data_folder
 
 from gaitwright.core.acts.jump import limbslerp
-from gaitwright.core.acts.jump.angles import jump_angles
 from gaitwright.core.acts.jump.jumper import Jumper
 from gaitwright.core.acts.jump.launch import Fit, fitted_launch
-from gaitwright.core.acts.jump.slerped import published_launch
 from gaitwright.core.algebra.rotations import attitude
 from gaitwright.core.anatomy.catalogue import load_species
 from gaitwright.core.anatomy.creature import blueprint_of
 
-_BALL, _ANKLE, _KNEE, _HIP, _VENT, _SNOUT = range(6)
+_BALL, _ANKLE, _KNEE, _HIP, _VENT, _SNOUT, _SACRUM, _GROUND = range(8)
 
 
 class Trial(NamedTuple):
     frog: str
     pitch: float  # degrees
-    start: np.ndarray  # snout, hip, knee, ankle and ball, with the frog facing -Y
+    start: np.ndarray  # snout, hip, knee, ankle, ball and toe, with the frog facing -Y
     take_off: np.ndarray
 
 
@@ -38,7 +37,10 @@ def trials(data: Path) -> list[Trial]:
         ]
         axis = ends[:, _SNOUT] - ends[:, _VENT]
         # The trunk's segment runs from the hip, parallel to the body's axis.
-        chains = np.concatenate([(ends[:, _HIP] + axis)[:, None], ends[:, [_HIP, _KNEE, _ANKLE, _BALL]]], axis=1)
+        snouts = (ends[:, _HIP] + axis)[:, None]
+        # No marker is on the toe. The last one follows the foot's contact with the ground, which ends there.
+        toes = np.tile(ends[1, _GROUND], (2, 1, 1))
+        chains = np.concatenate([snouts, ends[:, [_HIP, _KNEE, _ANKLE, _BALL]], toes], axis=1)
         chains = chains @ attitude(np.arctan2(axis[0, 0], -axis[0, 1]))
         found.append(Trial(row["animal"], float(row["takeoff_angle_deg"]), *chains))
     return found
@@ -46,7 +48,7 @@ def trials(data: Path) -> list[Trial]:
 
 def angles(chain: np.ndarray) -> np.ndarray:
     """Hip, knee and ankle, in degrees."""
-    return np.degrees(limbslerp.interior_angles(chain))
+    return np.degrees(limbslerp.interior_angles(chain))[:3]
 
 
 def fit(recorded: list[Trial]) -> Fit:
@@ -71,15 +73,20 @@ def compare(data: Path) -> dict[str, np.ndarray]:
     return {name: np.array(values) for name, values in rows.items()}
 
 
-def excursions(pitch: float) -> dict[str, int]:
-    """Degrees that the left leg turns through in the published push-off, from the built frog's crouch."""
-    jumper = Jumper(blueprint_of(load_species("frog")).body(), 9.81)
-    columns = jump_angles(
-        jumper, published_launch(jumper, np.radians(pitch), 0.0, None).push(np.linspace(0.0, 1.0, 30))
-    )
-    # A 4D angle is half its joint's bend.
-    spans = {name: np.ptp(values) * (2 if name.endswith("4d") else 1) for name, values in columns.items()}
-    return {name[5:].replace("4d", "joint"): round(span) for name, span in spans.items() if name.startswith("left")}
+def paper_table(data: Path) -> str:
+    """From the recorded starts, the median and the 10th and 90th percentiles; and from the built frog's crouch."""
+    starts = [trial.start for trial in trials(data)]
+    rig = frog_paper.results(frog_paper.Rig(Jumper(blueprint_of(load_species("frog")).body(), 9.81)))
+    sticks = [
+        [frog_paper.results(frog_paper.Stick(start, extend)) for start in starts]
+        for extend in (limbslerp.extend, limbslerp.extend_to)
+    ]
+    lines = ["| Degrees | Target as given | Trunk held to it | Baked |"]
+    for name, baked in rig.items():
+        spreads = [np.percentile([found[name] for found in column], [50, 10, 90]).round() for column in sticks]
+        cells = ["{} ({} to {})".format(*spread.astype(int)) for spread in spreads]
+        lines.append(f"| {name} | {' | '.join(cells)} | {round(baked)} |")
+    return "\n".join(lines)
 
 
 def plot(table: dict[str, np.ndarray], path: str) -> None:
@@ -102,7 +109,6 @@ if __name__ == "__main__":
         errors = np.abs(results[method] - results["recorded"])
         print(f"{method}: median error {np.median(errors):.1f}°; knee and ankle {np.median(errors, axis=0).round(1)}")
     print("Fit to all frogs:", {name: np.round(line, 3).tolist() for name, line in fit(trials(data_folder())).items()})
-    for steepness in (15, 35, 60):
-        print(f"Published, pitch {steepness}°:", excursions(steepness))
+    print(paper_table(data_folder()))
     if sys.argv[1:]:
         plot(results, sys.argv[1])

@@ -78,6 +78,12 @@ class Launch:
         """How far the centre of mass moves for each share of the way, at take-off."""
         return np.asarray(np.diff(centre_of_mass(self.jumper.body, self._last), axis=0)[0] / _MOMENT)
 
+    @property
+    def climb(self) -> float:
+        """The centre of mass's angle above level at take-off. Past a right angle, it leaves backwards."""
+        x, y, z = self.tangent @ attitude(self.heading)
+        return float(np.arctan2(z, np.copysign(np.hypot(x, y), -y)))
+
 
 def fitted(name: str, pitch: float, fit: Fit = TAKE_OFF) -> float:
     return float(np.radians(fit[name][0]) + fit[name][1] * pitch)

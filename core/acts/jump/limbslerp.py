@@ -1,9 +1,13 @@
-"""limbSLERP as Richards and Porro published it, on chains of points: snout, hip, knee, ankle, ball and toe."""
+"""limbSLERP as Richards and Porro published it, on chains of points: snout, hip, knee, ankle, ball and toe.
+
+Their frog faces +Y and ours -Y. Their segments point toward the snout and start from +Z, which gives the same
+quaternions as these, which point toward the toe and start from -Z.
+"""
 
 import numpy as np
 
 from ...algebra import quaternions, rotations
-from ...algebra.vectors import FORWARD, UP, Array, angle_between, cross, dot, norm, unit
+from ...algebra.vectors import LEFT, UP, Array, angle_between, cross, dot, norm, unit
 
 # From the paper.
 STOP_HIP_ANGLE = np.radians(130.0)
@@ -14,6 +18,11 @@ _JOIN_RATE = 0.1
 _JOIN_STEPS = 400
 _JOIN_DAMPING = 0.02  # of the leg's length
 _STOP_SAMPLES = 201  # among which the stop is sought
+_AIMINGS = 40
+_FURTHEST_TARGET = np.radians(150.0)  # from the start pitch: at half a turn, the shortest arc goes the other way
+_AIMING_GAIN = 1.4  # the trunk goes about 0.6 of the way to its target
+_ON_AIM = 1e-5  # radians
+_LEAST_LEVER = 0.7  # of a change of yaw on the snout: a steep target swings it by twisting, too
 
 
 def time_law(time: Array) -> Array:
@@ -25,15 +34,15 @@ FINAL_RATE = float(_TIME_LAW.deriv()(1.0) / _TIME_LAW(1.0))
 
 
 def quaternionize(points: Array) -> Array:
-    """(..., segments, 4): the shortest turn from each segment to the next, in the world's axes, starting from +Z."""
+    """(..., segments, 4): the shortest turn from each segment to the next, in the world's axes, starting from -Z."""
     spans = np.diff(points, axis=-2)
-    before = np.concatenate([np.broadcast_to(UP, spans[..., :1, :].shape), spans[..., :-1, :]], axis=-2)
+    before = np.concatenate([np.broadcast_to(-UP, spans[..., :1, :].shape), spans[..., :-1, :]], axis=-2)
     return quaternions.from_vector(rotations.arc_vector(before, spans))
 
 
 def chain_points(joints: Array, lengths: Array, anchor: Array) -> Array:
     """The reverse of `quaternionize`, with the last point at `anchor`."""
-    direction = UP
+    direction = -UP
     points = [np.zeros((*joints.shape[:-2], 3))]
     for index, length in enumerate(lengths):
         direction = unit(quaternions.rotate(joints[..., index, :], direction))
@@ -42,10 +51,10 @@ def chain_points(joints: Array, lengths: Array, anchor: Array) -> Array:
 
 
 def target_joints(pitch: float, yaw: float, segments: int) -> Array:
-    """A straight chain whose snout points along `pitch` and `yaw`."""
-    upright = quaternions.from_vector(rotations.arc_vector(UP, -rotations.attitude(0.0, pitch) @ FORWARD))
+    """A straight chain whose snout points along `pitch` and `yaw`: equations 7 to 10. The pitch may pass upright."""
+    tilt = quaternions.from_vector((np.pi / 2 - pitch) * LEFT)
     joints = np.tile(quaternions.IDENTITY, (segments, 1))
-    joints[0] = quaternions.multiply(quaternions.from_vector(yaw * UP), upright)
+    joints[0] = quaternions.multiply(quaternions.from_vector(yaw * UP), tilt)
     return joints
 
 
@@ -69,8 +78,33 @@ def extend(start: Array, pitch: float, yaw: float, shares: Array) -> Array:
     return chain(shares * np.interp(STOP_HIP_ANGLE, opening, trials))
 
 
+def extend_to(start: Array, pitch: float, yaw: float, shares: Array) -> Array:
+    """Like `extend`, with the target so far beyond `pitch` and `yaw` that the trunk stops at them.
+
+    From a level start the hip may open before the trunk has got there, whatever the target.
+    """
+    target = np.array([pitch, yaw])
+    furthest = np.arcsin(unit(start[0] - start[1])[2]) + _FURTHEST_TARGET
+    for _ in range(_AIMINGS):
+        snout, hip = extend(start, target[0], target[1], np.ones(1))[0, :2]
+        axis = rotations.attitude(-yaw) @ unit(snout - hip)
+        miss = np.array([pitch - np.arctan2(axis[2], -axis[1]), -np.arcsin(axis[0])])
+        step = np.minimum(_AIMING_GAIN * miss / [1.0, max(np.cos(pitch), _LEAST_LEVER)], [furthest - target[0], np.inf])
+        if norm(step) < _ON_AIM:
+            break
+        target = target + step
+    return extend(start, target[0], target[1], shares)
+
+
 def reflected(points: Array, origin: Array, normal: Array) -> Array:
     return points - 2 * dot(points - origin, normal)[..., None] * normal
+
+
+def opposite_leg(chains: Array, toe: Array) -> Array:
+    """From hip to toe: the leg mirrored in the trunk's upright plane at each sample, and stood on `toe`, for `join`."""
+    normal = unit(cross(chains[:, :1] - chains[:, 1:2], UP))
+    leg = reflected(chains[:, 1:], chains[:, 1:2], normal)
+    return np.asarray(leg - leg[:, -1:] + toe)
 
 
 def join(legs: Array, hips: Array, tolerance: float) -> Array:

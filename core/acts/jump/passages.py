@@ -30,6 +30,7 @@ _NEAR_THE_LIMIT = 0.93  # of that on pops: between sparse keys, a curve would ad
 _CLOSEST_KEYS = 1 / 32  # frames; Blender merges keys that are under 0.01 apart
 _KEY_ROOM = 0.4  # of the keys' spacing
 _LEAST_SETTLING = 0.6  # of its usual time
+_PITCH_TOLERANCE = math.radians(1.0)
 
 # Of a turn on the spot, in units of sqrt(h / g).
 _TURN_RATE = math.radians(8.0)  # on average
@@ -115,6 +116,15 @@ def warnings_about(hop: Hop, surface: Surface) -> tuple[str, ...]:
     return (
         "This push-off is as quick as a real one, and quicker than the limit on pops. Jump less far for a smoother one",
     )
+
+
+def pitch_warnings(hop: Hop, asked: float | None, reason: str) -> tuple[str, ...]:
+    climb = hop.launch.climb
+    if asked is None or abs(climb - asked) <= _PITCH_TOLERANCE:
+        return ()
+    way = "backwards, " if abs(climb) > math.pi / 2 else ""
+    pitch = math.degrees(math.asin(math.sin(climb)))
+    return (f"The frog leaves {way}at a pitch of {pitch:.0f}°, not {math.degrees(asked):.0f}°. {reason}",)
 
 
 def _key_times(length: int, least: int, events: Array, fps: float) -> Array:

@@ -17,11 +17,12 @@ from . import aim
 from .hop import Hop
 from .jumper import Jumper
 from .launch import Launch, fitted_launch
-from .passages import hop_passage, summary_of, turn_on_the_spot, warnings_about
+from .passages import hop_passage, pitch_warnings, summary_of, turn_on_the_spot, warnings_about
 from .settings import JumpSettings
 from .slerped import posed_launch, published_launch
 
 _MOST_YAW = math.radians(18.0) + 1e-6  # beyond this it turns on the spot first
+_WANDERING = "The published method aims only the trunk. Leave out the start pitch, or use the fitted method"
 
 
 def plan_single(jumper: Jumper, world: World, settings: JumpSettings) -> Planning:
@@ -39,7 +40,13 @@ def plan_single(jumper: Jumper, world: World, settings: JumpSettings) -> Plannin
         first_frame += float(turning.frames[-1])
     summary = summary_of(timed, world.fps, first_frame, settings.slow_motion)
     summary = replace(summary, yaw=summary.yaw + math.degrees(turn))
-    return Plan(passages, summary, warnings_about(timed, FLOOR), repeats=settings.hops)
+    warnings = warnings_about(timed, FLOOR) + pitch_warnings(hop, _asked_pitch(settings, world), _WANDERING)
+    return Plan(passages, summary, warnings, repeats=settings.hops)
+
+
+def _asked_pitch(settings: JumpSettings, world: World) -> float | None:
+    is_free = settings.distance or settings.height or settings.take_off_pose or world.target is not None
+    return settings.pitch or (None if is_free else aim.USUAL_PITCH)
 
 
 def _hop(jumper: Jumper, settings: JumpSettings, target: Array | None, take_off: Pose | None) -> Hop:

@@ -18,30 +18,48 @@ _JOIN_TOLERANCE = 2e-5  # of the hip height
 _KNOTS = 25  # samples of the push-off, through which smooth curves are fitted
 
 # Set by trial.
-_START_PITCHES = np.radians(np.arange(0.0, 71.0, 5.0))
-_LAST_MOMENT = np.array([0.99, 1.0])  # shares of the way
-_CENTRE = 0.33  # of the way from hip to snout: about where the centre of mass is
-_AIMINGS = 6
-_STEEPEST_AIM = np.radians(88.0)
+_STEEPEST_START = np.radians(85.0)
+_MOST_DIP = np.radians(6.0)  # of the snout from rest, before the elbows touch the ground
+_AIM_FOR_DIP = 0.5  # how much higher the trunk is aimed, for each radian that it cannot dip
+_FIRST_START = 0.75  # of the pitch: where the search for a start pitch begins
+_FIRST_SLOPE = -1.0  # of the direction of travel against the start pitch
+_SLOPES = (-2.5, -0.4)
+_AIMINGS = 8
+_ON_AIM = 1e-3  # radians
+_MOST_STRETCH = 0.35  # of the way from the leading leg's reach to a straight leg's, for the outside one
+_SHORTENINGS = np.linspace(0.5, 1.0, 21)  # of the hips' travel
 _LEAST_PUSH = 0.2  # leg lengths that the hips must travel
 
 
 def published_launch(jumper: Jumper, pitch: float, yaw: float, start_pitch: float | None) -> Launch:
-    """With no start pitch given, it is the one from which the frog travels most nearly along `pitch`."""
-    if start_pitch is None:
-        ends = np.array([_left_chain(jumper, pitch, yaw, trial, _LAST_MOMENT) for trial in _START_PITCHES])
-        travels = np.diff(mix(ends[:, :, 1], ends[:, :, 0], _CENTRE), axis=1)[:, 0]
-        start_pitch = float(_START_PITCHES[np.argmax(unit(travels * [0, 1, 1]) @ attitude(0.0, pitch) @ FORWARD)])
-    shares = _knots()
-    left = _left_chain(jumper, pitch, yaw, start_pitch, shares)
-    start = jumper.stand()
-    axis = unit(left[:, 0] - left[:, 1])
-    rotation = frame(axis, UP) @ inverse(frame(axis[0], UP)) @ reared(jumper, start, start_pitch)
-    right = limbslerp.reflected(left[:, 1:], np.zeros(3), LEFT)
-    # Each leg alone would carry the body toward its own foot. They meet halfway, and both are bent to get there.
-    hips = left[:, 1] * [0.0, 1.0, 1.0]
-    hips[:, 0] = -np.tan(yaw) * (hips[:, 1] - hips[0, 1])
-    return _joined(jumper, start_pitch, yaw, rotation, hips, [left[:, 1:], right])
+    """The trunk comes to point along `pitch` and `yaw`. Which way the frog travels depends on the start pitch.
+
+    With none given, it is the one from which the centre of mass travels along `pitch`. For a shallow jump that would
+    put the chest on the ground, so the trunk is aimed higher instead.
+    """
+    lowest = jumper.rest_pitch - _MOST_DIP
+
+    def launch_from(start: float, drift: float) -> Launch:
+        lacking = max(lowest - start, 0.0) if start_pitch is None else 0.0
+        return _published(jumper, pitch + _AIM_FOR_DIP * lacking, yaw, start + lacking, drift)
+
+    start = _FIRST_START * pitch if start_pitch is None else start_pitch
+    slope = _FIRST_SLOPE
+    drift = 0.0
+    launch = launch_from(start, drift)
+    for _ in range(_AIMINGS):
+        climb = launch.climb
+        step = min((pitch - climb) / slope, _STEEPEST_START - start) if start_pitch is None else 0.0
+        # The trunk is still turning at take-off, which swings the centre of mass off the hips' line.
+        aside = float((unit(launch.tangent) @ attitude(yaw))[0])
+        if max(abs(step), abs(aside)) < _ON_AIM:
+            break
+        start += step
+        drift -= aside
+        launch = launch_from(start, drift)
+        if abs(step) > _ON_AIM:
+            slope = float(np.clip((launch.climb - climb) / step, *_SLOPES))
+    return launch
 
 
 def posed_launch(jumper: Jumper, take_off: Pose) -> Launch:
@@ -68,21 +86,31 @@ def _knots() -> Array:
     return (1 - np.cos(np.linspace(0.0, np.pi, _KNOTS))) / 2
 
 
-def _left_chain(jumper: Jumper, pitch: float, yaw: float, start_pitch: float, shares: Array) -> Array:
-    leg = jumper.body.joints(jumper.body.legs[0])
-    snout = leg[0] + norm(jumper.snout - jumper.hips.rest) * attitude(0.0, start_pitch) @ FORWARD
-    start = np.vstack([snout, leg[: jumper.linkages[0].free_bones + 1]])
-    target = np.array([pitch, yaw])
-    for _ in range(_AIMINGS):
-        # The stop comes well short of the target, so aim past what is asked for.
-        axis = unit(-np.diff(limbslerp.extend(start, target[0], target[1], np.ones(1))[0, :2], axis=0)[0])
-        target = target + [pitch - np.arcsin(axis[2]), yaw - bearing(axis)]
-        target[0] = np.clip(target[0], 0.0, _STEEPEST_AIM)
-    # The published chain ends where the foot meets the ground, and the sole stays flat.
-    sole = leg[jumper.linkages[0].free_bones + 1 :]
-    return np.concatenate(
-        [limbslerp.extend(start, target[0], target[1], shares), np.tile(sole, (len(shares), 1, 1))], 1
-    )
+def _published(jumper: Jumper, pitch: float, yaw: float, start_pitch: float, drift: float) -> Launch:
+    """The inside leg leads, as in the paper's left turn. The hips go left of their line by `drift` of their travel."""
+    body = jumper.body
+    inside, outside = HIND if yaw >= 0 else HIND[::-1]
+    torso = norm(jumper.snout - jumper.hips.rest) * attitude(0.0, start_pitch) @ FORWARD
+    leg = body.joints(body.legs[inside])
+    # An artist's legs may not match, so the outside one is the mirror image of a twin with its own shape.
+    twin = limbslerp.reflected(body.joints(body.legs[outside]), jumper.hips.rest, LEFT)
+    chains, twins = (limbslerp.extend_to(np.vstack([one[0] + torso, one]), pitch, yaw, _knots()) for one in (leg, twin))
+    axis = unit(chains[:, 0] - chains[:, 1])
+    rotation = frame(axis, UP) @ inverse(frame(axis[0], UP)) @ reared(jumper, jumper.stand(), start_pitch)
+    legs = {inside: chains[:, 1:], outside: limbslerp.opposite_leg(twins, body.legs[outside].contact)}
+    # One leg alone carries the body sideways, as no frog does. Both are bent to keep it on its line.
+    travel = (chains[:, 1] - leg[0]) @ attitude(yaw) * [0.0, 1.0, 1.0]
+    travel = apply(attitude(yaw), travel + drift * np.outer(norm(travel), LEFT))
+    travel = travel * _reachable_share(jumper, outside, rotation[-1], travel[-1], float(norm(chains[-1, 1] - leg[-1])))
+    return _joined(jumper, start_pitch, yaw, rotation, jumper.hips.rest + travel, [legs[number] for number in HIND])
+
+
+def _reachable_share(jumper: Jumper, outside: int, rotation: Array, travel: Array, leading_reach: float) -> float:
+    """Of the hips' travel. In a sharp turn the outside leg would lock straight before the inside one had stopped."""
+    leg = jumper.body.joints(jumper.body.legs[outside])
+    hips = jumper.hips.rest + rotation @ (leg[0] - jumper.hips.rest) + np.outer(_SHORTENINGS, travel)
+    most = mix(leading_reach, norm(np.diff(leg, axis=0)).sum(), _MOST_STRETCH)
+    return float(np.interp(most, np.maximum.accumulate(norm(hips - leg[-1])), _SHORTENINGS))
 
 
 def _joined(

@@ -22,7 +22,7 @@ from . import aim
 from .hop import Hop
 from .jumper import Jumper
 from .launch import Launch, fitted_launch
-from .passages import JumpSummary, hop_passage, summary_of, turn_on_the_spot, warnings_about
+from .passages import JumpSummary, hop_passage, pitch_warnings, summary_of, turn_on_the_spot, warnings_about
 from .settings import JumpSettings
 
 # All set by trial, on the tests' courses.
@@ -69,6 +69,7 @@ def plan_trail(jumper: Jumper, world: World, settings: JumpSettings) -> Planning
         if leap is None:
             raise GaitwrightError(f"The frog finds no landing within reach at frame {frame:.0f}. Move the path there")
         warnings += warnings_about(leap.hop, trail.surface)
+        warnings += pitch_warnings(leap.hop, settings.pitch, "That would not make the landing")
         if leap.is_short:
             warnings.append(f"The hop at frame {frame:.0f} is shortened for the turn or the ground")
         if leap.turn:

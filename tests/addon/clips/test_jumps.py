@@ -56,6 +56,30 @@ def test_the_published_method_is_sound(pitch, yaw):
     assert_sound(frog)
 
 
+@pytest.mark.thorough
+@pytest.mark.parametrize(("pitch", "yaw"), [(20, 0), (50, -12)])
+def test_the_published_method_leaves_as_asked_if_it_may_choose_its_start(pitch, yaw):
+    frog = gaitwright.add_creature("frog")
+    clip = gaitwright.bake_jump(frog, method="published", pitch=pitch, yaw=yaw, slow_motion=30)
+    assert_leaves_as_asked(frog, clip, pitch, yaw)
+    assert_sound(frog)
+    assert not clip.warnings
+
+
+@pytest.mark.parametrize(
+    ("settings", "way"),
+    [
+        ({"pitch": 60, "start_pitch": 30}, ""),
+        pytest.param({"pitch": 60, "start_pitch": 15}, "backwards, ", marks=pytest.mark.thorough),
+        pytest.param({"start_pitch": 25}, "", marks=pytest.mark.thorough),
+    ],
+)
+def test_a_pitch_that_is_not_met_is_warned_of(settings, way):
+    clip = gaitwright.bake_jump(creature("frog"), method="published", **settings)
+    message = f"leaves {way}at a pitch of {clip.summary['pitch']:.0f}°, not {settings.get('pitch', 33)}°"
+    assert any(message in warning for warning in clip.warnings), clip.warnings
+
+
 @pytest.mark.parametrize("fps", mostly_thorough([12, 24, 29.97, 120], 24))
 @pytest.mark.parametrize("place", [(0, -0.15, 0), (0.03, -0.12, 0.04), (-0.15, 0.05, -0.06)])
 def test_it_lands_on_its_target_at_any_frame_rate(fps, place):
