@@ -1,6 +1,6 @@
 """What a built creature's armature and meshes remember of how they were built."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Self
 
 from ...core.anatomy.catalogue import species_from_table
@@ -31,8 +31,7 @@ class CreatureRecord(Record):
         return super().from_table(typed)
 
     def as_table(self) -> Values:
-        habits = {"style": self.habits.style, "gaits": self.habits.gaits, "changes": self.habits.changes}
-        return super().as_table() | {"shape": self.shape.as_table(), "habits": habits}
+        return super().as_table() | {"shape": self.shape.as_table(), "habits": asdict(self.habits)}
 
     @property
     def plan(self) -> str:

@@ -66,6 +66,7 @@ def species_from_table(stored: object, name: str) -> Species:
     build = table.pop("build", {})
     colours = table.pop("colours", {})
     walk = table.pop("walk", {})
+    by_gait = canonical_keys(table.pop("style", {}), "style")
     gaits = table.pop("gaits", ["walk"])
     features = table.pop("feature", [])
     header = _Header.read(table)
@@ -85,6 +86,7 @@ def species_from_table(stored: object, name: str) -> Species:
         colours=_colours(colours),
         walk=read_given(STYLE, walk, "walk"),
         features=tuple(read_feature(feature) for feature in features),
+        by_gait={gait: read_given(STYLE, controls, f"style.{gait}") for gait, controls in by_gait.items()},
     )
 
 
@@ -102,6 +104,7 @@ def species_table(species: Species) -> Values:
         "build": species.build.as_table(),
         "colours": {name: list(colour) for name, colour in species.colours.items()},
         "walk": species.walk,
+        "style": species.by_gait,
         "feature": [feature.as_table() for feature in species.features],
     }
 

@@ -1,7 +1,7 @@
 """A species as data, and what every body plan offers."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, NamedTuple, TypeVar
 
 from ..algebra.vectors import Array
@@ -43,10 +43,11 @@ class Species:
     colours: dict[str, Colour]
     walk: dict[str, float]  # its own defaults for the gait controls
     features: tuple[Feature, ...] = ()
+    by_gait: Mapping[str, Mapping[str, float]] = field(default_factory=dict)  # controls that stand in one gait alone
 
     @property
     def habits(self) -> Habits:
-        return Habits(self.walk, self.gaits, self.changes)
+        return Habits(self.walk, self.gaits, self.changes, self.by_gait)
 
     def build_as(self, kind: type[Build]) -> Build:
         assert isinstance(self.build, kind)

@@ -32,7 +32,7 @@ def habits_of(body: Body, own: Habits | None, like: str | None = None) -> Habits
     habits = (nearest_species(body) if like is None else load_species(like)).habits
     if set(habits.gaits) <= set(gaits_for(len(body.legs))):
         return habits
-    return replace(own or _PLAIN, style=habits.style)
+    return replace(own or _PLAIN, style=habits.style, by_gait=habits.by_gait)
 
 
 def is_crab(body: Body) -> bool:

@@ -11,6 +11,11 @@ class Habits:
     style: Mapping[str, float] = field(default_factory=dict)  # its own values of the style controls
     gaits: Sequence[str] = ()  # from slowest to fastest
     changes: Sequence[float] = ()  # the Froude number at which each gives way to the next
+    by_gait: Mapping[str, Mapping[str, float]] = field(default_factory=dict)  # what stands in one gait alone
+
+    def in_gait(self, name: str) -> Mapping[str, float]:
+        """What is given for "gallop" holds in each of the gallops."""
+        return {**self.by_gait.get(name.rpartition("_")[2], {}), **self.by_gait.get(name, {})}
 
 
 @dataclass(frozen=True)

@@ -27,6 +27,10 @@ def _control(group: str, usual: float, *, low: float, high: float, help: str, un
 _step_width = partial(_control, low=0, high=3, help="Distance between left and right footprints, over that at rest")
 _step_centre = partial(_control, low=-0.4, high=0.4, unit="h", help="How far forward the middle of the step lies")
 _step_height = partial(_control, low=0, high=0.8, unit="h", help="How high the foot lifts")
+_step_peak = partial(_control, low=0.15, high=0.75, help="How far through its swing the foot is highest")
+_step_carry = partial(_control, low=0, high=1.5, help="A second rise of the foot before it lands, over the first")
+_step_trail = partial(_control, low=-0.3, high=0.3, unit="h", help="How far the foot hangs back after it lifts")
+_step_reach = partial(_control, low=-0.3, high=0.3, unit="h", help="How far the foot reaches ahead before it lands")
 _walk_duty = partial(_control, low=0.5, high=1.5, help="In a walk, the duty factor over that of the law")
 _toe_angle = partial(_control, low=0, high=150, unit="°", help="How far the lifted toe tips forward")
 _roll_off = partial(_control, low=0, high=1, help="R1: the share of the toe angle that is reached before lift-off")
@@ -40,6 +44,10 @@ class LegStyle(Generic[Value]):
     step_width: Value
     step_centre: Value
     step_height: Value
+    step_peak: Value
+    step_carry: Value
+    step_trail: Value
+    step_reach: Value
     walk_duty: Value
     toe_angle: Value
     roll_off: Value
@@ -74,20 +82,35 @@ class Style(Generic[Value]):
     hind_step_width: Value = _step_width(_HIND, 0.85)
     hind_step_centre: Value = _step_centre(_HIND, -0.035)
     hind_step_height: Value = _step_height(_HIND, 0.075)
+    hind_step_peak: Value = _step_peak(_HIND, 0.45)
+    hind_step_carry: Value = _step_carry(_HIND, 0.0)
+    hind_step_trail: Value = _step_trail(_HIND, 0.0)
+    hind_step_reach: Value = _step_reach(_HIND, 0.0)
     hind_walk_duty: Value = _walk_duty(_HIND, 1.0)
     hind_toe_angle: Value = _toe_angle(_HIND, 85.0)
     hind_roll_off: Value = _roll_off(_HIND, 0.6)
     hind_ankle_push: Value = _ankle_push(_HIND, 0.3)
     hock_fold: Value = _control(_HIND, 2.0, low=-30, high=90, unit="°", help="Extra fold of the hock in swing")
+    hock_yield: Value = _control(_HIND, 0.0, low=0, high=45, unit="°", help="Extra give of the hock under load")
+    straddle: Value = _control(
+        _HIND, 0.0, low=0, high=2, help="How far the hind legs keep outside the forelegs. At 1 they just pass"
+    )
 
     fore_step_width: Value = _step_width(_FORE, 0.85)
     fore_step_centre: Value = _step_centre(_FORE, 0.045)
     fore_step_height: Value = _step_height(_FORE, 0.09)
+    fore_step_peak: Value = _step_peak(_FORE, 0.45)
+    fore_step_carry: Value = _step_carry(_FORE, 0.0)
+    fore_step_trail: Value = _step_trail(_FORE, 0.0)
+    fore_step_reach: Value = _step_reach(_FORE, 0.0)
     fore_walk_duty: Value = _walk_duty(_FORE, 1.0)
     fore_toe_angle: Value = _toe_angle(_FORE, 120.0)
     fore_roll_off: Value = _roll_off(_FORE, 0.45)
     fore_ankle_push: Value = _ankle_push(_FORE, 0.3)
     carpus_fold: Value = _control(_FORE, 60.0, low=0, high=140, unit="°", help="Fold of the wrist in swing")
+    carpus_peak: Value = _control(
+        _FORE, 0.37, low=0.2, high=0.55, help="How far through its swing the wrist is folded most"
+    )
     carpus_yield: Value = _control(_FORE, 18.0, low=0, high=45, unit="°", help="How far the wrist gives under load")
     scapula_swing: Value = _control(_FORE, 0.4, low=0, high=1, help="How far the shoulder blade turns with the leg")
     scapula_travel: Value = _control(
@@ -109,12 +132,19 @@ class Style(Generic[Value]):
     neck_bounce: Value = _control(
         _TRUNK, 0.012, low=0, high=0.15, unit="h", help="Rise and fall of the neck's base in a walk, each way"
     )
+    neck_lead: Value = _control(
+        _TRUNK, 0.0, low=-0.25, high=0.25, help="How much of a stride early the neck's base rises and falls"
+    )
+    spring: Value = _control(_TRUNK, 1.0, low=0, high=3, help="Rise and fall in a run, over that of a mass on a spring")
     pelvis_roll: Value = _control(
         _TRUNK, 3.0, low=0, high=20, unit="°", help="Roll of the pelvis toward the swinging leg"
     )
     pelvis_yaw: Value = _control(_TRUNK, 4.0, low=0, high=20, unit="°", help="Turn of the girdles with their legs")
     sway: Value = _control(_TRUNK, 0.01, low=0, high=0.2, unit="h", help="Shift toward the supporting side")
     spine_flex: Value = _control(_TRUNK, 6.0, low=0, high=30, unit="°", help="Arching of the back as the legs gather")
+    spine_lag: Value = _control(
+        _TRUNK, 0.0, low=-0.25, high=0.25, help="How much of a stride after the legs gather the back arches most"
+    )
     rock: Value = _control(_TRUNK, 0.5, low=0, high=2, help="Pitch of the trunk as fore and hind legs push in turn")
     undulation: Value = _control(
         _TRUNK, 0.0, low=0, high=45, unit="°", help="Further turn of the girdles at full speed: a sideways wave"

@@ -28,5 +28,5 @@ class Beat:
             return np.broadcast_to(values[self.clip].max(0), values.shape)
         return signals.envelope(values, self.phase, 1.0)
 
-    def delayed(self, values: Array, cycles: float) -> Array:
+    def delayed(self, values: Array, cycles: Array | float) -> Array:
         return signals.resample(self.phase - cycles, self.phase, values)

@@ -138,7 +138,7 @@ def _style(body: Body, gait: Gait, settings: GaitSettings) -> Style[float]:
         own = body.habits.style.get(setting.name, setting.initial)
         changed = own * gait.scale.get(setting.name, 1.0) + gait.add.get(setting.name, 0.0)
         usual[setting.name] = min(max(changed, setting.low), setting.high)
-    return Style(**{**usual, **settings.style})
+    return Style(**{**usual, **body.habits.in_gait(gait.name), **settings.style})
 
 
 def _touch_down(body: Body, gait: Gait, style: Style[float]) -> Array:

@@ -17,7 +17,7 @@ _HARMONICS = 3  # kept of a learnt curve
 
 _LOOK_AHEAD = 0.45  # strides
 _MOST_NECK_TURN = np.radians(45.0)
-_NOD_BOTTOM = 0.4  # of a forefoot's stance
+_NOD_BOTTOM = 0.48  # of a forefoot's stance, as in the horses of the Vienna Horse Data Collection
 _STEADYING = 0.7  # of the chest's rise and of the neck's pitch, that the steadiest head takes out
 _NECK_SLOPE = 0.6  # of the ground's slope, that a steady neck follows
 _HEAD_SLOPE = 0.5

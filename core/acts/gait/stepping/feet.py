@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ....algebra.headings import forward
+from ....algebra.headings import forward, leftward
 from ....algebra.rotations import about
 from ....algebra.signals import ease, hermite, mix, soft_ceiling, soft_floor
 from ....algebra.vectors import FORWARD, LEFT, UP, Array, cross, dot, norm, unit
@@ -13,10 +13,14 @@ from ....body.body import Body
 from ....habits.style import Amount, LegStyle
 from ....solve.linkage import Linkage, linkages_of
 from .footfalls import Footfalls
+from .lanes import swing_out
 from .schedule import Schedule
 
 # Set by eye, with a recorded dog's curves in view. First, shares of the swing.
-_HIGHEST = 0.43
+_CARRIED_AT = 0.72
+_TRAILS_AT = 0.35
+_REACHES_AT = 0.68
+_PASSES_AT = 0.72  # the foreleg
 _LIFTED = 1 / 3  # where the toe is tipped furthest
 _FLAT_AGAIN = 0.97
 _REACHING = (0.5, 0.85)  # where the toe turns up for the landing
@@ -28,7 +32,8 @@ _ROLL_OFF_FROM = 0.45  # of the stance
 _FULL_SWING = 0.42  # of the stride: a briefer swing has no time for its whole flourish
 _SIDE_FLOURISH = 0.7  # of a forward step's; a backward one has as much less again
 _RISE_POWER = 1.55  # how gently the foot leaves the ground
-_MOST_FALL_POWER = 1.9
+_FALL_POWER = 1.8  # and comes down from being carried
+_STRAY_POWER = 2.2  # and strays from its even way forward
 _TIPPING_RATE = 2.5  # the most that the toe tips at lift-off, over its mean rate afterwards
 _TOE_LENGTH = 0.3  # of the leg: a longer foot would only trip it up by tipping as far as a toe does
 _LEAST_SOLE = 0.2  # hip heights: how far behind its tip a foot's flesh may reach, however short its bones
@@ -75,7 +80,9 @@ class Foot:
     def tip(self) -> Array:
         falls = self.falls
         steps = falls.steps[falls.index]
-        tip = falls.points[falls.index] + steps * self._progress[:, None]
+        tip = falls.points[falls.index] + steps * self._progress[:, None] + unit(steps) * self._ahead[:, None]
+        out = swing_out(self.body, self.linkage, self.schedule) * _arch(falls.swing, _PASSES_AT, _STRAY_POWER)
+        tip += (out * self._fullness)[:, None] * leftward(falls.headings)[falls.index]
         # It goes up early onto a step, and down late off one.
         climb = steps[:, 2]
         climbed = np.where(climb > 0, ease(falls.swing, *_STEPPING_UP), ease(falls.swing, *_STEPPING_DOWN))
@@ -117,10 +124,21 @@ class Foot:
         lead = self.schedule.learnt_swing(self.curve_name("lead"), self.falls.swing, _LEAD_SOFTNESS)
         return progress if lead is None else progress + self.schedule.style.fidelity * lead
 
+    @property
+    def _ahead(self) -> Array:
+        """Of its even way to the next foothold. A learnt gait has that in its curves."""
+        swing = self.falls.swing
+        reach = self.style.step_reach * _arch(swing, _REACHES_AT, _STRAY_POWER)
+        trail = self.style.step_trail * _arch(swing, _TRAILS_AT, _STRAY_POWER)
+        modelled = 1 - self.schedule.style.fidelity if self.curve_name("lead") in self.schedule.curves else 1.0
+        return np.asarray((reach - trail) * modelled * self.body.hip_height * self.flourish**2)
+
     @cached_property
     def lift(self) -> Array:
         height = self.body.hip_height
-        lift = self.style.step_height * _arch(self.falls.swing)
+        rise = _arch(self.falls.swing, self.style.step_peak, _RISE_POWER)
+        carry = self.style.step_carry * _arch(self.falls.swing, _CARRIED_AT, _FALL_POWER)
+        lift = self.style.step_height * np.hypot(rise, carry)
         learnt = self.schedule.learnt_swing(self.curve_name("lift"), self.falls.swing, _LIFT_SOFTNESS)
         if learnt is not None:
             # A wrist that folds as the model has it, for want of a learnt curve, needs the model's lift too.
@@ -162,10 +180,11 @@ class Foot:
         return np.asarray(stance + swing - lifted * ease(falls.swing, _LIFTED, _FLAT_AGAIN))
 
 
-def _arch(swing: Array) -> Array:
-    """Rises from 0 to 1 and falls back, meeting the ground gently at both ends."""
-    fall_power = min(_RISE_POWER * (1 - _HIGHEST) / _HIGHEST, _MOST_FALL_POWER)
-    return (swing / _HIGHEST) ** _RISE_POWER * (np.maximum(1 - swing, 0.0) / (1 - _HIGHEST)) ** fall_power
+def _arch(swing: Array, peak: Amount, power: float) -> Array:
+    """1 at `peak` and 0 at both ends, which it meets as that power of the swing or more gently."""
+    swing = np.clip(swing, 0.0, 1.0)
+    sharpness = power / np.minimum(peak, 1 - peak)
+    return np.asarray(((swing / peak) ** peak * ((1 - swing) / (1 - peak)) ** (1 - peak)) ** sharpness)
 
 
 def _smooth_maximum(a: Array, b: Array) -> Array:

@@ -14,6 +14,7 @@ from ....motion.way import Way
 from ....solve.footholds import footholds_on
 from ....solve.linkage import Linkage, linkages_of
 from ....world.surfaces import Surface
+from .lanes import lane_of
 from .reach import longest_steps
 from .schedule import Schedule, column
 
@@ -104,6 +105,5 @@ def _neutral_points(body: Body, linkage: Linkage, schedule: Schedule, station: W
         sole = body.heel(leg)[1] - leg.contact[1]
         ahead = ahead + (sole / 2 - ahead) * schedule.stepping
     ahead = ahead + style.step_centre * body.hip_height * schedule.stepping
-    at_rest = body.skeleton.heads[leg.bones[0], 0] if linkage.splay else leg.contact[0]
-    across = at_rest * (1 + (style.step_width - 1) * schedule.stepping)
+    across = lane_of(body, linkage, schedule)
     return station.positions + column(ahead) * forward(station.headings) + column(across) * leftward(station.headings)

@@ -15,10 +15,11 @@ from .feet import Foot
 # Set by eye, with a recorded dog's curves in view. First, shares of the swing: a start, any peak, and an end.
 _PUSH_FADES = (0.0, 0.4)
 _HOCK_FOLDS = (0.0, 0.55, 1.0)
-_WRIST_FOLDS = (0.0, 0.37, 0.82)
+_HOCK_GIVES = (0.0, 0.35, 1.0)  # of the stance
 _CARRYING_GROWS = (0.0, 0.2)  # and it fades likewise
 _MIDWAY = (0.0, 0.5, 1.0)  # of a swing or a stance
 
+_WRIST_UNFOLDING = 0.45  # of the swing
 _SWING_SLACK = 0.22  # of the leg's shortening, that the knee takes over from the hock in the air
 _BLADE_LIFT = 1.4  # how far a blade is drawn up in swing, over its rise under load
 _CARRYING_EASE = 0.04  # hip heights of rise, below which a swinging foot is hardly carried
@@ -87,10 +88,15 @@ def _modelled_hock(foot: Foot) -> tuple[Array, Amount]:
     push = foot.style.ankle_push * np.maximum(foot.pitch, 0.0) * (1 - ease(falls.swing, *_PUSH_FADES))
     if not foot.linkage.leg.fore:
         slack_share = HOCK_SLACK_SHARE - _SWING_SLACK * hump(falls.swing, *_MIDWAY) * falls.vigour[falls.index]
-        return style.hock_fold * foot.flourish * hump(falls.swing, *_HOCK_FOLDS) - push, slack_share
+        fold = style.hock_fold * hump(falls.swing, *_HOCK_FOLDS) + style.hock_yield * hump(falls.stance, *_HOCK_GIVES)
+        return fold * foot.flourish - push, slack_share
     # The foreleg stands as one arc; only in swing does the wrist fold.
     give = style.carpus_yield * foot.flourish * hump(falls.stance, *_MIDWAY)
-    fold = style.carpus_fold * foot.flourish * hump(falls.swing, *_WRIST_FOLDS)
+    fold = (
+        style.carpus_fold
+        * foot.flourish
+        * hump(falls.swing, 0.0, style.carpus_peak, style.carpus_peak + _WRIST_UNFOLDING)
+    )
     return fold - give + push, 0.0
 
 

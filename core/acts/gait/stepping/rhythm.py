@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ....algebra.signals import integral, mix
+from ....algebra.signals import ease, integral, mix
 from ....algebra.vectors import Array
 from ....body.body import Body
 from ....habits.style import Amount
@@ -12,6 +12,8 @@ from ....solve.linkage import linkages_of
 from .schedule import Schedule, column
 
 _VAULT_TOP = 0.55  # of the stance; set by eye
+_VAULTING_DUTY = (0.44, 0.56)  # either side of the half at which both feet of a pair can be down
+_PURE_RUN = (0.7, 1.0)  # a gait with this much bounce does not vault, whatever its duty factor
 _RISE_HARMONICS = 4  # kept of a learnt rise
 _HUMP_SHARPNESS = 3  # the power that keeps a segment down until its feet are well lifted
 
@@ -62,10 +64,19 @@ def _rise(body: Body, schedule: Schedule, gravity: float) -> Array:
         hind, *_, fore = linkages_of(body)
         return activity * along_body(body, rear * hind.folding_length, front * fore.folding_length)
     vault = _by_girdle(schedule, np.cos(4 * np.pi * (schedule.leg_phase - _VAULT_TOP * schedule.duty)), 1)
-    vault = vault * along_body(body, style.pelvis_bounce, style.neck_bounce) * body.hip_height
-    if not np.any(schedule.bounce):
-        return vault
-    return mix(vault, activity * _spring(schedule, gravity), column(schedule.bounce))
+    rise = vault * along_body(body, style.pelvis_bounce, style.neck_bounce) * body.hip_height
+    if np.any(schedule.bounce):
+        rise = mix(rise, activity * column(style.spring) * _spring(schedule, gravity), column(_springiness(schedule)))
+    if not np.any(style.neck_lead):
+        return rise
+    leads = along_body(body, 0.0, style.neck_lead).T
+    return np.stack([schedule.beat.delayed(own, -lead) for own, lead in zip(rise.T, leads, strict=True)], axis=1)
+
+
+def _springiness(schedule: Schedule) -> Array:
+    """A gait that can be walked or run, as a pace can, only bounces once its feet are down too briefly to vault."""
+    can_vault = ease(schedule.duty.mean(1), *_VAULTING_DUTY)
+    return mix(schedule.bounce * (1 - can_vault), 1.0, ease(schedule.bounce, *_PURE_RUN))
 
 
 def _spring(schedule: Schedule, gravity: float) -> Array:

@@ -52,11 +52,12 @@ def plan_girdles(
 
     swivel = column(style.pelvis_yaw) + column(style.undulation) * np.sqrt(column(schedule.effort))
     swivels = along_body(body, 1.0, 1.0 if body.legs[0].sprawled else _SHOULDER_YAW)
+    gathered = (rhythm.reach[:, 0] - rhythm.reach[:, -1]) / 2
     return Girdles(
         centres,
         yaw=headings - swivel * rhythm.twist * swivels,
         roll=_camber(body, floors) - lean + _rolling(body, schedule, rhythm),
-        arch=style.spine_flex * (rhythm.reach[:, 0] - rhythm.reach[:, -1]) / 2,
+        arch=style.spine_flex * schedule.beat.delayed(gathered, style.spine_lag),
         lean=(_WALKING_LEAN + _RUNNING_LEAN * schedule.bounce) * schedule.stepping,
         lowering=_landing_give(schedule, rhythm, footfalls),
         beat=schedule.beat,
