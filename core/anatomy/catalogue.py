@@ -10,6 +10,7 @@ import numpy as np
 from ..algebra.vectors import Array
 from ..datafiles import data_files_in, naming, read_toml, without_version
 from ..errors import GaitwrightError, unknown
+from ..habits.catalogue import gait_names
 from ..habits.style import STYLE
 from ..mesh.shapes import Colour
 from ..platforms import as_text
@@ -66,7 +67,7 @@ def species_from_table(stored: object, name: str) -> Species:
     build = table.pop("build", {})
     colours = table.pop("colours", {})
     walk = table.pop("walk", {})
-    by_gait = canonical_keys(table.pop("style", {}), "style")
+    by_gait = table.pop("style", {})
     gaits = table.pop("gaits", ["walk"])
     features = table.pop("feature", [])
     header = _Header.read(table)
@@ -86,7 +87,7 @@ def species_from_table(stored: object, name: str) -> Species:
         colours=_colours(colours),
         walk=read_given(STYLE, walk, "walk"),
         features=tuple(read_feature(feature) for feature in features),
-        by_gait={gait: read_given(STYLE, controls, f"style.{gait}") for gait, controls in by_gait.items()},
+        by_gait=_by_gait(by_gait),
     )
 
 
@@ -104,9 +105,18 @@ def species_table(species: Species) -> Values:
         "build": species.build.as_table(),
         "colours": {name: list(colour) for name, colour in species.colours.items()},
         "walk": species.walk,
-        "style": species.by_gait,
+        **({"style": species.by_gait} if species.by_gait else {}),
         "feature": [feature.as_table() for feature in species.features],
     }
+
+
+def _by_gait(table: object) -> dict[str, dict[str, float]]:
+    tables = canonical_keys(table, "style")
+    names = [*gait_names(), "gallop"]
+    for gait in tables:
+        if gait not in names:
+            raise unknown("gait", gait, names)
+    return {gait: read_given(STYLE, controls, f"style.{gait}") for gait, controls in tables.items()}
 
 
 def _all_of(settings: list[Setting], table: object, section: str) -> Values:

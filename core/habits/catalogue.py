@@ -69,6 +69,11 @@ def gaits_for(legs: int) -> list[str]:
     return [name for name in gait_names() if _shipped(name).fits(legs)]
 
 
+def is_shipped(gait: Gait) -> bool:
+    """An animator's own file may have the same name."""
+    return gait.name in gait_names() and gait is _shipped(gait.name)
+
+
 def load_gait(name: str) -> Gait:
     """A gait by its name, or from a .toml file."""
     if is_data_file(name):

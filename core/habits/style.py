@@ -126,6 +126,9 @@ class Style(Generic[Value]):
     pelvis_bounce: Value = _control(
         _TRUNK, 0.03, low=0, high=0.15, unit="h", help="Rise and fall of the pelvis in a walk, each way"
     )
+    pelvis_lead: Value = _control(
+        _TRUNK, 0.0, low=-0.25, high=0.25, help="How much of a stride early the pelvis rises and falls"
+    )
     neck_offset: Value = _control(
         _TRUNK, 0.0, low=-0.5, high=0.5, unit="h", help="Height of the neck's base over its rest height"
     )

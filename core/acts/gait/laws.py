@@ -9,7 +9,7 @@ from ...algebra.signals import ease
 from ...algebra.vectors import Array
 from ...body.body import Body
 from ...errors import GaitwrightError
-from ...habits.catalogue import Gait, gaits_for
+from ...habits.catalogue import Gait, gaits_for, is_shipped
 from ...habits.style import STYLE, Style
 from .settings import GaitSettings
 from .stepping.reach import longest_steps
@@ -138,7 +138,8 @@ def _style(body: Body, gait: Gait, settings: GaitSettings) -> Style[float]:
         own = body.habits.style.get(setting.name, setting.initial)
         changed = own * gait.scale.get(setting.name, 1.0) + gait.add.get(setting.name, 0.0)
         usual[setting.name] = min(max(changed, setting.low), setting.high)
-    return Style(**{**usual, **body.habits.in_gait(gait.name), **settings.style})
+    in_gait = body.habits.in_gait(gait.name) if is_shipped(gait) else {}
+    return Style(**{**usual, **in_gait, **settings.style})
 
 
 def _touch_down(body: Body, gait: Gait, style: Style[float]) -> Array:

@@ -79,3 +79,22 @@ def test_a_bad_creature_is_refused_and_leaves_nothing(settings, message):
     with pytest.raises(gaitwright.GaitwrightError, match=message):
         gaitwright.add_creature(**settings)
     assert snapshot() == before
+
+
+def test_a_species_style_for_one_gait_is_saved_and_yields_to_the_animator(tmp_path):
+    gaitwright.save_species(creature("dog"), tmp_path / "mine.toml")
+    text = (tmp_path / "mine.toml").read_text(encoding="utf-8")
+    (tmp_path / "mine.toml").write_text(text + "\n[style.canter]\nhead_pitch = -17.0\n", encoding="utf-8")
+    dog = creature(tmp_path / "mine.toml")
+    (tmp_path / "canter.toml").write_text("version = 1\n[touch_down]\nfour_legs = [0, 0.3, 0.3, 0.6]", encoding="utf-8")
+
+    def style(armature, gait, **settings):
+        return gaitwright.bake_gait(armature, gait, **settings).summary["style"]
+
+    assert style(dog, "trot") == style(creature("dog"), "trot")
+    assert style(dog, "canter")["head_pitch"] == -17
+    assert style(dog, "canter", head_pitch=5)["head_pitch"] == 5
+    assert style(dog, tmp_path / "canter.toml")["head_pitch"] == 0
+    (tmp_path / "mine.toml").write_text(text + "\n[style.cantor]\nhead_pitch = 1.0\n", encoding="utf-8")
+    with pytest.raises(gaitwright.GaitwrightError, match="cantor"):
+        creature(tmp_path / "mine.toml")

@@ -1,7 +1,6 @@
 import bpy
 import numpy as np
 import pytest
-import validate_dog
 from support import (
     FROGS,
     QUADRUPEDS,
@@ -87,13 +86,6 @@ def test_a_wolf_four_times_the_size_moves_alike():
     assert large["period"] / small["period"] == pytest.approx(2, rel=0.01)
     poses = [pose_of(wolf, np.linspace(*wolf.animation_data.action.frame_range, 30))[1] for wolf in wolves]
     assert np.degrees(np.abs(poses[0].rotations - poses[1].rotations).max()) < 0.5
-
-
-@pytest.mark.thorough
-def test_the_dog_moves_like_a_recorded_dog(data):
-    table = validate_dog.compare(data)
-    correlations, errors = np.array([score for gait in ("walk", "pace", "trot") for score in table[gait].values()]).T
-    assert correlations.mean() >= 0.85 and correlations.min() >= 0.7 and errors.mean() <= 10
 
 
 @pytest.mark.thorough

@@ -17,6 +17,7 @@ from .lanes import swing_out
 from .schedule import Schedule
 
 # Set by eye, with a recorded dog's curves in view. First, shares of the swing.
+_CLEARS_AT = 0.35
 _CARRIED_AT = 0.72
 _TRAILS_AT = 0.35
 _REACHES_AT = 0.68
@@ -31,6 +32,7 @@ _STEPPING_DOWN = (0.35, 1.0)
 _ROLL_OFF_FROM = 0.45  # of the stance
 _FULL_SWING = 0.42  # of the stride: a briefer swing has no time for its whole flourish
 _SIDE_FLOURISH = 0.7  # of a forward step's; a backward one has as much less again
+_CLEARING = 0.4  # of the step's height: a foot that peaks late must not skim the ground until then
 _RISE_POWER = 1.55  # how gently the foot leaves the ground
 _FALL_POWER = 1.8  # and comes down from being carried
 _STRAY_POWER = 2.2  # and strays from its even way forward
@@ -137,6 +139,7 @@ class Foot:
     def lift(self) -> Array:
         height = self.body.hip_height
         rise = _arch(self.falls.swing, self.style.step_peak, _RISE_POWER)
+        rise = _smooth_maximum(rise, _CLEARING * _arch(self.falls.swing, _CLEARS_AT, _RISE_POWER))
         carry = self.style.step_carry * _arch(self.falls.swing, _CARRIED_AT, _FALL_POWER)
         lift = self.style.step_height * np.hypot(rise, carry)
         learnt = self.schedule.learnt_swing(self.curve_name("lift"), self.falls.swing, _LIFT_SOFTNESS)

@@ -13,7 +13,7 @@ from .schedule import Schedule, column
 
 _VAULT_TOP = 0.55  # of the stance; set by eye
 _VAULTING_DUTY = (0.44, 0.56)  # either side of the half at which both feet of a pair can be down
-_PURE_RUN = (0.7, 1.0)  # a gait with this much bounce does not vault, whatever its duty factor
+_FULL_BOUNCE = 0.7  # a gait with this much does not vault when it is run, and one with 1 never does
 _RISE_HARMONICS = 4  # kept of a learnt rise
 _HUMP_SHARPNESS = 3  # the power that keeps a segment down until its feet are well lifted
 
@@ -67,16 +67,17 @@ def _rise(body: Body, schedule: Schedule, gravity: float) -> Array:
     rise = vault * along_body(body, style.pelvis_bounce, style.neck_bounce) * body.hip_height
     if np.any(schedule.bounce):
         rise = mix(rise, activity * column(style.spring) * _spring(schedule, gravity), column(_springiness(schedule)))
-    if not np.any(style.neck_lead):
+    leads = along_body(body, style.pelvis_lead, style.neck_lead).T
+    if not leads.any():
         return rise
-    leads = along_body(body, 0.0, style.neck_lead).T
     return np.stack([schedule.beat.delayed(own, -lead) for own, lead in zip(rise.T, leads, strict=True)], axis=1)
 
 
 def _springiness(schedule: Schedule) -> Array:
     """A gait that can be walked or run, as a pace can, only bounces once its feet are down too briefly to vault."""
-    can_vault = ease(schedule.duty.mean(1), *_VAULTING_DUTY)
-    return mix(schedule.bounce * (1 - can_vault), 1.0, ease(schedule.bounce, *_PURE_RUN))
+    is_running = 1 - ease(schedule.duty.mean(1), *_VAULTING_DUTY)
+    when_running = np.minimum(schedule.bounce / _FULL_BOUNCE, 1.0)
+    return mix(is_running * when_running, 1.0, ease(schedule.bounce, _FULL_BOUNCE, 1.0))
 
 
 def _spring(schedule: Schedule, gravity: float) -> Array:
