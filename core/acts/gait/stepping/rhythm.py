@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ....algebra.signals import integral, mix
+from ....algebra.signals import ease, integral, mix
 from ....algebra.vectors import Array
 from ....body.body import Body
 from ....habits.style import Amount
@@ -12,6 +12,8 @@ from ....solve.linkage import linkages_of
 from .schedule import Schedule, column
 
 _VAULT_TOP = 0.55  # of the stance; set by eye
+_VAULTING_DUTY = (0.44, 0.56)  # either side of the half at which both feet of a pair can be down
+_FULL_BOUNCE = 0.7  # a gait with this much does not vault when it is run, and one with 1 never does
 _RISE_HARMONICS = 4  # kept of a learnt rise
 _HUMP_SHARPNESS = 3  # the power that keeps a segment down until its feet are well lifted
 
@@ -62,10 +64,20 @@ def _rise(body: Body, schedule: Schedule, gravity: float) -> Array:
         hind, *_, fore = linkages_of(body)
         return activity * along_body(body, rear * hind.folding_length, front * fore.folding_length)
     vault = _by_girdle(schedule, np.cos(4 * np.pi * (schedule.leg_phase - _VAULT_TOP * schedule.duty)), 1)
-    vault = vault * along_body(body, style.pelvis_bounce, style.neck_bounce) * body.hip_height
-    if not np.any(schedule.bounce):
-        return vault
-    return mix(vault, activity * _spring(schedule, gravity), column(schedule.bounce))
+    rise = vault * along_body(body, style.pelvis_bounce, style.neck_bounce) * body.hip_height
+    if np.any(schedule.bounce):
+        rise = mix(rise, activity * column(style.spring) * _spring(schedule, gravity), column(_springiness(schedule)))
+    leads = along_body(body, style.pelvis_lead, style.neck_lead).T
+    if not leads.any():
+        return rise
+    return np.stack([schedule.beat.delayed(own, -lead) for own, lead in zip(rise.T, leads, strict=True)], axis=1)
+
+
+def _springiness(schedule: Schedule) -> Array:
+    """A gait that can be walked or run, as a pace can, only bounces once its feet are down too briefly to vault."""
+    is_running = 1 - ease(schedule.duty.mean(1), *_VAULTING_DUTY)
+    when_running = np.minimum(schedule.bounce / _FULL_BOUNCE, 1.0)
+    return mix(is_running * when_running, 1.0, ease(schedule.bounce, _FULL_BOUNCE, 1.0))
 
 
 def _spring(schedule: Schedule, gravity: float) -> Array:
