@@ -138,10 +138,13 @@ def _joined(
 
 
 def _bone_turns(jumper: Jumper, leg: int, points: Array) -> list[Array]:
-    """Points say nothing of twist: the thigh takes it from the knee's plane, and each bone below adds none."""
+    """Points say nothing of twist: the thigh takes it from the knee's plane, and shank and tarsus add none."""
     rest = jumper.linkages[leg].segments
     spans = np.diff(points, axis=1)
     turns = [frame(spans[:, 0], cross(spans[:, 0], spans[:, 1])) @ inverse(frame(rest[0], cross(rest[0], rest[1])))]
-    for index in range(1, len(rest)):
+    free = jumper.linkages[leg].free_bones
+    for index in range(1, free):
         turns.append(arc(apply(turns[-1], rest[index]), spans[:, index]) @ turns[-1])
+    # The foot takes none from the leg, which would roll its edge into the ground.
+    turns += [arc(rest[index], spans[:, index]) for index in range(free, len(rest))]
     return turns

@@ -69,7 +69,7 @@ def plan_trail(jumper: Jumper, world: World, settings: JumpSettings) -> Planning
         if leap is None:
             raise GaitwrightError(f"The frog finds no landing within reach at frame {frame:.0f}. Move the path there")
         warnings += warnings_about(leap.hop, trail.surface)
-        warnings += pitch_warnings(leap.hop, settings.pitch, "That would not make the landing")
+        warnings += pitch_warnings(leap.hop, settings.pitch, "It finds no clear hop at that pitch")
         if leap.is_short:
             warnings.append(f"The hop at frame {frame:.0f} is shortened for the turn or the ground")
         if leap.turn:

@@ -4,9 +4,11 @@ from itertools import product
 import bpy
 import numpy as np
 import pytest
+import scenery
 from support import FROGS, assert_sound, creature, empty, hip_height, mostly_thorough, pose_of, snapshot, world_points
 
 import gaitwright
+from gaitwright.addon.exchange import files
 from gaitwright.addon.scene import isolation, poses, units
 from gaitwright.core.algebra.vectors import norm
 from gaitwright.core.motion.mass import centre_of_mass
@@ -51,7 +53,7 @@ def test_the_outer_toes_stay_out_of_the_ground():
 @pytest.mark.thorough
 @pytest.mark.parametrize(("pitch", "yaw"), [(20, 0), (45, 10), (65, -10)])
 def test_the_published_method_is_sound(pitch, yaw):
-    frog = creature("frog")
+    frog = gaitwright.add_creature("bullfrog") if pitch > 60 else creature("frog")
     gaitwright.bake_jump(frog, method="published", pitch=pitch, yaw=yaw)
     assert_sound(frog)
 
@@ -78,6 +80,19 @@ def test_a_pitch_that_is_not_met_is_warned_of(settings, way):
     clip = gaitwright.bake_jump(creature("frog"), method="published", **settings)
     message = f"leaves {way}at a pitch of {clip.summary['pitch']:.0f}°, not {settings.get('pitch', 33)}°"
     assert any(message in warning for warning in clip.warnings), clip.warnings
+
+
+@pytest.mark.thorough
+def test_hops_along_a_path_warn_of_a_pitch_that_they_cannot_keep():
+    clip = gaitwright.bake_jump(creature("frog"), pitch=8, **scenery.course("circle", 0.05))
+    assert any("not 8°" in warning for warning in clip.warnings)
+
+
+@pytest.mark.thorough
+def test_the_published_method_moves_legs_that_do_not_match(data):
+    frog = files.open_armature(data / "rigs" / "quaternius_Frog.glb")
+    assert gaitwright.bake_jump(frog, method="published").summary["pitch"] == pytest.approx(33, abs=1)
+    assert set(gaitwright.check_clip(frog)["faults"]) <= {"skin_below_ground"}
 
 
 @pytest.mark.parametrize("fps", mostly_thorough([12, 24, 29.97, 120], 24))
