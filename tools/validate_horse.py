@@ -10,7 +10,7 @@ from strides import Figure, baked_figure
 
 PARTS = ("head", "withers", "sacrum", "LF", "LH")
 FITTED = ("1", "2", "3", "4", "5")
-_HIP_OVER_WITHERS = 0.77  # of the built horse's skin
+HIP_OVER_WITHERS = 0.77  # approximate
 _SPINE_POINTS = {"head": -2, "withers": 7, "sacrum": 1}  # the poll, the neck's base and the front of the pelvis
 
 
@@ -24,17 +24,20 @@ class Horse:
 def horses(data: Path, gait: str) -> dict[str, Horse]:
     table = json.loads((data / "horse" / "curves.json").read_text(encoding="utf-8"))[gait]
     return {
-        name: Horse(row["speed"], _HIP_OVER_WITHERS * row["withers_height"], np.array([row[part] for part in PARTS]))
+        name: Horse(row["speed"], HIP_OVER_WITHERS * row["withers_height"], np.array([row[part] for part in PARTS]))
         for name, row in table.items()
     }
 
 
+def parts_of(figure: Figure) -> np.ndarray:
+    """(parts, phases, 3). A hoof is taken at its toe."""
+    spine = [figure.spine[:, point] for point in _SPINE_POINTS.values()]
+    return np.array([*spine, figure.legs["LF"][:, -1], figure.legs["LH"][:, -1]])
+
+
 def heights_of(figure: Figure) -> np.ndarray:
-    """As a horse's are given. A hoof's is that of its toe."""
-    points = [
-        figure.spine[:, _SPINE_POINTS[part]] if part in _SPINE_POINTS else figure.legs[part][:, -1] for part in PARTS
-    ]
-    return _HIP_OVER_WITHERS * np.array(points)[:, ::2, 2]
+    """As a horse's are given."""
+    return HIP_OVER_WITHERS * parts_of(figure)[:, ::2, 2]
 
 
 def errors(heights: np.ndarray, real: np.ndarray) -> np.ndarray:

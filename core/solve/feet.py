@@ -112,7 +112,8 @@ class FootTarget(LimbTarget):
         shift = self.sole.rolling(pose, surface, self.steps, has_begun=self.rolls_left < _ROLLS)
         if shift is None:
             return None
-        higher = replace(self, tip=self.tip + shift, rolls_left=self.rolls_left - 1)
+        rolls_left = self.rolls_left - 1 if shift[self.steps.planted].any() else 0
+        higher = replace(self, tip=self.tip + shift, rolls_left=rolls_left)
         higher.meet(pose)
         return higher
 

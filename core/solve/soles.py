@@ -17,6 +17,7 @@ from .steps import Steps
 # In heights of the back; set by trial.
 _HEADROOM = 0.25
 _HARMLESS = 0.016  # a sole that sinks no further stays as its bones have it, dead still
+_FLAT = 0.014  # and one that sinks less as it stands never rolls
 _GIVE = 0.003  # of a pad under load
 _EASING = 0.008  # more, over which rolling sets in
 _SWING_ROOM = 0.035  # so that it does not skim the ground
@@ -50,9 +51,11 @@ class Sole:
         duty = float(steps.planted.mean())
         leaving = min(_LEAVING, _QUICKEST_LEAVING * duty / max(1 - duty, 1e-9))
         room = _SWING_ROOM * ease(np.minimum(steps.swing, 1 - steps.swing), 0.0, leaving) * ~steps.planted
-        over = np.maximum(depth + room - _GIVE, 0.0)
+        standing = depth[steps.planted].max(initial=_GIVE)
+        stays_flat = not has_begun and standing < _FLAT  # it is only the swing that digs in
+        over = np.maximum(depth + room - (standing if stays_flat else _GIVE), 0.0)
         rise = over**2 / (over + _EASING) * self.back_height
-        return np.column_stack([-_creep(points, steps), rise])
+        return np.column_stack([np.zeros((len(rise), 2)) if stays_flat else -_creep(points, steps), rise])
 
     def _depth(self, points: Array, surface: Surface, times: Array) -> Array:
         lowest = points[np.arange(len(points)), points[..., 2].argmin(1), None]

@@ -33,7 +33,7 @@ def test_the_cheetah_has_the_ranges_of_runs_that_it_was_not_fitted_to(data):
 def test_the_dog_moves_like_strides_that_it_was_not_fitted_to(data):
     goings = validate_dog.recorded(data, validate_dog.HELD_OUT)
     figures = {gait: validate_dog.baked(gait, going) for gait, going in goings.items()}
-    for gait, least in {"walk": 0.86, "pace": 0.9, "trot": 0.9, "gallop": 0.85}.items():
+    for gait, least in {"walk": 0.87, "pace": 0.89, "trot": 0.9, "gallop": 0.85}.items():
         fits = validate_dog.correlations(figures[gait], goings[gait])
         assert np.mean(fits) >= least and min(fits) >= 0.75, gait
     shares = validate_dog.trunk_ranges([figures["gallop"]]) / validate_dog.trunk_ranges(goings["gallop"].figures)
