@@ -21,12 +21,14 @@ from .pacing import pace, track_of
 from .posture import drops_and_tilts, has_posture
 from .stepping.engine import Attempt, step
 from .stepping.track import Track
-from .stride import Stride, allowed_posture, least_keys
+from .stride import LEAST_SWING_KEYS, Stride, allowed_posture, least_keys
 from .summary import GaitChange, GaitSummary
 from .transitions import gaits_along, schedule_for, shortened
 from .walker import Walker
 
 _LEAST_SAMPLES = 28  # solved in the quickest stride
+_FEWEST_SWING_KEYS = 1.5  # with fewer, all of a swing's keys may be on the ground
+_KEYINGS = 2
 
 # Set by trial.
 _ATTEMPTS = 8  # to reach the ground at all
@@ -58,12 +60,20 @@ def plan_shot(walker: Walker) -> Planning:
     duty, stride_time = min(walker.timing(top_speed), walker.timing(turning, turning), key=lambda each: each[1])
     stride_frames = walker.settings.cycle_frames or stride_time * fps
     keys_per_frame = math.ceil(least_keys(duty) / stride_frames)
-    samples_per_key = math.ceil(_LEAST_SAMPLES / (stride_frames * keys_per_frame))
-    track, clip = track_of(walker, paced, keys_per_frame * samples_per_key)
-    attempt, changes, warnings = yield from _stepped(walker, track, clip)
+    for _ in range(_KEYINGS):
+        samples_per_key = math.ceil(_LEAST_SAMPLES / (stride_frames * keys_per_frame))
+        track, clip = track_of(walker, paced, keys_per_frame * samples_per_key)
+        attempt, changes, warnings = yield from _stepped(walker, track, clip)
+        keyed_at = keys_per_frame
+        # Steps that were shortened to reach are quicker than was foreseen.
+        swing_frames = _briefest_swing(attempt) * fps
+        if swing_frames * keys_per_frame >= _FEWEST_SWING_KEYS:
+            break
+        keys_per_frame = math.ceil(LEAST_SWING_KEYS / swing_frames)
+        stride_frames = fps * track.step / float(np.diff(attempt.schedule.beat.phase[clip]).max())
 
     samples = np.arange(clip.start, clip.stop, samples_per_key)
-    frames = np.arange(len(samples)) / keys_per_frame
+    frames = np.arange(len(samples)) / keyed_at
     phase = attempt.schedule.beat.phase[clip]
     contacts = [_within(limb.contacts * fps, frames[-1]) for limb in attempt.targets.limbs]
     passage = Passage(attempt.targets, frames, samples, contacts, cycle=fps * track.step / float(np.diff(phase).max()))
@@ -93,6 +103,13 @@ def _stepped(
     raise GaitwrightError(
         f"The legs cannot carry the body at {where}. Move the path, smooth the ground or ease the settings"
     )
+
+
+def _briefest_swing(attempt: Attempt) -> float:
+    """In seconds."""
+    schedule = attempt.schedule
+    swings = (1 - schedule.duty.max(1)) / np.gradient(schedule.beat.phase, schedule.times)
+    return float(swings[schedule.beat.clip].min())
 
 
 def _strained(attempt: Attempt) -> Array:

@@ -169,3 +169,10 @@ def test_a_game_set_has_matching_phases():
         assert np.allclose(clip.contacts["LF"], clips[0].contacts["LF"], atol=0.1)
         assert clip.action.frame_range == clips[0].action.frame_range
     assert all(gaitwright.check_clip(wolf, clip.action)["passed"] for clip in clips)
+
+
+@pytest.mark.thorough
+def test_steps_that_were_shortened_to_reach_are_keyed_densely_enough():
+    frog = creature("frog", sacral_bend=1.551371380490387, lower_leg=0.4)
+    gaitwright.bake_jump(frog, yaw=113.88171737486726)
+    assert "slip" not in gaitwright.check_clip(frog)["faults"]
