@@ -60,7 +60,7 @@ def draw_settings(layout: bpy.types.UILayout, group: object, settings: Iterable[
             row = row.row(align=True)
             row.active = getattr(group, f"use_{key}")
         if setting.kind in ("number", "whole", "switch"):
-            row.prop(group, key, text=label)
+            row.prop(group, key, text=label, slider=(setting.low, setting.high) == (0, 1))
         else:
             _labelled(row, label).prop(group, key, text="")
         if setting.accepts_file and getattr(group, key) == FROM_FILE:

@@ -97,6 +97,7 @@ _REBAKE = ("rebake", "FILE_REFRESH")
 _GAIT_TOOLS = (("bake_game_set", "DOCUMENTS"), ("recall_settings", "LOOP_BACK"), ("write_job", "TEXT"))
 _TAILORED = {
     "gait": {
+        "Mood": _Group("Mood and Variation"),
         "Shot": _Group("Path and Ground", draw_more=_draw_shot_tools),
         "Style": _Group(draw_more=_draw_style_note),
         "Timing": _Group(inside="Style"),

@@ -14,11 +14,12 @@ class Beat:
 
     phase: Array  # cycles since the clip began
     clip: slice  # the samples that are kept
-    is_steady: bool  # every cycle is like the one that is kept
+    is_steady: bool  # what is kept repeats
+    is_varied: bool = False  # its cycles differ, so a steady one keeps several
 
     def mean(self, values: Array) -> Array:
         """Over the cycle around each sample."""
-        if self.is_steady:
+        if self.is_steady and not self.is_varied:
             return np.broadcast_to(values[self.clip][:-1].mean(0), values.shape)
         return signals.moving_mean(values, self.phase, 1.0)
 

@@ -42,6 +42,9 @@ class Reading:
     name: str = ""
     whole_pace: Pace | None = None  # of the whole clip, where this is a part of it
     skin: SkinTrack | None = None
+    # What a mood asks of the back, which is no fault.
+    meant_drop: float = 0.0  # of its height
+    meant_tilt: float = 0.0  # degrees
 
     @cached_property
     def tips(self) -> Array:

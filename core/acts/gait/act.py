@@ -5,8 +5,10 @@ from dataclasses import replace
 
 from ...body.body import Body
 from ...errors import GaitwrightError
+from ...habits.mood import NO_MOOD, load_mood
 from ...motion.state import State
 from ...quality.measures import GAIT_MEASURES
+from ...quality.reading import Reading
 from ...settings import Values
 from ...solve.plan import Plan
 from ...world.world import World
@@ -40,7 +42,9 @@ class GaitAct(Act[GaitSettings]):
         if body is not None:
             walker = Walker(body, World(), settings)
             for gait in walker.gaits:
-                walker.pattern(gait)
+                walker.pattern(gait).in_manner(walker.manner)
+        elif settings.mood != NO_MOOD:
+            load_mood(settings.mood)
 
     def plan(self, body: Body, world: World, settings: GaitSettings, entry: State | None) -> Plan | Planning:
         """It starts as the left hind foot lands, or from a stand, whatever the entry."""
@@ -50,11 +54,14 @@ class GaitAct(Act[GaitSettings]):
 
     def gentler(self, body: Body, world: World, settings: GaitSettings) -> Iterator[tuple[GaitSettings, str]]:
         walker = Walker(body, world, settings)
-        usual = walker.pattern(walker.gait_at(walker.froude_of(walker.speed))).style.as_table()
+        usual = walker.pattern(walker.gait_at(walker.froude_of(walker.speed))).in_manner(walker.manner).style.as_table()
         for share in _RESTRAINTS:
             style = {**settings.style, **_STILL, **_AS_AT_REST, **{name: usual[name] * share for name in _SHORTENED}}
             warning = f"The rig's joint limits allow only {share:.0%} of the usual stride, with a stiller trunk"
             yield replace(settings, style=style, stride_length=None, cycle_frames=None), warning
+
+    def as_meant(self, reading: Reading, settings: GaitSettings, summary: Values) -> Reading:
+        return replace(reading, meant_drop=summary.get("crouch", 0.0), meant_tilt=summary.get("tilt", 0.0))
 
     def chosen(self, summary: Values) -> Values:
         pace = {name: summary[name] for name in ("speed", "froude", "stride_length") if name in summary}

@@ -9,7 +9,9 @@ import numpy as np
 from ...algebra.vectors import Array
 from ...motion.pops import abruptness
 from ...solve.plan import Passage, Plan
+from .easing import in_mood, mood_warnings, steady_pattern, varied
 from .stepping.engine import Attempt, step
+from .stepping.variation import Variation
 from .stride import Stride, Taken, keys_in, take
 from .summary import GaitSummary
 from .walker import MOST_GRIP, Walker
@@ -24,6 +26,7 @@ _STRIDE_ROUNDING = 0.99  # frames
 _SHORT_STRIDE = 0.7  # of the law's
 _TOO_SLOW = 0.25  # times the gait's lowest Froude number
 _TOO_FAST = 2.5  # times its highest
+_LITTLE_FOOTWORK = 0.5  # of the variation
 
 # Set by eye: two breaths, a shift of weight and a swish of the tail.
 _IDLE_TIME = 16.0  # in units of sqrt(h / g)
@@ -46,7 +49,8 @@ def plan_cycle(walker: Walker) -> Plan:
         return _idle(walker)
 
     pattern = walker.pattern(walker.gait_at(walker.froude_of(max(speed, 0.0))), turn_rate)
-    taken = take(Stride(walker, pattern, speed, turn_rate))
+    taken = in_mood(take(Stride(walker, pattern, speed, turn_rate)))
+    warnings += mood_warnings(walker.manner, taken.stride.pattern.manner)
     if taken.attempt.failing.any():
         warnings.append(walker.out_of_reach(taken.attempt.worst_miss, f"in this {pattern.gait.name}"))
     if pattern.gait.curves and "fidelity" not in settings.style:
@@ -55,9 +59,17 @@ def plan_cycle(walker: Walker) -> Plan:
         if fidelity < pattern.style.fidelity:
             warnings.append(f"The learnt curves would jerk these legs, so 'fidelity' was made {fidelity:.2g}")
     warnings += _shortfalls(taken)
-    contacts = [_in_one_stride(limb.contacts * world.fps, taken.frames) for limb in taken.attempt.targets.limbs]
-    passage = _passage(taken.attempt, taken.frames, contacts)
-    return Plan([passage], _summary(taken), tuple(warnings), settings.cycles, title=pattern.gait.name)
+    summary = _summary(taken)
+    if settings.variation and settings.cycles == 1:
+        warnings.append("A loop of one stride has no other to differ from. Raise 'cycles' for 'variation' to show")
+    elif settings.variation:
+        taken, variation = varied(taken, Variation(settings.variation, settings.seed, settings.cycles))
+        if variation.footwork < _LITTLE_FOOTWORK:
+            warnings.append(f"The legs are near their limits, so the steps have {variation.footwork:.0%} of 'variation'")
+    length = taken.frames * taken.strides
+    contacts = [_in_one_loop(limb.contacts * world.fps, length, taken.strides) for limb in taken.attempt.targets.limbs]
+    passage = _passage(taken.attempt, taken.frames, keys_in(taken.frames, taken.duty), contacts, taken.strides)
+    return Plan([passage], summary, tuple(warnings), settings.cycles // taken.strides, title=pattern.gait.name)
 
 
 def _softened(taken: Taken) -> Taken:
@@ -104,34 +116,36 @@ def _summary(taken: Taken) -> GaitSummary:
         stride_length=abs(stride.speed) * period,
         cadence=1 / period,
         style=stride.pattern.style,
-        phases=dict(zip(feet, stride.pattern.offsets.tolist(), strict=True)),
+        phases=dict(zip(feet, (taken.attempt.schedule.offsets[0] % 1.0).tolist(), strict=True)),
         duty_factors=dict(zip(feet, taken.attempt.schedule.duty[0].tolist(), strict=True)),
-    )
+    ).in_manner(stride.pattern.manner)
 
 
 def _idle(walker: Walker) -> Plan:
     fps = walker.world.fps
     frames = walker.settings.cycle_frames or max(round(_IDLE_TIME * walker.unit_time * fps), 2)
     pattern = walker.pattern(walker.gait_at(0.0))
-    track, schedule = Stride(walker, pattern).lasting(frames, pattern.duty(np.zeros(1)))
+    duty = pattern.duty(np.zeros(1))
+    track, schedule = Stride(walker, pattern).lasting(frames, duty)
     style = replace(schedule.style, **_IDLE_MOVES, **dict.fromkeys(_IDLE_STILL + _IDLE_AT_REST, 0.0))
-    attempt = step(
-        walker.body, walker.world, track, replace(schedule, style=style, bounce=0.0, stepping=0.0, curves={})
-    )
-    passage = _passage(attempt, frames, [np.array([[0.0, frames]]) for _ in walker.body.legs])
-    summary = GaitSummary(gait="idle", speed=0.0, froude=0.0, period=frames / fps)
-    return Plan([passage], summary, repeats=walker.settings.cycles, title="idle")
+    schedule = replace(schedule, style=style, bounce=0.0, stepping=0.0, curves={})
+    manner = steady_pattern(walker, pattern.gait, 0.0).manner
+    attempt = step(walker.body, walker.world, track, schedule if manner is None else manner.applied(schedule))
+    passage = _passage(attempt, frames, keys_in(frames, duty), [np.array([[0.0, frames]]) for _ in walker.body.legs])
+    summary = GaitSummary(gait="idle", speed=0.0, froude=0.0, period=frames / fps).in_manner(manner)
+    return Plan([passage], summary, tuple(mood_warnings(walker.manner, manner)), repeats=walker.settings.cycles, title="idle")
 
 
-def _passage(attempt: Attempt, frames: float, contacts: list[Array]) -> Passage:
+def _passage(attempt: Attempt, frames: float, keys: int, contacts: list[Array], strides: int = 1) -> Passage:
+    """`frames` and `keys` are those of one stride."""
     clip = attempt.schedule.beat.clip
-    keys = keys_in(frames, attempt.schedule.duty) + 1
-    samples = np.linspace(clip.start, clip.stop - 1, keys).round().astype(int)
-    return Passage(attempt.targets, np.linspace(0.0, frames, keys), samples, contacts, loops=True)
+    samples = np.linspace(clip.start, clip.stop - 1, keys * strides + 1).round().astype(int)
+    times = np.linspace(0.0, frames * strides, len(samples))
+    return Passage(attempt.targets, times, samples, contacts, loops=True, cycle=frames if strides > 1 else None)
 
 
-def _in_one_stride(contacts: Array, frames: float) -> Array:
-    """One leg's contacts. The first may begin before the stride and the last end after it."""
-    middle = contacts[np.argmin(np.abs(contacts[:, 0] - frames / 2))]
-    spans = middle + frames * np.arange(-2, 3)[:, None]
+def _in_one_loop(contacts: Array, frames: float, strides: int) -> Array:
+    """One leg's contacts. The first may begin before the loop and the last end after it."""
+    first = int(np.argmin(np.abs(contacts[:, 0] - frames / strides / 2)))
+    spans = (contacts[first : first + strides] + frames * np.arange(-2, 3)[:, None, None]).reshape(-1, 2)
     return np.asarray(spans[(spans[:, 1] > _SAME_MOMENT) & (spans[:, 0] < frames + _SAME_MOMENT)])

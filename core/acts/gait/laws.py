@@ -11,6 +11,7 @@ from ...body.body import Body
 from ...errors import GaitwrightError
 from ...habits.catalogue import Gait, gaits_for
 from ...habits.style import STYLE, Style
+from .manner import Manner
 from .settings import GaitSettings
 from .stepping.reach import longest_steps
 from .stepping.restraint import Restraint
@@ -47,6 +48,10 @@ class Pattern:
     offsets: Array  # the phase at which each foot lands
     given_duty: Array | None
     restraint: Restraint = Restraint()
+    manner: Manner | None = None  # which its style has in it
+
+    def in_manner(self, manner: Manner | None) -> "Pattern":
+        return self if manner is None else replace(self, style=manner.styled(self.style), manner=manner)
 
     def restrained(self, restraint: Restraint, given: Mapping[str, float]) -> "Pattern":
         """What the animator has `given` of the style stays."""

@@ -1,5 +1,7 @@
 """Keeping an animal standing tall: how low a stride brings its back, and what is given up to spare it that."""
 
+import math
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,6 +10,7 @@ from ...algebra.vectors import Array, norm
 from ...body.body import Body
 from ...motion.pose import Pose
 from ...solve.back import back_of
+from .manner import Manner
 from .stepping.restraint import Restraint
 
 # Set by trial.
@@ -17,6 +20,8 @@ _LEAST_CHANGE = 0.95  # in one pass
 _MOST_CHANGE = 0.78
 _SHORTEST_STEP = 0.45
 _CALMEST = 0.3
+_BOW_DROP = 0.003  # of the back's height, for each degree that it is arched or leant
+_BOW_TILT = 0.2  # degrees, likewise
 
 
 @dataclass(frozen=True)
@@ -33,15 +38,35 @@ WALKING = Posture(drop=0.09, tilt=4.5, sink=0.017)
 RUNNING = Posture(drop=0.185, tilt=19.5, sink=0.017)
 
 
+def meant_posture(body: Body, given: Mapping[str, float], manner: Manner | None) -> Posture:
+    """The drop and the tilt that the animator's style and the mood ask for."""
+    hips = given.get("pelvis_offset", 0.0)
+    shoulders = given.get("neck_offset", 0.0)
+    dip = 0.0
+    bow = 0.0
+    if manner is not None:
+        hips += manner.added("pelvis_offset")
+        shoulders += manner.added("neck_offset")
+        dip = manner.limp.dip
+        bow = abs(manner.added("arch")) if len(body.pairs) > 1 else abs(manner.added("lean"))
+    rise = abs(hips - shoulders) + dip
+    trunk = max(float(np.ptp(body.girdles[:, 1])) / body.hip_height, rise, 1e-9)
+    return Posture(
+        drop=max(-hips, -shoulders, 0.0) + dip + _BOW_DROP * bow,
+        tilt=math.degrees(math.asin(rise / trunk)) + _BOW_TILT * bow,
+        sink=0.0,
+    )
+
+
 def has_posture(body: Body) -> bool:
     """A sprawler's back is below its knees, so only its skin can say that it is too low."""
     return body.skin is not None or (len(body.legs) <= 4 and not body.legs[0].sprawled)
 
 
-def posture_of(body: Body, stride: Pose) -> Posture:
+def posture_of(body: Body, stride: Pose, strides: int = 1) -> Posture:
     """On level ground."""
     back = back_of(body)
-    pose = stride[:: max(len(stride) // _POSES, 1)]
+    pose = stride[:: max(len(stride) // (_POSES * strides), 1)]
     drops, tilts = drops_and_tilts(body, pose)
     sink = 0.0
     if body.skin is not None and len(body.skin.low):

@@ -4,9 +4,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from ...habits.catalogue import gait_names
+from ...habits.mood import NO_MOOD, mood_names
 from ...habits.style import STYLE
 from ...settings import Reference, Settings, setting, setting_table
 
+MOOD = "Mood"
 TIMING = "Timing"
 SHOT = "Shot"
 GALLOP = "gallop"  # whichever the animal uses
@@ -29,6 +31,27 @@ class GaitSettings(Settings):
     froude: float | None = setting("Speed as v²/(g h), which means the same at any size", low=0, high=60, initial=0.25)
     cycles: int = setting("How many strides to key", 1, "whole", low=1, high=10_000)
     in_place: bool = setting("Leave out the travel, as on a treadmill", False, "switch")
+
+    mood: str = setting(
+        "How it carries itself, in any gait",
+        NO_MOOD,
+        "choice",
+        choices=lambda: (NO_MOOD, *mood_names()),
+        accepts_file=True,
+        group=MOOD,
+    )
+    mood_amount: float = setting("How much of the mood and the limp; 0 is the plain gait", 1.0, low=0, high=1, group=MOOD)
+    limp_leg: str | None = setting(
+        "The sore leg, such as LF, RH or L2; it adds a limp to any mood", kind="text", group=MOOD
+    )
+    variation: float = setting(
+        "How much strides differ; 0.5 is like a horse on a treadmill. A loop needs several cycles",
+        0.0,
+        low=0,
+        high=1,
+        group=MOOD,
+    )
+    seed: int = setting("Each gives another variation", 0, "whole", low=0, high=2**31 - 1, group=MOOD)
 
     turn: float = setting(
         "Steady turn to the left; with speed 0, on the spot", 0.0, unit="°/s", low=-720, high=720, group=TIMING

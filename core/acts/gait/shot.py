@@ -16,6 +16,7 @@ from ...world.surfaces import surface_under
 from ...world.world import World
 from ..act import Planning
 from .course import course_of
+from .easing import mood_warnings
 from .laws import Pattern
 from .pacing import pace, track_of
 from .posture import drops_and_tilts, has_posture
@@ -23,7 +24,7 @@ from .stepping.engine import Attempt, step
 from .stepping.track import Track
 from .stride import LEAST_SWING_KEYS, Stride, allowed_posture, least_keys
 from .summary import GaitChange, GaitSummary
-from .transitions import gaits_along, schedule_for, shortened
+from .transitions import Gaits, gaits_along, manner_among, schedule_for, shortened
 from .walker import Walker
 
 _LEAST_SAMPLES = 28  # solved in the quickest stride
@@ -63,7 +64,8 @@ def plan_shot(walker: Walker) -> Planning:
     for _ in range(_KEYINGS):
         samples_per_key = math.ceil(_LEAST_SAMPLES / (stride_frames * keys_per_frame))
         track, clip = track_of(walker, paced, keys_per_frame * samples_per_key)
-        attempt, changes, warnings = yield from _stepped(walker, track, clip)
+        gaits = gaits_along(walker, track)
+        attempt, changes, warnings = yield from _stepped(walker, track, clip, gaits)
         keyed_at = keys_per_frame
         # Steps that were shortened to reach are quicker than was foreseen.
         swing_frames = _briefest_swing(attempt) * fps
@@ -79,15 +81,16 @@ def plan_shot(walker: Walker) -> Planning:
     passage = Passage(attempt.targets, frames, samples, contacts, cycle=fps * track.step / float(np.diff(phase).max()))
     distance = float(level_lengths(track.position[clip])[-1])
     summary = _summary(walker, changes, distance, float(frames[-1]) / fps, float(np.ptp(phase)))
-    return Plan([passage], summary, (*paced.warnings, *warnings), title=summary.gait, exit_phase=float(phase[-1] % 1))
+    manner = manner_among(gaits[0])
+    warnings = [*paced.warnings, *warnings, *mood_warnings(walker.manner, manner)]
+    return Plan([passage], summary.in_manner(manner), tuple(warnings), title=summary.gait, exit_phase=float(phase[-1] % 1))
 
 
 def _stepped(
-    walker: Walker, track: Track, clip: slice
+    walker: Walker, track: Track, clip: slice, gaits: Gaits
 ) -> Generator[float, None, tuple[Attempt, list[GaitChange], list[str]]]:
     """Strides are shortened wherever the legs cannot take them, until they can."""
     shortening = np.ones(len(track.times))
-    gaits = gaits_along(walker, track)
     for number in range(_ATTEMPTS):
         schedule, changes = schedule_for(walker, track, clip, gaits, shortening)
         attempt = step(walker.body, walker.world, track, schedule)

@@ -14,7 +14,7 @@ from ...motion.pops import SAMPLES_PER_CYCLE
 from ...motion.pose import Pose
 from ...solve.linkage import linkages_of
 from .laws import Pattern
-from .posture import RUNNING, WALKING, Posture, excess, has_posture, posture_of, tightened
+from .posture import RUNNING, WALKING, Posture, excess, has_posture, meant_posture, posture_of, tightened
 from .stepping.engine import Attempt, step
 from .stepping.restraint import Restraint
 from .stepping.schedule import Schedule
@@ -25,6 +25,7 @@ _LEAST_KEYS = 8  # in each stride; a quicker one is keyed between frames too
 LEAST_SWING_KEYS = 2  # or a foot would go from one foothold to the next along the ground
 _LEAST_SAMPLES = 48  # solved in each stride
 _PADDING = 1.25  # strides solved before and after the one that is kept
+_VARIED_PADDING = 3.0  # where means are taken over a stride at a time, one upon another
 
 # Set by trial.
 _ATTEMPTS = 8
@@ -62,19 +63,22 @@ class Stride:
     def froude(self) -> Array:
         return np.array([self.walker.froude_of(self.pace)])
 
-    def lasting(self, frames: float, duty: Array) -> tuple[Track, Schedule]:
+    def lasting(self, frames: float, duty: Array, strides: int = 1) -> tuple[Track, Schedule]:
+        """So many strides, of `frames` each."""
         cycles = self.walker.settings.cycles
         pattern = self.pattern
         keys = keys_in(frames, duty)
         check_size(self.walker.body.skeleton, frames * cycles, keys * (cycles + 2 * _PADDING))
         samples = keys * math.ceil((SAMPLES_PER_CYCLE if pattern.gait.curves else _LEAST_SAMPLES) / keys)
-        padding = math.ceil(_PADDING * samples)
-        phase = np.arange(-padding, samples + padding + 1) / samples
+        padding = math.ceil((_PADDING if strides == 1 else _VARIED_PADDING) * samples)
+        kept = samples * strides
+        check_size(self.walker.body.skeleton, frames, kept + 2 * padding)
+        phase = np.arange(-padding, kept + padding + 1) / samples
         times = phase * frames / self.walker.world.fps
         shape = (len(times), len(pattern.offsets))
         schedule = Schedule(
             times,
-            Beat(phase, slice(padding, padding + samples + 1), is_steady=True),
+            Beat(phase, slice(padding, padding + kept + 1), is_steady=True),
             np.broadcast_to(pattern.offsets, shape),
             np.broadcast_to(duty, shape),
             style_in_radians(pattern.style),
@@ -83,6 +87,8 @@ class Stride:
             is_supple=pattern.restraint.is_supple,
             curves=pattern.gait.curves,
         )
+        if pattern.manner is not None:
+            schedule = pattern.manner.applied(schedule)
         return steady_track(times, self.speed, self.turn_rate, self.walker.direction), schedule
 
 
@@ -90,7 +96,8 @@ class Stride:
 class Taken:
     stride: Stride
     wanted: float  # m
-    frames: float
+    frames: float  # in one stride
+    duty: Array  # before any limp
     track: Track
     attempt: Attempt
 
@@ -98,11 +105,16 @@ class Taken:
     def pose(self) -> Pose:
         return self.attempt.pose[self.attempt.schedule.beat.clip]
 
+    @property
+    def strides(self) -> int:
+        beat = self.attempt.schedule.beat
+        return round(float(np.ptp(beat.phase[beat.clip])))
+
 
 def take(stride: Stride) -> Taken:
     """With the least restraint that keeps its posture, or else with that which comes nearest."""
     walker = stride.walker
-    taken = _within_reach(stride)
+    taken = within_reach(stride)
     if not has_posture(walker.body) or stride.pattern.gait.curves:
         return taken
     allowed = allowed_posture(stride)
@@ -120,7 +132,7 @@ def take(stride: Stride) -> Taken:
             break
         restraint = tighter
         pattern = stride.pattern.restrained(restraint, walker.settings.style)
-        taken = _within_reach(Stride(walker, pattern, stride.speed, stride.turn_rate))
+        taken = within_reach(Stride(walker, pattern, stride.speed, stride.turn_rate))
     return best
 
 
@@ -139,15 +151,9 @@ def allowed_posture(stride: Stride) -> Posture:
     usual = WALKING if stride.froude[0] < _FASTEST_WALK else RUNNING
     if usual is WALKING and _stands_on_pillars(walker.body):
         usual = replace(usual, drop=_PILLAR_DROP)
-    hips = walker.settings.style.get("pelvis_offset", 0.0)
-    shoulders = walker.settings.style.get("neck_offset", 0.0)
+    meant = meant_posture(walker.body, walker.settings.style, stride.pattern.manner)
     lean = math.atan(stride.speed * stride.turn_rate / walker.world.gravity)
-    trunk = max(float(np.ptp(walker.body.girdles[:, 1])) / walker.body.hip_height, abs(hips - shoulders), 1e-9)
-    return Posture(
-        drop=usual.drop + max(-hips, -shoulders, 0.0) + 1 - math.cos(lean),
-        tilt=usual.tilt + math.degrees(math.asin(abs(hips - shoulders) / trunk)),
-        sink=usual.sink,
-    )
+    return Posture(usual.drop + meant.drop + 1 - math.cos(lean), usual.tilt + meant.tilt, usual.sink)
 
 
 def _stands_on_pillars(body: Body) -> bool:
@@ -158,7 +164,7 @@ def _stands_on_pillars(body: Body) -> bool:
     )
 
 
-def _within_reach(stride: Stride) -> Taken:
+def within_reach(stride: Stride) -> Taken:
     """Shortened until every foot stays planted. If none does, the one that misses least."""
     walker = stride.walker
     frames_per_metre = walker.world.fps / stride.pace
@@ -167,7 +173,7 @@ def _within_reach(stride: Stride) -> Taken:
     for _ in range(_ATTEMPTS):
         frames = _whole_frames(min(wanted, longest) * frames_per_metre, _ROUNDED_OVERREACH * longest * frames_per_metre)
         track, schedule = stride.lasting(frames, duty)
-        tried.append(Taken(stride, wanted, frames, track, step(walker.body, walker.world, track, schedule)))
+        tried.append(Taken(stride, wanted, frames, duty, track, step(walker.body, walker.world, track, schedule)))
         if not tried[-1].attempt.failing.any():
             return tried[-1]
         longest = _SHORTENING * min(wanted, longest)

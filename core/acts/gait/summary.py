@@ -1,10 +1,12 @@
 """What a gait clip reports of itself."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 
 from ...habits.style import Style
 from ...settings import Values
 from ...solve.plan import Summary
+from .manner import Manner
+from .posture import meant_posture
 
 
 @dataclass(frozen=True)
@@ -22,6 +24,10 @@ class GaitSummary(Summary):
     stride_length: float | None = None
     cadence: float | None = None
 
+    # Of a mood: what it asks of the back.
+    crouch: float | None = None  # hip heights
+    tilt: float | None = None
+
     # Of a cycle.
     style: Style[float] | None = None
     phases: dict[str, float] | None = None
@@ -30,6 +36,12 @@ class GaitSummary(Summary):
     # Of a shot.
     gaits: list[GaitChange] | None = None
     distance: float | None = None
+
+    def in_manner(self, manner: Manner | None) -> "GaitSummary":
+        if manner is None:
+            return self
+        meant = meant_posture(manner.body, manner.given, manner)
+        return replace(self, crouch=meant.drop, tilt=meant.tilt)
 
     def as_table(self) -> Values:
         table = super().as_table()

@@ -8,16 +8,14 @@ import numpy as np
 from ...algebra.headings import forward
 from ...algebra.signals import ease, envelope, integral, smoothed
 from ...algebra.vectors import Array, dot, norm
-from ...habits.catalogue import Gait
 from ...habits.style import STYLE, Amount, Style, style_in_radians
 from ...motion.beat import Beat
-from ...world.surfaces import FLOOR
+from .easing import steady_pattern
 from .laws import Pattern
-from .posture import has_posture
-from .stepping.restraint import Restraint
+from .manner import Manner
 from .stepping.schedule import Schedule
 from .stepping.track import Track
-from .stride import Stride, take
+from .stepping.variation import Variation
 from .summary import GaitChange
 from .walker import Walker
 
@@ -85,6 +83,9 @@ def schedule_for(
         starts_still=starts_still,
         curves=patterns[0].gait.curves if len(patterns) == 1 else {},
     )
+    if manner := manner_among(patterns):
+        schedule = manner.applied(schedule)
+    schedule = Variation(settings.variation, settings.seed).applied(schedule)
     changes = [
         GaitChange(round(walker.world.frame_at(max(track.times[start], 0.0)), 1), patterns[choice[start]].gait.name)
         for start in np.flatnonzero(np.diff(choice[clip], prepend=-1)) + clip.start
@@ -109,22 +110,24 @@ def gaits_along(walker: Walker, track: Track) -> Gaits:
     left = _latched(pull, -_LEAD_TURN, _LEAD_TURN, _LEAD_TURN)
     led = np.array([gait.lead != "none" for gait in gaits])[rung]
     kinds, choice = np.unique(2 * rung + left * led, return_inverse=True)
-    restraints = {each: _restraint(walker, gaits[each], float(speed[rung == each].max())) for each in set(kinds // 2)}
+    # Each is tried at the most that the shot asks of it.
+    steady = {each: steady_pattern(walker, gaits[each], float(speed[rung == each].max())) for each in set(kinds // 2)}
     patterns = [
-        walker.pattern(gaits[kind // 2], 1.0 if kind % 2 else -1.0).restrained(
-            restraints[kind // 2], walker.settings.style
-        )
+        walker.pattern(gaits[kind // 2], 1.0 if kind % 2 else -1.0)
+        .restrained(steady[kind // 2].restraint, walker.settings.style)
+        .in_manner(steady[kind // 2].manner)
         for kind in kinds
     ]
     return patterns, choice
 
 
-def _restraint(walker: Walker, gait: Gait, speed: float) -> Restraint:
-    """What a straight, level stride needs, at the most that the shot asks of this gait."""
-    if speed < walker.dawdle or not has_posture(walker.body):
-        return Restraint()
-    level = Walker(walker.body, replace(walker.world, surface=FLOOR), replace(walker.settings, cycles=1))
-    return take(Stride(level, level.pattern(gait), speed)).stride.pattern.restraint
+def manner_among(patterns: list[Pattern]) -> Manner | None:
+    """As much of the mood as all of them have room for."""
+    manners = [pattern.manner for pattern in patterns if pattern.manner is not None]
+    if not manners:
+        return None
+    amount = min(manner.amount for manner in manners)
+    return replace(manners[0], amount=amount, most_depth=min(manner.depth for manner in manners))
 
 
 def _latched(values: Array, low: float, high: float, first: float) -> Array:

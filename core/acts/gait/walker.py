@@ -14,6 +14,7 @@ from ...errors import GaitwrightError
 from ...habits.catalogue import Gait, blended, load_gait
 from ...world.world import World
 from .laws import Pattern, pattern_of
+from .manner import Manner, manner_of
 from .settings import GALLOP, GaitSettings
 
 # Set by eye.
@@ -23,6 +24,7 @@ _DAWDLE = 0.2  # of the Froude number at which it usually walks
 _SETTLING = 1.2  # slow strides
 _LONG_BODY = 8  # legs: with more, it bends round its turns instead of swinging its ends
 _HIGHEST_FROUDE = 200.0
+_SLOWEST_SHARE = 0.01  # of its usual speed
 _TOLERABLE_MISS = 0.005  # hip heights
 _PLAIN_GALLOP = "transverse_gallop"  # for an animal that has none
 
@@ -43,6 +45,10 @@ class Walker:
         presets = [load_gait(name) for name in (self._meant(settings.gait), *settings.more_presets) if name != "auto"]
         speed = settings.speed or max(map(abs, (settings.speed_keys or [])[1::2]), default=0.0)
         return [blended(presets, settings.froude or self.froude_of(speed) or presets[0].froude[1])]
+
+    @cached_property
+    def manner(self) -> Manner | None:
+        return manner_of(self.body, self.settings)
 
     @property
     def changes(self) -> Sequence[float]:
@@ -98,7 +104,7 @@ class Walker:
         """The duty factors of a stride, and how long it lasts. `sideways` is the part of `speed` across the body."""
         pace = max(speed, self.dawdle)
         froude = self.froude_of(pace)
-        pattern = self.pattern(self.gait_at(froude))
+        pattern = self.pattern(self.gait_at(froude)).in_manner(self.manner)
         duty, strides = self.stride(pattern, np.array([froude]), np.array([pace]), np.array([sideways]))
         return duty, float(strides[0] / pace)
 
@@ -169,4 +175,6 @@ class Walker:
     def _usual_speed(self, gait: Gait) -> float:
         """A tiny animal's species slows it, or a stride would be over in a frame or two."""
         share = self.settings.style.get("usual_speed") or self.body.habits.style.get("usual_speed", 1.0)
+        if self.manner is not None:
+            share = max(share * self.manner.scaled("usual_speed") + self.manner.added("usual_speed"), _SLOWEST_SHARE)
         return share * math.sqrt(gait.froude[1]) * self.unit_speed

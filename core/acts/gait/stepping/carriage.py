@@ -55,7 +55,7 @@ def carry_head(body: Body, track: Track, schedule: Schedule, rhythm: Rhythm, gir
         share = number / len(bones)
         if bone == body.head:
             own_pitch = mix(_HEAD_SLOPE * track.slope, pitch, 1 - _STEADYING * steady)
-            own_pitch = own_pitch + style.head_pitch * schedule.activity
+            own_pitch = own_pitch + style.head_pitch * schedule.activity + schedule.bearing.head_pitch
         else:
             own_pitch = mix(chest_pitch, pitch, min(_NECK_BASE_PITCH + _NECK_PITCH_GAIN * share, 1.0))
         roll = girdles.roll[:, -1] * (1 - steady * share)
@@ -107,7 +107,7 @@ def _nod(body: Body, schedule: Schedule, rhythm: Rhythm) -> Array:
         bob = style.head_bounce * nod - _STEADYING * style.head_steadiness * rhythm.rise[:, -1] / body.hip_height
     else:
         bob = bob * schedule.activity
-    climb = (style.head_offset * schedule.activity + bob) * body.hip_height
+    climb = (style.head_offset * schedule.activity + schedule.bearing.head_offset + bob) * body.hip_height
 
     ends = skeleton.heads if body.neck and body.head is not None else skeleton.tails
     span = ends[body.spine[-1]] - skeleton.heads[body.spine[len(body.trunk)]]

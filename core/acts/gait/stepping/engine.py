@@ -67,6 +67,7 @@ def step(body: Body, world: World, track: Track, schedule: Schedule) -> Attempt:
     rhythm = rhythm_of(body, schedule, world.gravity)
     feet = [Foot(body, leg, falls, schedule) for leg, falls in enumerate(footfalls)]
     girdles = plan_girdles(body, track, schedule, rhythm, footfalls, stations, world.gravity)
+    girdles = schedule.bearing.borne(girdles, body.hip_height)
     floors = floors_under(footfalls, schedule).mean(-1)
     targets = Targets(
         body,

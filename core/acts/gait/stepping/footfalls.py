@@ -10,9 +10,10 @@ from ....algebra.signals import extrapolate
 from ....algebra.vectors import UP, Array, norm
 from ....body.body import Body
 from ....errors import NoGroundError
+from ....habits.style import Amount
 from ....motion.way import Way
 from ....solve.footholds import footholds_on
-from ....solve.linkage import Linkage, linkages_of
+from ....solve.linkage import linkages_of
 from ....world.surfaces import Surface
 from .reach import longest_steps
 from .schedule import Schedule, column
@@ -74,7 +75,7 @@ def plan_footfalls(body: Body, number: int, schedule: Schedule, station: Way, su
         placed_at[np.append(-np.inf, lift[:-1]) < 0] = 0.0
 
     longest = longest_steps(body)[number]
-    points = extrapolate(placed_at, times, _neutral_points(body, linkages_of(body)[number], schedule, station))
+    points = extrapolate(placed_at, times, _neutral_points(body, number, schedule, station))
     headings = extrapolate(placed_at, times, station.headings)
     tilts = np.tile(UP, (len(points), 1))
     if not surface.is_floor:
@@ -87,6 +88,7 @@ def plan_footfalls(body: Body, number: int, schedule: Schedule, station: Way, su
         tilts = holds.normals
     length = np.append(norm(np.diff(points, axis=0)), 0.0)
     vigour = np.sqrt(np.minimum(length / (_FULL_STEP * longest), 1.0)) * (length > _STILL * body.hip_height)
+    vigour = vigour * np.interp(lift, times, _of_leg(schedule.bearing.vigour, schedule, number))
 
     index = np.searchsorted(touch, times + 1e-9, side="right") - 1
     stance = np.clip((times - touch[index]) / (lift - touch)[index], 0.0, 1.0)
@@ -94,7 +96,12 @@ def plan_footfalls(body: Body, number: int, schedule: Schedule, station: Way, su
     return Footfalls(touch, lift, points, headings, tilts, vigour, index, stance, swing)
 
 
-def _neutral_points(body: Body, linkage: Linkage, schedule: Schedule, station: Way) -> Array:
+def _of_leg(amount: Amount, schedule: Schedule, number: int) -> Array:
+    return np.broadcast_to(amount, schedule.duty.shape)[:, number]
+
+
+def _neutral_points(body: Body, number: int, schedule: Schedule, station: Way) -> Array:
+    linkage = linkages_of(body)[number]
     leg = linkage.leg
     style = schedule.style.of_leg(leg.fore)
     girdle = body.girdles[len(body.pairs) - 1 - leg.pair]
@@ -106,4 +113,6 @@ def _neutral_points(body: Body, linkage: Linkage, schedule: Schedule, station: W
     ahead = ahead + style.step_centre * body.hip_height * schedule.stepping
     at_rest = body.skeleton.heads[leg.bones[0], 0] if linkage.splay else leg.contact[0]
     across = at_rest * (1 + (style.step_width - 1) * schedule.stepping)
+    ahead = ahead + _of_leg(schedule.bearing.ahead, schedule, number) * body.hip_height
+    across = across + _of_leg(schedule.bearing.across, schedule, number) * body.hip_height
     return station.positions + column(ahead) * forward(station.headings) + column(across) * leftward(station.headings)

@@ -71,7 +71,7 @@ def _rise(body: Body, schedule: Schedule, gravity: float) -> Array:
 def _spring(schedule: Schedule, gravity: float) -> Array:
     """Each girdle's height when every stance pushes with half a sine wave, and together they carry the weight."""
     stance = np.minimum(schedule.leg_phase % 1.0 / schedule.duty, 1.0)
-    push = np.pi / 2 / schedule.duty * np.sin(np.pi * stance)
+    push = np.pi / 2 / schedule.duty * np.sin(np.pi * stance) * schedule.bearing.load
     push = push.reshape(len(push), -1, 2).mean(-1)
     shared = push.mean(1, keepdims=True)
     acceleration = gravity * (shared + column(schedule.style.rock) * (push - shared))

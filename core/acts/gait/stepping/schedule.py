@@ -9,6 +9,7 @@ from ....algebra.vectors import Array
 from ....habits.curves import stride_curve, swing_curve
 from ....habits.style import Amount, Style
 from ....motion.beat import Beat
+from .bearing import Bearing
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +27,7 @@ class Schedule:
     is_supple: bool = False  # see `Restraint`
     starts_still: bool = False
     curves: dict[str, Array] = field(default_factory=dict)
+    bearing: Bearing = field(default_factory=Bearing)
 
     @cached_property
     def leg_phase(self) -> Array:
