@@ -30,10 +30,10 @@ _ADDABLE = [
 class Limp(Settings):
     """How a sore leg is spared."""
 
-    stance: float = setting("How much of a stride sooner it lifts", 0.0, low=0, high=0.2)
+    stance: float = setting("How much of a stride sooner it lifts", 0.0, low=0, high=0.3)
     load: float = setting("The share of its weight that it leaves to its partner", 0.0, low=0, high=0.6)
-    lift: float = setting("How much less it lifts", 0.0, low=-1, high=0.8)
-    dip: float = setting("How far its end of the body sinks onto the sound leg", 0.0, unit="h", low=0, high=0.2)
+    lift: float = setting("The share by which it lifts higher", 0.0, low=-0.8, high=4)
+    dip: float = setting("How far its end of the body sinks onto the sound leg", 0.0, unit="h", low=0, high=0.4)
     nod: float = setting("How far the head is thrown up as a sore forefoot lands", 0.0, unit="h", low=0, high=0.4)
     hike: float = setting("How far the sore side is rolled up", 0.0, unit="°", low=0, high=20)
 

@@ -59,7 +59,6 @@ def plan_cycle(walker: Walker) -> Plan:
         if fidelity < pattern.style.fidelity:
             warnings.append(f"The learnt curves would jerk these legs, so 'fidelity' was made {fidelity:.2g}")
     warnings += _shortfalls(taken)
-    summary = _summary(taken)
     if settings.variation and settings.cycles == 1:
         warnings.append("A loop of one stride has no other to differ from. Raise 'cycles' for 'variation' to show")
     elif settings.variation:
@@ -69,7 +68,7 @@ def plan_cycle(walker: Walker) -> Plan:
     length = taken.frames * taken.strides
     contacts = [_in_one_loop(limb.contacts * world.fps, length, taken.strides) for limb in taken.attempt.targets.limbs]
     passage = _passage(taken.attempt, taken.frames, keys_in(taken.frames, taken.duty), contacts, taken.strides)
-    return Plan([passage], summary, tuple(warnings), settings.cycles // taken.strides, title=pattern.gait.name)
+    return Plan([passage], _summary(taken), tuple(warnings), settings.cycles // taken.strides, title=pattern.gait.name)
 
 
 def _softened(taken: Taken) -> Taken:
@@ -107,6 +106,7 @@ def _summary(taken: Taken) -> GaitSummary:
     stride = taken.stride
     walker = stride.walker
     period = taken.frames / walker.world.fps
+    _, even = stride.lasting(taken.frames, taken.duty)
     feet = [leg.name for leg in walker.body.legs]
     return GaitSummary(
         gait=stride.pattern.gait.name,
@@ -116,8 +116,8 @@ def _summary(taken: Taken) -> GaitSummary:
         stride_length=abs(stride.speed) * period,
         cadence=1 / period,
         style=stride.pattern.style,
-        phases=dict(zip(feet, (taken.attempt.schedule.offsets[0] % 1.0).tolist(), strict=True)),
-        duty_factors=dict(zip(feet, taken.attempt.schedule.duty[0].tolist(), strict=True)),
+        phases=dict(zip(feet, (even.offsets[0] % 1.0).tolist(), strict=True)),
+        duty_factors=dict(zip(feet, even.duty[0].tolist(), strict=True)),
     ).in_manner(stride.pattern.manner)
 
 

@@ -25,10 +25,11 @@ _SMOOTH_ENOUGH = 0.92  # of the limits on pops
 _TOLERATED_POSTURE = 1.06  # times what a plain stride is allowed, which is still inside Check Clip's limits
 _NO_WORSE = 1.02  # times the plain stride's, where that is over already
 _DEEPEST_SKIN = 0.012  # of the back's height
-_LOWEST_TRUNK = 0.55  # of its height at rest, where there is no skin to go by
+_LOWEST_TRUNK = 0.58  # of its height at rest, where there is no skin to go by
 _LOWEST_HEAD = 0.25  # hip heights, likewise
 _POSES = 24  # looked at
 _FOOTWORK = (1.0, 0.7, 0.45, 0.25, 0.0)  # shares, tried in turn
+_ROOM = 0.1  # of the step, at a variation of 1
 _NOTICEABLE = 0.9  # of what was asked for
 
 
@@ -67,16 +68,34 @@ def steady_pattern(walker: Walker, gait: Gait, speed: float) -> Pattern:
 
 def varied(even: Taken, variation: Variation) -> tuple[Taken, Variation]:
     """A loop of strides that differ, and the variation that it has room for."""
-    walker = even.stride.walker
-    track, schedule = even.stride.lasting(even.frames, even.duty, walker.settings.cycles)
-    schedule = replace(schedule, style=even.attempt.schedule.style)
     bounds = _Bounds.around(even)
+    taken = _looped(even, variation)
+    if bounds.hold(taken):
+        return taken, variation
+    even = _with_room(even, variation.amount)
     for share in _FOOTWORK:
         variation = replace(variation, footwork=share)
-        taken = replace(even, track=track, attempt=step(walker.body, walker.world, track, variation.applied(schedule)))
+        taken = _looped(even, variation)
         if bounds.hold(taken):
             break
     return taken, variation
+
+
+def _looped(even: Taken, variation: Variation) -> Taken:
+    walker = even.stride.walker
+    track, schedule = even.stride.lasting(even.frames, even.duty, walker.settings.cycles)
+    schedule = variation.applied(replace(schedule, style=even.attempt.schedule.style))
+    return replace(even, track=track, attempt=step(walker.body, walker.world, track, schedule))
+
+
+def _with_room(even: Taken, amount: float) -> Taken:
+    """A stride that is as long as the legs allow leaves no room for a longer one, so the usual one is shortened."""
+    stride = even.stride
+    pattern = stride.pattern
+    if stride.walker.settings.stride_length or stride.walker.settings.cycle_frames or pattern.gait.curves:
+        return even
+    restraint = replace(pattern.restraint, step=pattern.restraint.step * (1 - _ROOM * amount))
+    return within_reach(replace(stride, pattern=replace(pattern, restraint=restraint)))
 
 
 def mood_warnings(asked: Manner | None, borne: Manner | None) -> Iterator[str]:

@@ -21,7 +21,8 @@ from .stepping.schedule import Schedule, column
 
 _LIMP = "limp"
 _MOST_TAIL_TURN = math.radians(80.0)  # set by eye
-_LOWERING = ("pelvis_offset", "neck_offset", "head_offset", "head_pitch", "lean")  # what may bring skin to the ground
+# What may bring the body to the ground.
+_LOWERING = ("pelvis_offset", "neck_offset", "head_offset", "head_pitch", "lean", "hind_step_width", "fore_step_width")
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,16 +43,20 @@ class Manner:
         return min(self.amount, self.most_depth)
 
     def scaled(self, name: str) -> float:
-        return 1.0 if name in self.given else 1 + (self.changes.scale.get(name, 1.0) - 1) * self.amount
+        return 1 + (self.changes.scale.get(name, 1.0) - 1) * self._share(name)
 
     def added(self, name: str) -> float:
-        share = self.depth if name in _LOWERING else self.amount
-        return 0.0 if name in self.given else self.changes.add.get(name, 0.0) * share
+        return self.changes.add.get(name, 0.0) * self._share(name)
+
+    def _share(self, name: str) -> float:
+        if name in self.given:
+            return 0.0
+        return self.depth if name in _LOWERING else self.amount
 
     @property
     def limp(self) -> Limp:
         sizes = {name: size * self.amount for name, size in self.changes.limp.items()}
-        return Limp(**sizes | {"nod": self.changes.limp.get("nod", 0.0) * self.depth})
+        return Limp(**sizes | {name: self.changes.limp.get(name, 0.0) * self.depth for name in ("nod", "dip")})
 
     def aimed_from(self, plain: Pose) -> "Manner":
         """A tail that is carried high has further to droop than one that hangs already."""

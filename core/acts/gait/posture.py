@@ -20,8 +20,10 @@ _LEAST_CHANGE = 0.95  # in one pass
 _MOST_CHANGE = 0.78
 _SHORTEST_STEP = 0.45
 _CALMEST = 0.3
-_BOW_DROP = 0.003  # of the back's height, for each degree that it is arched or leant
-_BOW_TILT = 0.2  # degrees, likewise
+# Radians that the skin of the back may tilt: for each hip height that the head moves, and each radian of the rest.
+_WITH_HEAD = 0.2
+_WITH_TAIL = 0.1
+_WITH_BOW = 0.25
 
 
 @dataclass(frozen=True)
@@ -42,20 +44,27 @@ def meant_posture(body: Body, given: Mapping[str, float], manner: Manner | None)
     """The drop and the tilt that the animator's style and the mood ask for."""
     hips = given.get("pelvis_offset", 0.0)
     shoulders = given.get("neck_offset", 0.0)
-    dip = 0.0
-    bow = 0.0
-    if manner is not None:
-        hips += manner.added("pelvis_offset")
-        shoulders += manner.added("neck_offset")
-        dip = manner.limp.dip
-        bow = abs(manner.added("arch")) if len(body.pairs) > 1 else abs(manner.added("lean"))
-    rise = abs(hips - shoulders) + dip
-    trunk = max(float(np.ptp(body.girdles[:, 1])) / body.hip_height, rise, 1e-9)
+    if manner is None:
+        return Posture(max(-hips, -shoulders, 0.0), _tilt_of(body, abs(hips - shoulders)), 0.0)
+    hips += manner.added("pelvis_offset")
+    shoulders += manner.added("neck_offset")
+    dip = manner.limp.dip
+    # The skin of the back goes a little way with the neck and the tail.
+    head = abs(manner.added("head_offset")) + manner.limp.nod
+    tail = abs(manner.tail_turn * manner.amount + math.radians(manner.added("tail_lift")))
+    bow = math.radians(abs(manner.added("arch" if len(body.pairs) > 1 else "lean")))
+    carried = _WITH_HEAD * head + _WITH_TAIL * tail + _WITH_BOW * bow
     return Posture(
-        drop=max(-hips, -shoulders, 0.0) + dip + _BOW_DROP * bow,
-        tilt=math.degrees(math.asin(rise / trunk)) + _BOW_TILT * bow,
+        drop=max(-hips, -shoulders, 0.0) + dip + carried / 2,
+        tilt=_tilt_of(body, abs(hips - shoulders) + dip) + math.degrees(carried),
         sink=0.0,
     )
+
+
+def _tilt_of(body: Body, rise: float) -> float:
+    """In degrees, with one end so many hip heights higher."""
+    trunk = max(float(np.ptp(body.girdles[:, 1])) / body.hip_height, rise, 1e-9)
+    return math.degrees(math.asin(rise / trunk))
 
 
 def has_posture(body: Body) -> bool:

@@ -12,6 +12,8 @@ from .schedule import Schedule, column
 
 # All set by eye.
 _HURRY = 0.7  # of the stance that is lost: how much sooner the sound foot lands
+_MOST_LOST = 0.5  # of its stance
+_MOST_HURRY = 0.25  # of the sound foot's swing
 _SOREST = 0.3  # of the stance
 _RUNNING_DIP = 0.35  # of a walker's: in a run the uneven load does the rest
 _FAR_END_DIP = 0.15  # of the sore end's
@@ -44,7 +46,7 @@ def limping(body: Body, schedule: Schedule, limp: Limp, sore: int, is_timed: boo
         lean=bearing.lean + _LURCH * limp.nod * stepping * (1 + wince) / 2,
         head_offset=bearing.head_offset + nod,
         head_pitch=bearing.head_pitch + _NOSE_UP * nod,
-        vigour=1 - limp.lift * is_sore,
+        vigour=1 + limp.lift * is_sore,
         load=1 + limp.load * (is_partner - is_sore),
     )
     return replace(schedule, bearing=bearing)
@@ -55,9 +57,11 @@ def _retimed(schedule: Schedule, limp: Limp, sore: int) -> Schedule:
     offsets = schedule.offsets.copy()
     # A stance or a swing that is brief already has less to give.
     lost = limp.stance * 4 * duty[:, sore] * (1 - duty[:, sore])
+    lost = np.minimum(lost, _MOST_LOST * duty[:, sore])
+    hurry = np.minimum(_HURRY * lost, _MOST_HURRY * (1 - duty[:, sore ^ 1]))
     duty[:, sore] -= lost
-    duty[:, sore ^ 1] += _HURRY * lost
-    offsets[:, sore ^ 1] -= _HURRY * lost
+    duty[:, sore ^ 1] += hurry
+    offsets[:, sore ^ 1] -= hurry
     # A stride still starts as the first foot lands.
     offsets += schedule.offsets[:, :1] - offsets[:, :1]
     return replace(schedule, duty=duty, offsets=offsets)
