@@ -26,7 +26,6 @@ _STRIDE_ROUNDING = 0.99  # frames
 _SHORT_STRIDE = 0.7  # of the law's
 _TOO_SLOW = 0.25  # times the gait's lowest Froude number
 _TOO_FAST = 2.5  # times its highest
-_LITTLE_FOOTWORK = 0.5  # of the variation
 
 # Set by eye: two breaths, a shift of weight and a swish of the tail.
 _IDLE_TIME = 16.0  # in units of sqrt(h / g)
@@ -59,16 +58,19 @@ def plan_cycle(walker: Walker) -> Plan:
         if fidelity < pattern.style.fidelity:
             warnings.append(f"The learnt curves would jerk these legs, so 'fidelity' was made {fidelity:.2g}")
     warnings += _shortfalls(taken)
+    amount = None
     if settings.variation and settings.cycles == 1:
         warnings.append("A loop of one stride has no other to differ from. Raise 'cycles' for 'variation' to show")
     elif settings.variation:
         taken, variation = varied(taken, Variation(settings.variation, settings.seed, settings.cycles))
-        if variation.footwork < _LITTLE_FOOTWORK:
-            warnings.append(f"The legs are near their limits, so the steps have {variation.footwork:.0%} of 'variation'")
+        amount = variation.amount
+        if amount < settings.variation:
+            warnings.append(f"This stride is near the body's limits, so 'variation' was made {amount:.2g}")
+    summary = replace(_summary(taken), variation=amount)
     length = taken.frames * taken.strides
     contacts = [_in_one_loop(limb.contacts * world.fps, length, taken.strides) for limb in taken.attempt.targets.limbs]
     passage = _passage(taken.attempt, taken.frames, keys_in(taken.frames, taken.duty), contacts, taken.strides)
-    return Plan([passage], _summary(taken), tuple(warnings), settings.cycles // taken.strides, title=pattern.gait.name)
+    return Plan([passage], summary, tuple(warnings), settings.cycles // taken.strides, title=pattern.gait.name)
 
 
 def _softened(taken: Taken) -> Taken:
@@ -125,11 +127,13 @@ def _idle(walker: Walker) -> Plan:
     fps = walker.world.fps
     frames = walker.settings.cycle_frames or max(round(_IDLE_TIME * walker.unit_time * fps), 2)
     pattern = walker.pattern(walker.gait_at(0.0))
+    manner = steady_pattern(walker, pattern.gait, 0.0).manner
+    if manner is not None:
+        pattern = replace(pattern, style=manner.styled(pattern.style))
     duty = pattern.duty(np.zeros(1))
     track, schedule = Stride(walker, pattern).lasting(frames, duty)
     style = replace(schedule.style, **_IDLE_MOVES, **dict.fromkeys(_IDLE_STILL + _IDLE_AT_REST, 0.0))
     schedule = replace(schedule, style=style, bounce=0.0, stepping=0.0, curves={})
-    manner = steady_pattern(walker, pattern.gait, 0.0).manner
     attempt = step(walker.body, walker.world, track, schedule if manner is None else manner.applied(schedule))
     passage = _passage(attempt, frames, keys_in(frames, duty), [np.array([[0.0, frames]]) for _ in walker.body.legs])
     summary = GaitSummary(gait="idle", speed=0.0, froude=0.0, period=frames / fps).in_manner(manner)

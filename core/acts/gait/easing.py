@@ -13,7 +13,7 @@ from ...solve.back import back_of
 from ...world.surfaces import FLOOR
 from .laws import Pattern
 from .manner import Manner
-from .posture import excess, has_posture, posture_of
+from .posture import WALKING, excess, has_posture, posture_of, tightened
 from .stepping.engine import step
 from .stepping.variation import Variation
 from .stride import Stride, Taken, allowed_posture, take, within_reach
@@ -21,15 +21,15 @@ from .walker import Walker
 
 # Set by trial.
 _HALVINGS = 5  # in the search for the most that is sound
-_SMOOTH_ENOUGH = 0.92  # of the limits on pops
-_TOLERATED_POSTURE = 1.06  # times what a plain stride is allowed, which is still inside Check Clip's limits
+_SMOOTH_ENOUGH = 0.88  # of the limits on pops
 _NO_WORSE = 1.02  # times the plain stride's, where that is over already
-_DEEPEST_SKIN = 0.012  # of the back's height
+_TOLERATED = 1.04  # times the posture that a plain stride is allowed, which is still inside Check Clip's limits
 _LOWEST_TRUNK = 0.58  # of its height at rest, where there is no skin to go by
 _LOWEST_HEAD = 0.25  # hip heights, likewise
 _POSES = 24  # looked at
-_FOOTWORK = (1.0, 0.7, 0.45, 0.25, 0.0)  # shares, tried in turn
-_ROOM = 0.1  # of the step, at a variation of 1
+_VARIATIONS = (1.0, 0.7, 0.5, 0.3, 0.15)  # shares, tried in turn
+_RESTRAINTS = 3  # tried first
+_SHORTER = 0.94  # of the step
 _NOTICEABLE = 0.9  # of what was asked for
 
 
@@ -38,7 +38,7 @@ def in_mood(plain: Taken) -> Taken:
     stride = plain.stride
     if stride.walker.manner is None:
         return plain
-    asked = stride.walker.manner.aimed_from(plain.pose)
+    asked = stride.walker.manner.over(stride.pattern.gait, plain.pose)
     tried: dict[tuple[float, float], Taken] = {}
 
     def taken_in(manner: Manner) -> Taken:
@@ -69,12 +69,17 @@ def steady_pattern(walker: Walker, gait: Gait, speed: float) -> Pattern:
 def varied(even: Taken, variation: Variation) -> tuple[Taken, Variation]:
     """A loop of strides that differ, and the variation that it has room for."""
     bounds = _Bounds.around(even)
-    taken = _looped(even, variation)
-    if bounds.hold(taken):
-        return taken, variation
-    even = _with_room(even, variation.amount)
-    for share in _FOOTWORK:
-        variation = replace(variation, footwork=share)
+    for _ in range(_RESTRAINTS):
+        taken = _looped(even, variation)
+        if bounds.hold(taken):
+            return taken, variation
+        roomier = _with_room(even, taken)
+        if roomier is None:
+            break
+        even = roomier
+    asked = variation.amount
+    for share in _VARIATIONS:
+        variation = replace(variation, amount=share * asked)
         taken = _looped(even, variation)
         if bounds.hold(taken):
             break
@@ -88,14 +93,20 @@ def _looped(even: Taken, variation: Variation) -> Taken:
     return replace(even, track=track, attempt=step(walker.body, walker.world, track, schedule))
 
 
-def _with_room(even: Taken, amount: float) -> Taken:
-    """A stride that is as long as the legs allow leaves no room for a longer one, so the usual one is shortened."""
+def _with_room(even: Taken, looped: Taken) -> Taken | None:
+    """A stride that is as long as the body allows leaves no room for a longer one, so the usual one is restrained."""
     stride = even.stride
+    walker = stride.walker
     pattern = stride.pattern
-    if stride.walker.settings.stride_length or stride.walker.settings.cycle_frames or pattern.gait.curves:
-        return even
-    restraint = replace(pattern.restraint, step=pattern.restraint.step * (1 - _ROOM * amount))
-    return within_reach(replace(stride, pattern=replace(pattern, restraint=restraint)))
+    if walker.settings.stride_length or walker.settings.cycle_frames or pattern.gait.curves:
+        return None
+    restraint = pattern.restraint
+    if has_posture(walker.body):
+        restraint = tightened(restraint, posture_of(walker.body, looped.pose, looped.strides), allowed_posture(stride))
+    if restraint == pattern.restraint:
+        restraint = replace(restraint, step=restraint.step * _SHORTER)
+    tighter = walker.pattern(pattern.gait, stride.turn_rate).restrained(restraint, walker.settings.style)
+    return within_reach(replace(stride, pattern=tighter.in_manner(pattern.manner)))
 
 
 def mood_warnings(asked: Manner | None, borne: Manner | None) -> Iterator[str]:
@@ -132,7 +143,7 @@ class _Bounds:
         return cls(
             may_miss=bool(taken.attempt.failing.any()),
             abruptness=max(_abruptness(taken) * _NO_WORSE, _SMOOTH_ENOUGH),
-            posture=max(_excess(taken) * _NO_WORSE, _TOLERATED_POSTURE),
+            posture=max(_excess(taken) * _NO_WORSE, _TOLERATED),
         )
 
     def hold(self, taken: Taken) -> bool:
@@ -160,7 +171,7 @@ def _grounding(body: Body, stride: Pose) -> float:
         flesh = body.skin.spread
         ground = min(flesh.at_rest(skeleton.heads)[:, 2].min(), 0.0)
         sink = ground - flesh.posed(pose.rotations, pose.heads)[..., 2].min()
-        return float(sink / back_of(body).height / _DEEPEST_SKIN)
+        return float(sink / back_of(body).height / WALKING.sink)
     # A sprawler's tail is as thick as its trunk, and as near the ground.
     tails = [chain[0] for chain in body.tails if body.legs[0].sprawled]
     bones = [*tails, *body.spine]

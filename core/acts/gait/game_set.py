@@ -35,7 +35,7 @@ def companions_of(settings: GaitSettings, loop: GaitSummary, world: World) -> di
         froude=None,
         stride_length=None,
         cycle_frames=max(round(loop.period * world.fps), 2),
-        variation=settings.variation if settings.cycles > 1 else 0.0,
+        variation=loop.variation or 0.0,
     )
     turn = min(_TURN / loop.period, math.degrees(_GRIP_USED * MOST_GRIP * world.gravity / loop.speed))
     return {

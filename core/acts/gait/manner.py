@@ -10,6 +10,7 @@ from ...algebra.rotations import apply
 from ...algebra.vectors import FORWARD, dot
 from ...body.body import Body
 from ...errors import unknown
+from ...habits.catalogue import Gait
 from ...habits.mood import NO_MOOD, SPRAWLED, TWO_LEGS, Changes, Limp, load_mood
 from ...habits.style import STYLE, Style
 from ...motion.pose import Pose
@@ -23,6 +24,9 @@ _LIMP = "limp"
 _MOST_TAIL_TURN = math.radians(80.0)  # set by eye
 # What may bring the body to the ground.
 _LOWERING = ("pelvis_offset", "neck_offset", "head_offset", "head_pitch", "lean", "hind_step_width", "fore_step_width")
+# A run folds and lifts the legs already, and leaves less of that to a mood.
+_LEGWORK = ("pelvis_offset", "neck_offset", "hind_step_height", "fore_step_height", "carpus_fold")
+_SPENT_RUNNING = 0.3  # set by trial
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +40,7 @@ class Manner:
     amount: float
     tail_slope: float | None  # that the mood wants, in degrees
     tail_turn: float = 0.0  # radians from the plain gait's slope to that
+    bounce: float = 0.0  # of the gait
     most_depth: float = 1.0  # the most of its crouch that there is room for
 
     @property
@@ -51,25 +56,29 @@ class Manner:
     def _share(self, name: str) -> float:
         if name in self.given:
             return 0.0
-        return self.depth if name in _LOWERING else self.amount
+        share = self.depth if name in _LOWERING else self.amount
+        return share * (1 - _SPENT_RUNNING * self.bounce * (name in _LEGWORK))
 
     @property
     def limp(self) -> Limp:
         sizes = {name: size * self.amount for name, size in self.changes.limp.items()}
         return Limp(**sizes | {name: self.changes.limp.get(name, 0.0) * self.depth for name in ("nod", "dip")})
 
-    def aimed_from(self, plain: Pose) -> "Manner":
+    def over(self, gait: Gait, plain: Pose) -> "Manner":
+        """Fitted to a plain stride of that gait."""
+        return replace(self, bounce=gait.bounce, tail_turn=self._tail_turn(plain))
+
+    def _tail_turn(self, plain: Pose) -> float:
         """A tail that is carried high has further to droop than one that hangs already."""
         body = self.body
         tails = [chain for chain in body.tails if body.head not in body.skeleton.lineage(chain[0])]
         if self.tail_slope is None or not tails or "tail_lift" in self.given:
-            return self
+            return 0.0
         tail = max(tails, key=len)
         chord = plain.tails()[:, tail[-1]] - plain.heads[:, tail[0]]
         behind = -dot(chord, apply(plain.rotations[:, body.trunk[0]], FORWARD))
         slope = math.atan2(chord[:, 2].mean(), behind.mean())
-        turn = float(np.clip(math.radians(self.tail_slope) - slope, -_MOST_TAIL_TURN, _MOST_TAIL_TURN))
-        return replace(self, tail_turn=turn)
+        return float(np.clip(math.radians(self.tail_slope) - slope, -_MOST_TAIL_TURN, _MOST_TAIL_TURN))
 
     def styled(self, style: Style[float]) -> Style[float]:
         values = style.as_table()

@@ -29,6 +29,7 @@ class GaitSummary(Summary):
     tilt: float | None = None
 
     # Of a cycle.
+    variation: float | None = None  # as much as it had room for
     style: Style[float] | None = None
     phases: dict[str, float] | None = None
     duty_factors: dict[str, float] | None = None

@@ -16,6 +16,7 @@ _MOST_LOST = 0.5  # of its stance
 _MOST_HURRY = 0.25  # of the sound foot's swing
 _SOREST = 0.3  # of the stance
 _RUNNING_DIP = 0.35  # of a walker's: in a run the uneven load does the rest
+_FORE_DIP = 0.75  # of the hips': the head does the rest
 _FAR_END_DIP = 0.15  # of the sore end's
 _HIND_NOD = -0.4  # the head goes down as a sore hind foot lands, to draw weight off it
 _SHOULDER_HIKE = 0.4  # of the hip's
@@ -34,6 +35,7 @@ def limping(body: Body, schedule: Schedule, limp: Limp, sore: int, is_timed: boo
     nearness = 1 - np.abs(girdles - sore // 2) / max(len(girdles) - 1, 1)
     is_fore = sore // 2 >= len(girdles) / 2
     dip = limp.dip * mix(1.0, _RUNNING_DIP, schedule.bounce) * stepping * (1 - wince) / 2
+    dip = dip * (_FORE_DIP if is_fore else 1.0)
     hike = math.radians(limp.hike) * body.legs[sore].side * (_SHOULDER_HIKE if is_fore else 1.0) * stepping
     nod = limp.nod * (1.0 if is_fore else _HIND_NOD) * stepping * wince
     is_sore = np.eye(len(body.legs))[sore]

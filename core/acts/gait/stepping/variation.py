@@ -16,7 +16,7 @@ _FOOTFALL = 0.018  # strides, for each foot against the others
 _AHEAD = 0.02  # hip heights
 _ACROSS = 0.014
 _HEIGHT = 0.005
-_HEAD = 0.06
+_HEAD = 0.05
 _LIFT = 0.13  # of its usual size
 _BOUNCE = 0.17
 _NOD = 0.45
@@ -35,7 +35,6 @@ class Variation:
     amount: float
     seed: int
     strides: int | None = None  # after which it repeats
-    footwork: float = 1.0  # the share of it that the legs have room for
 
     def applied(self, schedule: Schedule) -> Schedule:
         """It fades as the animal comes to a stand."""
@@ -51,34 +50,34 @@ class Variation:
         def by_step(name: str, size: float, count: int) -> Array:
             return size * column(amount) * self._drift(name, phase, _STEPS, count)
 
-        footfalls = by_step("footfall", _FOOTFALL * self.footwork, legs)
+        footfalls = by_step("footfall", _FOOTFALL, legs)
         footfalls[:, 0] = 0.0  # the first foot keeps the clock
         briefer = np.minimum(schedule.duty, 1 - schedule.duty)
-        hind_lift, fore_lift = 1 + by_step("lift", _LIFT * self.footwork, 2).T
+        hind_lift, fore_lift = 1 + by_step("lift", _LIFT, 2).T
         style = schedule.style
         bearing = schedule.bearing
         return replace(
             schedule,
-            beat=replace(schedule.beat, phase=phase + slow("clock", _CLOCK * self.footwork), is_varied=True),
+            beat=replace(schedule.beat, phase=phase + slow("clock", _CLOCK), is_varied=True),
             offsets=schedule.offsets + footfalls,
-            duty=schedule.duty + briefer * by_step("duty", _DUTY * self.footwork, legs),
+            duty=schedule.duty + briefer * by_step("duty", _DUTY, legs),
             style=replace(
                 style,
                 hind_step_height=style.hind_step_height * hind_lift,
                 fore_step_height=style.fore_step_height * fore_lift,
-                pelvis_bounce=style.pelvis_bounce * (1 + slow("pelvis", _BOUNCE * self.footwork)),
-                neck_bounce=style.neck_bounce * (1 + slow("neck", _BOUNCE * self.footwork)),
+                pelvis_bounce=style.pelvis_bounce * (1 + slow("pelvis", _BOUNCE)),
+                neck_bounce=style.neck_bounce * (1 + slow("neck", _BOUNCE)),
                 head_bounce=style.head_bounce * (1 + slow("nod", _NOD)),
                 tail_swing=style.tail_swing * (1 + slow("wag", _TAIL_SWING)),
             ),
             bearing=replace(
                 bearing,
-                heights=bearing.heights + column(slow("height", _HEIGHT * self.footwork)),
+                heights=bearing.heights + column(slow("height", _HEIGHT)),
                 head_offset=bearing.head_offset + slow("head", _HEAD),
                 head_pitch=bearing.head_pitch + slow("pitch", _HEAD_PITCH),
                 tail_lift=bearing.tail_lift + slow("tail", _TAIL_LIFT),
-                ahead=by_step("ahead", _AHEAD * self.footwork, legs),
-                across=by_step("across", _ACROSS * self.footwork, legs),
+                ahead=by_step("ahead", _AHEAD, legs),
+                across=by_step("across", _ACROSS, legs),
             ),
         )
 
