@@ -137,7 +137,9 @@ def _idle(walker: Walker) -> Plan:
     attempt = step(walker.body, walker.world, track, schedule if manner is None else manner.applied(schedule))
     passage = _passage(attempt, frames, keys_in(frames, duty), [np.array([[0.0, frames]]) for _ in walker.body.legs])
     summary = GaitSummary(gait="idle", speed=0.0, froude=0.0, period=frames / fps).in_manner(manner)
-    return Plan([passage], summary, tuple(mood_warnings(walker.manner, manner)), repeats=walker.settings.cycles, title="idle")
+    return Plan(
+        [passage], summary, tuple(mood_warnings(walker.manner, manner)), repeats=walker.settings.cycles, title="idle"
+    )
 
 
 def _passage(attempt: Attempt, frames: float, keys: int, contacts: list[Array], strides: int = 1) -> Passage:

@@ -24,6 +24,7 @@ _CALMEST = 0.3
 _WITH_HEAD = 0.2
 _WITH_TAIL = 0.1
 _WITH_BOW = 0.25
+_WITH_KNEES = 0.1  # for each hip height that a sprawler crouches, since its knees are part of its back
 
 
 @dataclass(frozen=True)
@@ -54,8 +55,11 @@ def meant_posture(body: Body, given: Mapping[str, float], manner: Manner | None)
     tail = abs(manner.tail_turn * manner.amount + math.radians(manner.added("tail_lift")))
     bow = math.radians(abs(manner.added("arch" if len(body.pairs) > 1 else "lean")))
     carried = _WITH_HEAD * head + _WITH_TAIL * tail + _WITH_BOW * bow
+    crouch = max(-hips, -shoulders, 0.0)
+    if body.legs[0].sprawled:
+        carried += _WITH_KNEES * crouch
     return Posture(
-        drop=max(-hips, -shoulders, 0.0) + dip + carried / 2,
+        drop=crouch + dip + carried / 2,
         tilt=_tilt_of(body, abs(hips - shoulders) + dip) + math.degrees(carried),
         sink=0.0,
     )

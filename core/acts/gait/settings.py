@@ -40,7 +40,9 @@ class GaitSettings(Settings):
         accepts_file=True,
         group=MOOD,
     )
-    mood_amount: float = setting("How much of the mood and the limp; 0 is the plain gait", 1.0, low=0, high=1, group=MOOD)
+    mood_amount: float = setting(
+        "How much of the mood and the limp; 0 is the plain gait", 1.0, low=0, high=1, group=MOOD
+    )
     limp_leg: str | None = setting(
         "The sore leg, such as LF, RH or L2; it adds a limp to any mood", kind="text", group=MOOD
     )

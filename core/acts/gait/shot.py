@@ -83,7 +83,9 @@ def plan_shot(walker: Walker) -> Planning:
     summary = _summary(walker, changes, distance, float(frames[-1]) / fps, float(np.ptp(phase)))
     manner = manner_among(gaits[0])
     warnings = [*paced.warnings, *warnings, *mood_warnings(walker.manner, manner)]
-    return Plan([passage], summary.in_manner(manner), tuple(warnings), title=summary.gait, exit_phase=float(phase[-1] % 1))
+    return Plan(
+        [passage], summary.in_manner(manner), tuple(warnings), title=summary.gait, exit_phase=float(phase[-1] % 1)
+    )
 
 
 def _stepped(

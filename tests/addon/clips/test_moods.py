@@ -56,7 +56,7 @@ def test_the_slider_blends_evenly():
         rows.append(heights(cat))
     assert np.abs(rows[1] - rows[0]).max() < 0.003
     steps = np.diff(np.mean(rows[1:], axis=2)[:, :3], axis=0)
-    assert (steps < -0.02).all() and (steps > 1.6 * steps.mean(0)).all(), steps
+    assert (steps < -0.01).all() and (steps > 1.6 * steps.mean(0)).all(), steps
 
 
 def test_the_animators_style_wins():

@@ -67,7 +67,9 @@ def test_a_varied_loop_closes_by_itself(species, gait, settings, monkeypatch):
     animal = creature(species)
     passages = []
     solved = gaitwright.core.solve.plan.Passage.solved
-    monkeypatch.setattr(gaitwright.core.solve.plan.Passage, "solved", lambda self: passages.append(self) or solved(self))
+    monkeypatch.setattr(
+        gaitwright.core.solve.plan.Passage, "solved", lambda self: passages.append(self) or solved(self)
+    )
     clip = gaitwright.bake_gait(animal, gait, variation=1, seed=3, **settings)
     assert_sound(animal)
     seconds = np.ptp(clip.action.frame_range) / bpy.context.scene.render.fps
@@ -78,7 +80,9 @@ def test_a_varied_loop_closes_by_itself(species, gait, settings, monkeypatch):
     targets = passage.targets
     pose = gaitwright.core.solve.solver.solve(targets).pose
     local = (pose.tails() - targets.way.positions[:, None]) @ targets.way.rotations / targets.body.hip_height
-    first, second, last = (passage.samples[key] + np.arange(-2, 3) for key in (0, len(passage.samples) // settings["cycles"], -1))
+    first, second, last = (
+        passage.samples[key] + np.arange(-2, 3) for key in (0, len(passage.samples) // settings["cycles"], -1)
+    )
     assert np.abs(local[last] - local[first]).max() < 1e-3
     assert np.abs(local[second] - local[first]).max() > 5e-3
 

@@ -109,7 +109,9 @@ class Tail:
     def _carriage(self, direction: Array) -> Array:
         style = self.schedule.style
         slope = np.arctan2(direction[2], abs(direction[1]))
-        return np.asarray((style.tail_lift - style.tail_stream * slope) * self.schedule.activity + self.schedule.bearing.tail_lift)
+        return np.asarray(
+            (style.tail_lift - style.tail_stream * slope) * self.schedule.activity + self.schedule.bearing.tail_lift
+        )
 
     def _hanging(self, share: float, direction: Array) -> float:
         """How much lower than it is modelled a bone hangs. Only a tail that is modelled straight out does."""
