@@ -39,7 +39,8 @@ def test_the_commands_and_code_run(page, tmp_path, monkeypatch, request):
             assert gaitwright.main(["bake", "job.toml", "--out", "out"]) == 0
         else:
             (tmp_path / "gait.toml").write_text(text, encoding="utf-8")
-            gaitwright.bake_gait(horse := creature("horse"), "gait.toml")
+            key = "gait" if "touch_down" in text else "mood"
+            gaitwright.bake_gait(horse := creature("horse"), **{key: "gait.toml"})
             assert_sound(horse)
 
 
