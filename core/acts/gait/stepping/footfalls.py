@@ -15,6 +15,7 @@ from ....motion.way import Way
 from ....solve.footholds import footholds_on
 from ....solve.linkage import linkages_of
 from ....world.surfaces import Surface
+from .lanes import lane_of
 from .reach import longest_steps
 from .schedule import Schedule, column
 
@@ -111,8 +112,6 @@ def _neutral_points(body: Body, number: int, schedule: Schedule, station: Way) -
         sole = body.heel(leg)[1] - leg.contact[1]
         ahead = ahead + (sole / 2 - ahead) * schedule.stepping
     ahead = ahead + style.step_centre * body.hip_height * schedule.stepping
-    at_rest = body.skeleton.heads[leg.bones[0], 0] if linkage.splay else leg.contact[0]
-    across = at_rest * (1 + (style.step_width - 1) * schedule.stepping)
     ahead = ahead + _of_leg(schedule.bearing.ahead, schedule, number) * body.hip_height
-    across = across + _of_leg(schedule.bearing.across, schedule, number) * body.hip_height
+    across = lane_of(body, linkage, schedule) + _of_leg(schedule.bearing.across, schedule, number) * body.hip_height
     return station.positions + column(ahead) * forward(station.headings) + column(across) * leftward(station.headings)
