@@ -21,9 +21,20 @@ from .stepping.rhythm import along_body
 from .stepping.schedule import Schedule, column
 
 _LIMP = "limp"
-_MOST_TAIL_TURN = math.radians(80.0)  # set by eye
+# Set by eye.
+_MOST_TAIL_TURN = math.radians(75.0)
+_HEAD_HEIGHTS = (0.5, 1.2)  # hip heights at rest: of a head that goes no lower, and of one that goes all the way
 # What may bring the body to the ground.
-_LOWERING = ("pelvis_offset", "neck_offset", "head_offset", "head_pitch", "lean", "hind_step_width", "fore_step_width")
+_LOWERING = (
+    "pelvis_offset",
+    "neck_offset",
+    "head_offset",
+    "head_pitch",
+    "lean",
+    "hind_step_width",
+    "fore_step_width",
+    "tail_lift",
+)
 # A run folds and lifts the legs already, and leaves less of that to a mood.
 _LEGWORK = ("pelvis_offset", "neck_offset", "hind_step_height", "fore_step_height", "carpus_fold")
 _SPENT_RUNNING = 0.3  # set by trial
@@ -51,7 +62,14 @@ class Manner:
         return 1 + (self.changes.scale.get(name, 1.0) - 1) * self._share(name)
 
     def added(self, name: str) -> float:
-        return self.changes.add.get(name, 0.0) * self._share(name)
+        added = self.changes.add.get(name, 0.0) * self._share(name)
+        return added * self._head_room if name == "head_offset" and added < 0 else added
+
+    @property
+    def _head_room(self) -> float:
+        """A head that is modelled low has less far to go."""
+        height = self.body.skeleton.heads[self.body.spine[-1], 2] / self.body.hip_height
+        return float(np.interp(height, _HEAD_HEIGHTS, (0.0, 1.0)))
 
     def _share(self, name: str) -> float:
         if name in self.given:
@@ -78,7 +96,9 @@ class Manner:
         chord = plain.tails()[:, tail[-1]] - plain.heads[:, tail[0]]
         behind = -dot(chord, apply(plain.rotations[:, body.trunk[0]], FORWARD))
         slope = math.atan2(chord[:, 2].mean(), behind.mean())
-        return float(np.clip(math.radians(self.tail_slope) - slope, -_MOST_TAIL_TURN, _MOST_TAIL_TURN))
+        # One that is further from level already is left there.
+        sign = math.copysign(1.0, self.tail_slope)
+        return sign * float(np.clip(sign * (math.radians(self.tail_slope) - slope), 0.0, _MOST_TAIL_TURN))
 
     def styled(self, style: Style[float]) -> Style[float]:
         values = style.as_table()

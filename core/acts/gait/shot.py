@@ -22,14 +22,13 @@ from .pacing import pace, track_of
 from .posture import drops_and_tilts, has_posture
 from .stepping.engine import Attempt, step
 from .stepping.track import Track
-from .stride import LEAST_SWING_KEYS, Stride, allowed_posture, least_keys
+from .stride import Stride, allowed_posture, least_keys
 from .summary import GaitChange, GaitSummary
 from .transitions import Gaits, gaits_along, manner_among, schedule_for, shortened
 from .walker import Walker
 
 _LEAST_SAMPLES = 28  # solved in the quickest stride
 _FEWEST_SWING_KEYS = 1.5  # with fewer, all of a swing's keys may be on the ground
-_KEYINGS = 2
 
 # Set by trial.
 _ATTEMPTS = 8  # to reach the ground at all
@@ -61,21 +60,14 @@ def plan_shot(walker: Walker) -> Planning:
     duty, stride_time = min(walker.timing(top_speed), walker.timing(turning, turning), key=lambda each: each[1])
     stride_frames = walker.settings.cycle_frames or stride_time * fps
     keys_per_frame = math.ceil(least_keys(duty) / stride_frames)
-    for _ in range(_KEYINGS):
-        samples_per_key = math.ceil(_LEAST_SAMPLES / (stride_frames * keys_per_frame))
-        track, clip = track_of(walker, paced, keys_per_frame * samples_per_key)
-        gaits = gaits_along(walker, track)
-        attempt, changes, warnings = yield from _stepped(walker, track, clip, gaits)
-        keyed_at = keys_per_frame
-        # Steps that were shortened to reach are quicker than was foreseen.
-        swing_frames = _briefest_swing(attempt) * fps
-        if swing_frames * keys_per_frame >= _FEWEST_SWING_KEYS:
-            break
-        keys_per_frame = math.ceil(LEAST_SWING_KEYS / swing_frames)
-        stride_frames = fps * track.step / float(np.diff(attempt.schedule.beat.phase[clip]).max())
+    samples_per_key = math.ceil(_LEAST_SAMPLES / (stride_frames * keys_per_frame))
+    samples_per_frame = keys_per_frame * samples_per_key
+    track, clip = track_of(walker, paced, samples_per_frame)
+    gaits = gaits_along(walker, track)
+    attempt, changes, warnings = yield from _stepped(walker, track, clip, gaits)
 
-    samples = np.arange(clip.start, clip.stop, samples_per_key)
-    frames = np.arange(len(samples)) / keyed_at
+    samples = np.arange(clip.start, clip.stop, _key_spacing(attempt, samples_per_key))
+    frames = (samples - clip.start) / samples_per_frame
     phase = attempt.schedule.beat.phase[clip]
     contacts = [_within(limb.contacts * fps, frames[-1]) for limb in attempt.targets.limbs]
     passage = Passage(attempt.targets, frames, samples, contacts, cycle=fps * track.step / float(np.diff(phase).max()))
@@ -110,11 +102,12 @@ def _stepped(
     )
 
 
-def _briefest_swing(attempt: Attempt) -> float:
-    """In seconds."""
+def _key_spacing(attempt: Attempt, foreseen: int) -> int:
+    """In samples. Steps that were shortened to reach are quicker than was foreseen, and need closer keys."""
     schedule = attempt.schedule
-    swings = (1 - schedule.duty.max(1)) / np.gradient(schedule.beat.phase, schedule.times)
-    return float(swings[schedule.beat.clip].min())
+    swings = (1 - schedule.duty.max(1)) / np.gradient(schedule.beat.phase)
+    widest = float(swings[schedule.beat.clip].min()) / _FEWEST_SWING_KEYS
+    return max((each for each in range(1, foreseen + 1) if foreseen % each == 0 and each <= widest), default=1)
 
 
 def _strained(attempt: Attempt) -> Array:

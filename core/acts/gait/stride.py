@@ -22,7 +22,7 @@ from .stepping.track import Track, steady_track
 from .walker import Walker
 
 _LEAST_KEYS = 8  # in each stride; a quicker one is keyed between frames too
-LEAST_SWING_KEYS = 2  # or a foot would go from one foothold to the next along the ground
+_LEAST_SWING_KEYS = 2  # or a foot would go from one foothold to the next along the ground
 _LEAST_SAMPLES = 48  # solved in each stride
 _PADDING = 1.25  # strides solved before and after the one that is kept
 _VARIED_PADDING = 3.0  # where means are taken over a stride at a time, one upon another
@@ -142,7 +142,7 @@ def keys_in(frames: float, duty: Array) -> int:
 
 
 def least_keys(duty: Array) -> float:
-    return max(_LEAST_KEYS, round(LEAST_SWING_KEYS / (1 - float(duty.max()))))
+    return max(_LEAST_KEYS, round(_LEAST_SWING_KEYS / (1 - float(duty.max()))))
 
 
 def allowed_posture(stride: Stride) -> Posture:
