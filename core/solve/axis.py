@@ -17,7 +17,7 @@ _ARCH_SHARES = (1.2, -0.2, -0.7)  # of the arch at hips, middle and shoulders: t
 _STEEPEST = 0.95  # the sine of the slope from one girdle to the next
 _DEEPEST_CROUCH = 0.4  # of a girdle's height
 _WITHIN_REACH = 5e-4  # hip heights
-_CROUCHES = 3  # passes
+_CROUCHES = 6  # passes at most; a steep trunk needs more than three
 
 
 @dataclass(frozen=True, eq=False)

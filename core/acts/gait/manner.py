@@ -36,8 +36,10 @@ _LOWERING = (
     "tail_lift",
 )
 # A run folds and lifts the legs already, and leaves less of that to a mood.
-_LEGWORK = ("pelvis_offset", "neck_offset", "hind_step_height", "fore_step_height", "carpus_fold")
-_SPENT_RUNNING = 0.3  # set by trial
+_SPENT_RUNNING = {  # set by trial
+    **dict.fromkeys(("pelvis_offset", "neck_offset"), 0.3),
+    **dict.fromkeys(("hind_step_height", "fore_step_height", "carpus_fold"), 0.6),
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +77,7 @@ class Manner:
         if name in self.given:
             return 0.0
         share = self.depth if name in _LOWERING else self.amount
-        return share * (1 - _SPENT_RUNNING * self.bounce * (name in _LEGWORK))
+        return share * (1 - _SPENT_RUNNING.get(name, 0.0) * self.bounce)
 
     @property
     def limp(self) -> Limp:

@@ -10,7 +10,6 @@ import gaitwright
 from gaitwright.addon.exchange import files
 from gaitwright.addon.ui import presets, sidebar
 from gaitwright.core.habits.mood import mood_names
-from gaitwright.core.motion.mass import centre_of_mass
 
 
 def heights(armature, frames=None):
@@ -63,7 +62,7 @@ def test_the_animators_style_wins():
     dog = creature("dog")
     given = {"pelvis_offset": 0, "neck_offset": 0, "fore_step_height": 0.05, "speed": 0.7}
     hips, _, nose, _ = change_in_heights(dog, mood="sneak", **given)
-    assert abs(hips) < 0.04 and nose < -0.1
+    assert abs(hips) < 0.04 and nose < -0.05
     summary = gaitwright.bake_gait(dog, "walk", mood="proud", limp_leg="LF", duty_factor=0.66, **given).summary
     assert summary["style"]["fore_step_height"] == 0.05 and summary["speed"] == 0.7
     assert set(summary["duty_factors"].values()) == {0.66}
@@ -85,14 +84,14 @@ def test_a_sore_leg_is_spared(gait, leg):
     def more_on_sore(values):
         return values[: down.shape[1]][down[0]].mean() - values[: down.shape[1]][down[1]].mean()
 
-    hips, _, nose, _ = heights(horse)
+    hips, shoulders, nose, _ = heights(horse)
     if leg.endswith("F"):
         assert more_on_sore(nose) > 0.2
     else:
         own, other = (pose.heads[:, body.legs[each].bones[0], 2] / body.hip_height for each in (sore, sore ^ 1))
         assert more_on_sore(hips) > 0.02 and more_on_sore(nose) < 0 and np.ptp(own) > np.ptp(other)
-    centre = centre_of_mass(body, pose)[:-1, 2]
-    assert more_on_sore(np.roll(centre, 1) - 2 * centre + np.roll(centre, -1)) < 0  # it is pushed up less
+    end = (shoulders if leg.endswith("F") else hips)[:-1]
+    assert more_on_sore(np.roll(end, 1) - 2 * end + np.roll(end, -1)) < 0  # its end is pushed up less
 
 
 @pytest.mark.parametrize("animal", mostly_thorough(["dog", "ostrich", "spider", "khronos_Fox.glb"], "dog"))

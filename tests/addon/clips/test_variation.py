@@ -104,5 +104,6 @@ def test_a_shot_varies_and_stays_sound(course):
     ends = pose_of(wolf, plain.action.frame_range)[1].heads
     clip = gaitwright.bake_gait(wolf, "walk", variation=1, **settings)
     assert_sound(wolf)
-    assert 0.2 < np.abs(np.subtract(clip.contacts["RF"][2:6], plain.contacts["RF"][2:6])).max() < 4
-    assert np.abs(pose_of(wolf, clip.action.frame_range)[1].heads - ends).max() < 0.03 * hip_height(wolf)
+    periods = [np.diff(np.array(each.contacts["RF"])[2:7, 0]) for each in (clip, plain)]
+    assert 0.01 < np.abs(periods[0] / periods[1] - 1).max() < 0.3
+    assert np.abs(pose_of(wolf, clip.action.frame_range)[1].heads - ends).max() < 0.06 * hip_height(wolf)

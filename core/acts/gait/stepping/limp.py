@@ -11,9 +11,9 @@ from ....habits.mood import Limp
 from .schedule import Schedule, column
 
 # All set by eye.
-_HURRY = 0.7  # of the stance that is lost: how much sooner the sound foot lands
+_HURRY = 0.5  # of the stance that is lost: how much sooner the sound foot lands
 _MOST_LOST = 0.5  # of its stance
-_MOST_HURRY = 0.25  # of the sound foot's swing
+_MOST_HURRY = 0.17  # of the sound foot's swing
 _SOREST = 0.3  # of the stance
 _RUNNING_DIP = 0.35  # of a walker's: in a run the uneven load does the rest
 _FORE_DIP = 0.75  # of the hips': the head does the rest
