@@ -1,5 +1,7 @@
 """Keeping an animal standing tall: how low a stride brings its back, and what is given up to spare it that."""
 
+import math
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,6 +10,7 @@ from ...algebra.vectors import Array, norm
 from ...body.body import Body
 from ...motion.pose import Pose
 from ...solve.back import back_of
+from .manner import Manner
 from .stepping.restraint import Restraint
 
 # Set by trial.
@@ -17,6 +20,11 @@ _LEAST_CHANGE = 0.95  # in one pass
 _MOST_CHANGE = 0.78
 _SHORTEST_STEP = 0.45
 _CALMEST = 0.3
+# Radians that the skin of the back may tilt: for each hip height that the head moves, and each radian of the rest.
+_WITH_HEAD = 0.2
+_WITH_TAIL = 0.1
+_WITH_BOW = 0.25
+_WITH_KNEES = 0.1  # for each hip height that a sprawler crouches, since its knees are part of its back
 
 
 @dataclass(frozen=True)
@@ -33,15 +41,45 @@ WALKING = Posture(drop=0.09, tilt=4.5, sink=0.017)
 RUNNING = Posture(drop=0.185, tilt=19.5, sink=0.017)
 
 
+def meant_posture(body: Body, given: Mapping[str, float], manner: Manner | None) -> Posture:
+    """The drop and the tilt that the animator's style and the mood ask for."""
+    hips = given.get("pelvis_offset", 0.0)
+    shoulders = given.get("neck_offset", 0.0)
+    if manner is None:
+        return Posture(max(-hips, -shoulders, 0.0), _tilt_of(body, abs(hips - shoulders)), 0.0)
+    hips += manner.added("pelvis_offset")
+    shoulders += manner.added("neck_offset")
+    dip = manner.limp.dip
+    # The skin of the back goes a little way with the neck and the tail.
+    head = abs(manner.added("head_offset")) + manner.limp.nod
+    tail = abs(manner.tail_turn * manner.amount + math.radians(manner.added("tail_lift")))
+    bow = math.radians(abs(manner.added("arch" if len(body.pairs) > 1 else "lean")))
+    carried = _WITH_HEAD * head + _WITH_TAIL * tail + _WITH_BOW * bow
+    crouch = max(-hips, -shoulders, 0.0)
+    if body.legs[0].sprawled:
+        carried += _WITH_KNEES * crouch
+    return Posture(
+        drop=crouch + dip + carried / 2,
+        tilt=_tilt_of(body, abs(hips - shoulders) + dip) + math.degrees(carried),
+        sink=0.0,
+    )
+
+
+def _tilt_of(body: Body, rise: float) -> float:
+    """In degrees, with one end so many hip heights higher."""
+    trunk = max(float(np.ptp(body.girdles[:, 1])) / body.hip_height, rise, 1e-9)
+    return math.degrees(math.asin(rise / trunk))
+
+
 def has_posture(body: Body) -> bool:
     """A sprawler's back is below its knees, so only its skin can say that it is too low."""
     return body.skin is not None or (len(body.legs) <= 4 and not body.legs[0].sprawled)
 
 
-def posture_of(body: Body, stride: Pose) -> Posture:
+def posture_of(body: Body, stride: Pose, strides: int = 1) -> Posture:
     """On level ground."""
     back = back_of(body)
-    pose = stride[:: max(len(stride) // _POSES, 1)]
+    pose = stride[:: max(len(stride) // (_POSES * strides), 1)]
     drops, tilts = drops_and_tilts(body, pose)
     sink = 0.0
     if body.skin is not None and len(body.skin.low):

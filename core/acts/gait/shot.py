@@ -16,6 +16,7 @@ from ...world.surfaces import surface_under
 from ...world.world import World
 from ..act import Planning
 from .course import course_of
+from .easing import mood_warnings
 from .laws import Pattern
 from .pacing import pace, track_of
 from .posture import drops_and_tilts, has_posture
@@ -23,10 +24,11 @@ from .stepping.engine import Attempt, step
 from .stepping.track import Track
 from .stride import Stride, allowed_posture, least_keys
 from .summary import GaitChange, GaitSummary
-from .transitions import gaits_along, schedule_for, shortened
+from .transitions import Gaits, gaits_along, manner_among, schedule_for, shortened
 from .walker import Walker
 
 _LEAST_SAMPLES = 28  # solved in the quickest stride
+_FEWEST_SWING_KEYS = 1.5  # with fewer, all of a swing's keys may be on the ground
 
 # Set by trial.
 _ATTEMPTS = 8  # to reach the ground at all
@@ -59,25 +61,30 @@ def plan_shot(walker: Walker) -> Planning:
     stride_frames = walker.settings.cycle_frames or stride_time * fps
     keys_per_frame = math.ceil(least_keys(duty) / stride_frames)
     samples_per_key = math.ceil(_LEAST_SAMPLES / (stride_frames * keys_per_frame))
-    track, clip = track_of(walker, paced, keys_per_frame * samples_per_key)
-    attempt, changes, warnings = yield from _stepped(walker, track, clip)
+    samples_per_frame = keys_per_frame * samples_per_key
+    track, clip = track_of(walker, paced, samples_per_frame)
+    gaits = gaits_along(walker, track)
+    attempt, changes, warnings = yield from _stepped(walker, track, clip, gaits)
 
-    samples = np.arange(clip.start, clip.stop, samples_per_key)
-    frames = np.arange(len(samples)) / keys_per_frame
+    samples = np.arange(clip.start, clip.stop, _key_spacing(attempt, samples_per_key))
+    frames = (samples - clip.start) / samples_per_frame
     phase = attempt.schedule.beat.phase[clip]
     contacts = [_within(limb.contacts * fps, frames[-1]) for limb in attempt.targets.limbs]
     passage = Passage(attempt.targets, frames, samples, contacts, cycle=fps * track.step / float(np.diff(phase).max()))
     distance = float(level_lengths(track.position[clip])[-1])
     summary = _summary(walker, changes, distance, float(frames[-1]) / fps, float(np.ptp(phase)))
-    return Plan([passage], summary, (*paced.warnings, *warnings), title=summary.gait, exit_phase=float(phase[-1] % 1))
+    manner = manner_among(gaits[0])
+    warnings = [*paced.warnings, *warnings, *mood_warnings(walker.manner, manner)]
+    return Plan(
+        [passage], summary.in_manner(manner), tuple(warnings), title=summary.gait, exit_phase=float(phase[-1] % 1)
+    )
 
 
 def _stepped(
-    walker: Walker, track: Track, clip: slice
+    walker: Walker, track: Track, clip: slice, gaits: Gaits
 ) -> Generator[float, None, tuple[Attempt, list[GaitChange], list[str]]]:
     """Strides are shortened wherever the legs cannot take them, until they can."""
     shortening = np.ones(len(track.times))
-    gaits = gaits_along(walker, track)
     for number in range(_ATTEMPTS):
         schedule, changes = schedule_for(walker, track, clip, gaits, shortening)
         attempt = step(walker.body, walker.world, track, schedule)
@@ -93,6 +100,14 @@ def _stepped(
     raise GaitwrightError(
         f"The legs cannot carry the body at {where}. Move the path, smooth the ground or ease the settings"
     )
+
+
+def _key_spacing(attempt: Attempt, foreseen: int) -> int:
+    """In samples. Steps that were shortened to reach are quicker than was foreseen, and need closer keys."""
+    schedule = attempt.schedule
+    swings = (1 - schedule.duty.max(1)) / np.gradient(schedule.beat.phase)
+    widest = float(swings[schedule.beat.clip].min()) / _FEWEST_SWING_KEYS
+    return max((each for each in range(1, foreseen + 1) if foreseen % each == 0 and each <= widest), default=1)
 
 
 def _strained(attempt: Attempt) -> Array:
