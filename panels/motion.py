@@ -7,7 +7,7 @@ import bpy
 
 from ..addon.ui import presets, sidebar
 from ..core.acts.registry import ACTS, DEFAULT_ACT, AnyAct
-from ..core.requests.clip import OUTPUT
+from ..core.requests.clip import OUTPUT, declared_for
 from .base import ArmaturePanel, big_button, draw_group, draw_text
 from .chart import draw_chart
 
@@ -115,7 +115,7 @@ def _classes_for(act: AnyAct) -> Iterator[type]:
     options = set() if act.name == DEFAULT_ACT else {"DEFAULT_CLOSED"}
     yield type(_panel_name(act), (_ActPanel,), {"bl_label": act.label, "bl_options": options, "kind": act.name})
     tailored = _TAILORED.get(act.name, {})
-    groups = dict.fromkeys([*tailored, *(setting.group for setting in act.settings.declared())])
+    groups = dict.fromkeys([*tailored, *(setting.group for setting in declared_for(act.name))])
     for group in (group for group in groups if group not in ("", OUTPUT)):
         yield _group_panel(act, group, tailored.get(group, _Group()))
     yield _group_panel(act, OUTPUT, tailored.get(OUTPUT, _Group(draw_more=_buttons(_REBAKE))))

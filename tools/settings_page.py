@@ -14,6 +14,7 @@ from gaitwright.core.requests.clip import Output, Polish
 from gaitwright.core.requests.reworks import REWORKS
 from gaitwright.core.requests.tasks import JobSettings, SourceSettings
 from gaitwright.core.settings import Setting
+from gaitwright.core.solve.secondary.settings import Secondary
 
 PAGE = Path(__file__).parents[1] / "docs" / "settings.md"
 _INTRODUCTION = """# Settings
@@ -34,6 +35,7 @@ def _sections() -> dict[str, Sequence[Setting]]:
             sections[f"{act.label} style"] = style
     sections |= {kind.replace("_", " ").title(): settings.declared() for kind, settings in REWORKS.items()}
     return sections | {
+        "Every act": Secondary.declared(),
         "Every clip": Output.declared(),
         "Estimate Joints": ESTIMATE,
         "Analyze Gait": ANALYZE,

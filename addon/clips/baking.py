@@ -100,7 +100,8 @@ def solve(rig: Rig, request: AnyRequest) -> Generator[float, None, Solved]:
     world = scenery.read_world()
     yield _SCENE_READ
     body = replace(rig.body, quirks=_quirks_of(rig), skin=skin_of(rig))
-    performance = yield from perform(ACTS[request.kind], body, world, request.settings, entry, limits_of(rig))
+    act = ACTS[request.kind]
+    performance = yield from perform(act, body, world, request.settings, entry, limits_of(rig), request.secondary)
     yield _SOLVED
 
     motion = performance.motion

@@ -6,7 +6,6 @@ import numpy as np
 from ...core.algebra import quaternions
 from ...core.algebra.rotations import slerp
 from ...core.algebra.vectors import Array
-from ...core.body.body import Body
 from ...core.motion.motion import Motion, end_to_end
 from ...core.motion.pose import Pose
 from ..rigs.rig import Rig
@@ -55,7 +54,7 @@ def motion_channels(rig: Rig, motion: Motion, solved: tuple[list[int], Array, Ar
     body = rig.body
     real = rig.bones.skeleton.parents
     trunk_tops = {bone for bone in body.trunk if real[bone] not in body.trunk}
-    sliding = _loose(rig) | _gliding(body) | trunk_tops
+    sliding = _loose(rig) | body.gliding | trunk_tops
     turns = quaternions.continuous(quaternions.from_matrix(rotations))
     channels = []
     for column, bone in enumerate(bones):
@@ -70,12 +69,6 @@ def motion_channels(rig: Rig, motion: Motion, solved: tuple[list[int], Array, Ar
             channels.append(bone_channel(pose_bone, "location", location))
         channels.append(bone_channel(pose_bone, rotation_path(pose_bone), turn))
     return channels
-
-
-def _gliding(body: Body) -> set[int]:
-    """The tops of legs that may slide. Every clip keys them, or one would play with what another left there."""
-    may_slide = (leg for leg in body.legs if not leg.sprawled or len(leg.bones) - leg.foot_bones == 1)
-    return {leg.top for leg in may_slide} - body.skeleton.pinned
 
 
 def _loose(rig: Rig) -> set[int]:

@@ -10,7 +10,7 @@ from mathutils import Matrix
 
 from ...core.algebra.vectors import Array, norm
 from ...core.body.roles import Roles
-from ...core.detect.riders import as_bound
+from ...core.detect.spare.riders import as_bound
 from ...core.errors import GaitwrightError
 from ...core.mesh import mending
 from ...core.mesh.binding import Binding

@@ -59,6 +59,7 @@ def with_controls(armature: bpy.types.Object, bones: Bones, roles: Roles) -> Rol
     deformers = {name: twin for name, twin in twins.items() if twin in bones.skeleton.names}
     flipped = [bones.skeleton.names[bone] for bone in flipped_bones(bones)]
     controls = (roles.root, *followers) if roles.root else tuple(followers)
+    roles = replace(roles, loose=())  # constraints move them all
     return replace(roles, followers=followers, flipped=tuple(flipped), deformers=deformers, controls=controls)
 
 

@@ -37,8 +37,19 @@ def rig_of(armature: bpy.types.Object) -> Rig:
     if roles.rest is None and _stands_as_built(rig := read_rig(armature, roles)):
         return rig
     if roles.rest == _rest_checksum(armature):
-        return read_rig(armature, control_rigs.with_current_riders(armature, roles))
+        return read_rig(armature, _with_loose(armature, control_rigs.with_current_riders(armature, roles)))
     return read_rig(armature, detected_roles(armature, roles.corrections))
+
+
+def _with_loose(armature: bpy.types.Object, roles: Roles) -> Roles:
+    """For a mapping that was stored before loose chains were looked for."""
+    if roles.loose is not None:
+        return roles
+    with contextlib.suppress(GaitwrightError):
+        found = detected_roles(armature, roles.corrections)
+        if found.chains == roles.chains:
+            return replace(roles, loose=found.loose, tips={**found.tips, **roles.tips})
+    return replace(roles, loose=())
 
 
 def stored_roles(armature: bpy.types.Object) -> Roles:
@@ -152,6 +163,7 @@ def _names_exist(armature: bpy.types.Object, roles: Roles) -> bool:
         roles.root,
         *roles.spine,
         *sum(roles.tails, ()),
+        *(sum(roles.loose or (), ()) if roles.rest is not None else ()),
         *legs,
         *sum(roles.wings, ()),
         *roles.followers,

@@ -19,6 +19,7 @@ from ..scene import arrays, state, units
 from .bones import Bones
 from .built_records import CreatureRecord
 from .character import character_of
+from .loose import free_chains
 
 # Set by trial.
 _EVEN_SCALE = 1e-3  # of an object's scale, by which its axes may differ
@@ -96,15 +97,16 @@ def object_scale(armature: bpy.types.Object) -> float:
 def read_rig(armature: bpy.types.Object, roles: Roles) -> Rig:
     """Its body is at its real size, if that was given."""
     bones = Bones.of(armature)
+    free = replace(roles, loose=free_chains(armature, roles))
     character = character_of(armature)
     scale = object_scale(armature) * units.metres_per_unit()
     skeleton, stance = _standing(bones, roles)
-    body = _body(bones, skeleton, roles, scale)
+    body = _body(bones, skeleton, free, scale)
     if body.legs and not body.hip_height > _LOWEST_HIPS:
         raise GaitwrightError(f"The hips of {armature.name!r} are not above its feet. Mend its rest pose")
     if character.real_size:
         scale *= character.real_size / body.size
-        body = _body(bones, skeleton, roles, scale)
+        body = _body(bones, skeleton, free, scale)
     creature = CreatureRecord.load(armature)
     if body.legs:
         body = replace(body, habits=habits_of(body, None if creature is None else creature.habits, character.like))

@@ -7,8 +7,8 @@ import bpy
 
 from ...core.body.roles import Roles
 from ...core.body.skeleton import Skeleton
-from ...core.detect import riders
-from ...core.detect.riders_evidence import Evidence
+from ...core.detect.spare import riders
+from ...core.detect.spare.riders_evidence import Evidence
 from ...core.mesh.binding import Binding
 from . import reading
 

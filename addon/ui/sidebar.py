@@ -28,7 +28,7 @@ SECTIONS: dict[str, Sequence[Setting]] = {
 NEW_CREATURE = [setting for setting in CREATURE if setting.name in ("species", "mesh", "hip_height")]
 # Setting one of a group turns the others off.
 _RIVALS = {kind: settings.RIVALS for kind, settings in KINDS.items()} | {"shape": (("hip_height", "snout_vent"),)}
-_PARTS = ("root", "trunk", "neck", "head", "tail")
+_PARTS = ("root", "trunk", "neck", "head", "tail", "loose")
 _syncing = False
 
 
@@ -92,7 +92,7 @@ def shown_mapping(armature: bpy.types.Object) -> Values:
         bones = parts.setdefault(row.name, [])
         if row.bone:
             bones.append(row.bone)
-    mapping = {key: parts.pop(key, []) for key in _PARTS} if parts else {}
+    mapping = {key: parts.pop(key) for key in _PARTS if key in parts}
     facing = held_by(armature).facing
     return {**mapping, "legs": parts, "facing": None if facing == "auto" else facing}
 

@@ -1,4 +1,4 @@
-"""The road from an act to a motion: check, plan, solve, and keep within the joints' limits."""
+"""The road from an act to a motion: check, plan, solve, add secondary motion, and keep within the joints' limits."""
 
 from collections.abc import Generator
 from dataclasses import dataclass, replace
@@ -9,6 +9,7 @@ from ..motion.motion import Motion
 from ..motion.state import State
 from ..solve.limits import JointLimits, LimitError, limited
 from ..solve.plan import Plan, Summary
+from ..solve.secondary.settings import USUAL, Secondary
 from ..world.world import World
 from .act import Act, Own, Staging
 
@@ -32,18 +33,19 @@ def perform(
     settings: Own,
     entry: State | None = None,
     limits: JointLimits | None = None,
+    secondary: Secondary = USUAL,
 ) -> Performing:
     """Yields its progress, from 0 to 1, wherever it may be cancelled."""
     # An entry may make a body fit that does not at rest, so then that is for the plan to judge.
     act.check(settings, body if entry is None else None)
     world = replace(world, fps=world.fps * Staging.of(settings).slow_motion)
     try:
-        return (yield from _attempt(act, body, world, settings, entry, limits))
+        return (yield from _attempt(act, body, world, settings, entry, limits, secondary))
     except LimitError as error:
         refusal = error
     for gentler, warning in act.gentler(body, world, settings):
         try:
-            performance = yield from _attempt(act, body, world, gentler, entry, limits)
+            performance = yield from _attempt(act, body, world, gentler, entry, limits, secondary)
             return replace(performance, warnings=(*performance.warnings, warning))
         except LimitError as error:
             refusal = error
@@ -51,14 +53,20 @@ def perform(
 
 
 def _attempt(
-    act: Act[Own], body: Body, world: World, settings: Own, entry: State | None, limits: JointLimits | None
+    act: Act[Own],
+    body: Body,
+    world: World,
+    settings: Own,
+    entry: State | None,
+    limits: JointLimits | None,
+    secondary: Secondary,
 ) -> Performing:
     try:
         planning = act.plan(body, world, settings, entry)
         plan = planning if isinstance(planning, Plan) else (yield from planning)
     except NoGroundError as error:
         raise error.at_frame(world.frame_at(error.seconds)) from None
-    motion = plan.solved()
+    motion = plan.solved(secondary)
     exit = State.after(body, motion, world.fps, plan.exit_phase)
     if Staging.of(settings).in_place:
         motion = motion.in_place()

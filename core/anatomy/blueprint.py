@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..algebra.vectors import Array, mirrored, norm
+from ..algebra.vectors import Array, distance_to_segment, mirrored, norm
 from ..body.body import Body
 from ..body.roles import LegRoles, Roles
 from ..body.skeleton import Skeleton
@@ -78,6 +78,16 @@ class Blueprint:
 
     def name_tail(self, bones: Sequence[str]) -> None:
         self.roles = replace(self.roles, tails=(*self.roles.tails, tuple(bones)))
+
+    def name_loose(self, bones: Sequence[str]) -> None:
+        if any(bones[0] in chain for chain in (*self.roles.chains, *(self.roles.loose or ()))):
+            raise GaitwrightError(f"Two bones would be named {bones[0]!r}. Give the feature another 'name'")
+        self.roles = replace(self.roles, loose=(*(self.roles.loose or ()), tuple(bones)))
+
+    def nearest(self, names: Sequence[str], point: Array) -> str:
+        return min(
+            names, key=lambda name: float(distance_to_segment(point, self.bones[name].head, self.bones[name].tail))
+        )
 
     def _lineage(self, name: str | None) -> list[str]:
         return [name, *self._lineage(self.bones[name].parent)] if name in self.bones else []

@@ -32,9 +32,11 @@ class Feature(Settings):
     form: str = setting(
         "How it joins the body", "flesh", "choice", choices=lambda: ("flesh", "apart", "paint", "chain")
     )
+    loose: bool = setting("Give it bones that swing, as an ear does", False, "switch")
 
     def as_table(self) -> Values:
-        return super().as_table() | {"squash": list(self.squash)}
+        table = super().as_table() | {"squash": list(self.squash)}
+        return {key: value for key, value in table.items() if key != "loose" or value}
 
     def rescaled(self, unit: float, factor: float = 1.0) -> Self:
         """`factor` times its size, and counted in a new `unit`."""
@@ -55,6 +57,8 @@ def read_feature(table: object) -> Feature:
         raise GaitwrightError(f"Feature {feature.name!r} needs 'at', four numbers a point, and three for 'squash'")
     if min(feature.points[3::4]) <= 0:
         raise GaitwrightError(f"Feature {feature.name!r} needs radii above 0")
+    if feature.loose and (len(feature.points) < 8 or feature.form == "paint"):
+        raise GaitwrightError(f"Feature {feature.name!r} needs two points, and a form other than paint, to be loose")
     return feature
 
 
@@ -90,6 +94,10 @@ def _add_feature(
             names = numbered(feature.name + (suffix if side < 0 else ""), len(rows) - 1)
             bones = tuple(blueprint.add_chain(names, points, bones[0], "Head"))
             blueprint.name_tail(names)
+        elif feature.loose:
+            names = [name + (suffix if has_twin else "") for name in numbered(feature.name, len(rows) - 1)]
+            bones = tuple(blueprint.add_chain(names, points, blueprint.nearest(bones, points[0]), "Detail"))
+            blueprint.name_loose(names)
         shell = f"feature {number}{suffix}" if feature.form == "apart" else "body"
         for index, radii in enumerate(pairwise(rows[:, 3])):
             blend = feature.blend / _CRISPER_JOINTS if index else feature.blend

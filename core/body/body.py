@@ -27,6 +27,7 @@ class Body:
     head: int | None = None
     tails: tuple[tuple[int, ...], ...] = ()  # chains that trail: the tail, an elephant's trunk
     limbs: tuple[Limb, ...] = ()
+    loose: tuple[tuple[int, ...], ...] = ()  # chains with no role that swing: ears, antennae
     habits: Habits = Habits()
     quirks: Quirks = Quirks()
     skin: Skin | None = None  # of a rig that was brought; a built one's flesh is made to fit its bones
@@ -45,6 +46,7 @@ class Body:
             head=_optional(skeleton, roles.head),
             tails=tuple(skeleton.indices(tail) for tail in roles.tails if tail),
             limbs=(*legs, *arms, *wings),
+            loose=tuple(map(skeleton.indices, roles.loose or ())),
         )
 
     @cached_property
@@ -73,9 +75,21 @@ class Body:
         return sorted({*self.borne, *(bone for leg in self.legs for bone in (leg.top, *leg.bones))})
 
     @cached_property
+    def spare(self) -> list[int]:
+        """Every bone that has no role, parents first."""
+        led = {*self.fleshed, self.root}
+        return [bone for bone in self.skeleton.order if bone not in led]
+
+    @cached_property
     def moving(self) -> set[int]:
-        """Every bone that has a role."""
-        return {*self.fleshed} | (set() if self.root is None else {self.root})
+        """Every bone that a clip keys: those with a role, and the loose ones."""
+        return {*self.fleshed}.union(*self.loose, () if self.root is None else (self.root,))
+
+    @cached_property
+    def gliding(self) -> set[int]:
+        """The tops of legs that may slide. Every clip keys them, or one would play with what another left there."""
+        may_slide = (leg for leg in self.legs if not leg.sprawled or len(leg.bones) - leg.foot_bones == 1)
+        return {leg.top for leg in may_slide} - self.skeleton.pinned
 
     @cached_property
     def hanging(self) -> list[int]:

@@ -40,6 +40,7 @@ class Roles:
     legs: tuple[LegRoles, ...] = ()
     arms: tuple[Chain, ...] = ()  # left, then right
     wings: tuple[Chain, ...] = ()  # likewise
+    loose: tuple[Chain, ...] | None = None  # chains with no role that swing; None if they were never looked for
     riders: Mapping[str, str] = field(default_factory=dict)  # bones with no role, and what their skin goes with
     haunches: Chain = ()  # riders on a thigh that hold skin above the hip, and so take only part of its swing
 

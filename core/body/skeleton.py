@@ -49,6 +49,16 @@ class Skeleton:
             bone = self.parents[bone]
         return chain
 
+    def descendants(self, bones: Iterable[int]) -> list[int]:
+        """All that hangs from these, parents first."""
+        family = set(bones)
+        found = []
+        for bone in self.order:
+            if self.parents[bone] in family and bone not in family:
+                family.add(bone)
+                found.append(bone)
+        return found
+
     @cached_property
     def order(self) -> list[int]:
         """Every bone, parents first."""

@@ -14,6 +14,7 @@ from . import axis, legs, limbs
 from .arms import arms_and_wings, without_wings
 from .corrections import AXES, Corrections, corrected_legs
 from .facing import forward_vote
+from .spare.loose import loose_chains
 from .survey import Chain, Pair, Survey
 from .symmetry import facing_turn, midplane, mirror_score
 from .tidying import tidied
@@ -119,6 +120,7 @@ def _roles_of(faced: _Faced, given: Corrections, strict: bool) -> Roles:
     roles = _axial_roles(survey, pairs, leg_roles, arms or wings, ground, given)
     roles = replace(roles, wings=tuple(map(survey.names_of, wings)))
     roles = replace(roles, legs=leg_roles, arms=tuple(map(survey.names_of, arms)))
+    roles = replace(roles, loose=tuple(map(survey.names_of, loose_chains(survey, roles, given))))
 
     tips = _chain_tips(survey, roles) | contacts
     girdles = [survey.heads[pair.left[0], 1] for pair in (pairs[0], pairs[-1])]
@@ -228,7 +230,7 @@ def _chain_tips(survey: Survey, roles: Roles) -> dict[str, Array]:
     """Where each bone with a role ends, whatever its tail says."""
     index = survey.skeleton.index
     tips: dict[str, Array] = {}
-    for chain in (roles.spine, *roles.tails, *roles.wings, *(leg.chain for leg in roles.legs)):
+    for chain in (roles.spine, *roles.tails, *roles.wings, *(roles.loose or ()), *(leg.chain for leg in roles.legs)):
         tips |= {name: survey.heads[index(below)] for name, below in pairwise(chain)}
         tips[chain[-1]] = _last_tip(survey, list(survey.skeleton.indices(chain)))
     for upper, lower in roles.arms:

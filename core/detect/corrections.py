@@ -12,7 +12,7 @@ from . import limbs
 from .survey import Chain, Pair, Survey
 
 AXES = {"+z": UP, "+y": -FORWARD, "-y": FORWARD, "+x": LEFT, "-x": -LEFT, "-z": -UP}
-_KEYS = ("root", "trunk", "neck", "head", "tail", "legs", "facing", "up")
+_KEYS = ("root", "trunk", "neck", "head", "tail", "loose", "legs", "facing", "up")
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +24,7 @@ class Corrections:
     neck: Chain | None
     head: Chain | None
     tail: Chain | None
+    loose: Chain | None  # the bones of any number of chains
     legs: Mapping[str, Chain]  # by their names: LH, RF, L3, ...
     facing: Array | None
     up: Array | None
@@ -44,6 +45,7 @@ class Corrections:
             neck=part("neck"),
             head=part("head"),
             tail=part("tail"),
+            loose=part("loose"),
             legs=_read_legs(survey, table.get("legs", {})),
             facing=_read_axis("facing", table.get("facing")),
             up=_read_axis("up", table.get("up")),
@@ -63,6 +65,7 @@ def mapping_of(roles: Roles) -> Values:
         "neck": list(roles.neck),
         "head": roles.head,
         "tail": list(roles.tails[0]) if roles.tails else [],
+        "loose": [name for chain in roles.loose or () for name in chain],
         "legs": {name: list(leg.chain) for name, leg in zip(roles.leg_names, roles.legs, strict=True)},
     }
 

@@ -7,6 +7,7 @@ from ..acts.act import Own
 from ..acts.registry import ACTS, DEFAULT_ACT
 from ..errors import GaitwrightError
 from ..settings import Setting, Settings, Values, canonical_keys, read_given, setting
+from ..solve.secondary.settings import Secondary
 from .reworks import REWORKS
 
 OUTPUT = "Output"
@@ -37,10 +38,12 @@ class ClipRequest(Generic[Own]):
     settings: Own
     output: Output = Output()
     polish: Polish = Polish()
+    secondary: Secondary = Secondary()  # of an act
 
     def as_table(self) -> Values:
         """What a clip remembers of it."""
-        return self.settings.as_table() | self.output.as_table()
+        shared = self.secondary.as_table() if self.kind in ACTS else {}
+        return self.settings.as_table() | shared | self.output.as_table()
 
     def changes(self) -> Values:
         """The settings that are not at their defaults."""
@@ -54,7 +57,7 @@ AnyRequest = ClipRequest[Any]
 
 def declared_for(kind: str) -> tuple[Setting, ...]:
     """What the function and the operator of that kind take."""
-    return KINDS[kind].declared() + Output.declared()
+    return KINDS[kind].declared() + (Secondary.declared() if kind in ACTS else ()) + Output.declared()
 
 
 def keys_of_table(kind: str) -> tuple[Setting, ...]:
@@ -74,7 +77,10 @@ def request_in(table: object) -> AnyRequest:
 
 def request_from(kind: str, values: Values) -> AnyRequest:
     """From values that have been checked."""
-    return ClipRequest(kind, KINDS[kind].picked_from(values), Output.picked_from(values), Polish.picked_from(values))
+    settings = KINDS[kind].picked_from(values)
+    return ClipRequest(
+        kind, settings, Output.picked_from(values), Polish.picked_from(values), Secondary.picked_from(values)
+    )
 
 
 def flattened(table: Values) -> tuple[str, Values]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, fields
+from functools import cached_property
 
 import numpy as np
 
@@ -11,6 +12,10 @@ from ..motion.pose import Pose
 from ..motion.rebasing import Rebased
 from ..motion.way import Place, Way
 from ..settings import Values
+from ..world.surfaces import HEADROOM
+from .secondary.layer import add_secondary
+from .secondary.settings import USUAL, Secondary
+from .secondary.take import Take
 from .solver import solve
 from .targets import Targets
 
@@ -49,6 +54,31 @@ class Passage:
         motion = Motion(self.frames, pose, way, list(self.contacts), self.loops, self.cycle)
         return motion if self.place is None else motion.moved_to(self.place)
 
+    @cached_property
+    def times(self) -> Array:
+        """Of its keys, as its targets count them."""
+        return self.targets.times[self.samples]
+
+    @property
+    def fps(self) -> float:
+        return float(self.frames[-1] / (self.times[-1] - self.times[0]))
+
+    def lead_in(self) -> Motion | None:
+        """What was solved before its first key, as densely as it is keyed."""
+        first, second = np.arange(len(self.targets.times))[self.samples][:2]
+        samples = np.arange(first, -1, first - second)[:0:-1]
+        if self.loops or self.rests or not len(samples):
+            return None
+        frames = (self.targets.times[samples] - self.times[0]) * self.fps
+        motion = Motion(frames, solve(self.targets).pose[samples], self.targets.way[samples], [])
+        return motion if self.place is None else motion.moved_to(self.place)
+
+    def depth(self, points: Array, keys: Array) -> Array:
+        """How far (keys, n, 3) points are in its ground."""
+        if self.place is not None:
+            points = (points - self.place.origin) @ self.place.rotation
+        return self.targets.surface.depth(points, self.times[keys], HEADROOM * self.targets.body.size)
+
 
 @dataclass(frozen=True, eq=False)
 class Plan:
@@ -60,6 +90,40 @@ class Plan:
     exit_phase: float = 0.0
     rebased: Rebased | None = None  # if its targets are for the body in its entry pose
 
-    def solved(self) -> Motion:
-        motion = Motion.joined([passage.solved() for passage in self.passages]).looped(self.repeats)
+    def solved(self, secondary: Secondary = USUAL) -> Motion:
+        motion = Motion.joined([passage.solved() for passage in self.passages])
+        add_secondary(self._take(motion), secondary)
+        motion = motion.looped(self.repeats)
         return motion if self.rebased is None else self.rebased.restored(motion)
+
+    def _take(self, motion: Motion) -> Take:
+        first = self.passages[0]
+        leaps = np.array([passage.targets.launch is not None for passage in self.passages])[self._owners]
+        return Take(
+            first.targets.body,
+            motion,
+            first.fps,
+            first.targets.gravity,
+            self._depth,
+            first.lead_in(),
+            leaps if leaps.any() else None,
+            frozenset().union(*(passage.targets.driven for passage in self.passages)),
+        )
+
+    @cached_property
+    def _starts(self) -> Array:
+        """The sample at which each passage starts, and then the last of all."""
+        return np.cumsum([0, *(len(passage.frames) - 1 for passage in self.passages)])
+
+    @cached_property
+    def _owners(self) -> Array:
+        """The passage of each sample."""
+        return np.searchsorted(self._starts[1:], np.arange(self._starts[-1] + 1))
+
+    def _depth(self, points: Array, samples: Array) -> Array:
+        depths = np.empty(points.shape[:2])
+        owners = self._owners[samples]
+        for number in np.unique(owners).tolist():
+            own = owners == number
+            depths[own] = self.passages[number].depth(points[own], samples[own] - self._starts[number])
+        return depths

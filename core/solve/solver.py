@@ -46,6 +46,8 @@ def _solve(targets: Targets) -> Solution:
         pose.attach(bone)
     for layer in targets.layers:
         layer(pose)
+    if body.skin is not None and body.loose:
+        _attach_spare(targets, pose)  # skin that is read below may be partly theirs
     for limb in targets.limbs:
         limb.meet(pose)
     _throw(targets, pose)
@@ -55,8 +57,15 @@ def _solve(targets: Targets) -> Solution:
     if targets.launch is None:
         _fly_between_steps(targets, pose, limbs)
     _place_root(targets, pose)
-    pose.attach_others(body.moving)
+    _attach_spare(targets, pose)
     return Solution(pose, limbs)
+
+
+def _attach_spare(targets: Targets, pose: Pose) -> None:
+    for bone in targets.body.spare:
+        pose.attach(bone)
+        if bone in targets.carried:
+            pose.rotations[:, bone] = pose.rotations[:, bone] @ targets.carried[bone]
 
 
 def _throw(targets: Targets, pose: Pose) -> None:

@@ -1,8 +1,8 @@
 """What the solver is asked for, at each of some times."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 
 from ..algebra.vectors import Array
 from ..body.body import Body
@@ -61,3 +61,5 @@ class Targets:
     surface: Surface = FLOOR
     gravity: float = EARTH_GRAVITY
     launch: Flight | None = None  # without one, the body flies wherever its limbs' contacts leave a gap
+    carried: Mapping[int, Array] = field(default_factory=dict)  # for any loose bone, its turns against its parent
+    driven: frozenset[int] = frozenset()  # bones of tails whose every move is given, so that they do not also swing

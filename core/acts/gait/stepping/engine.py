@@ -18,7 +18,7 @@ from .footfalls import plan_footfalls
 from .legs import leg_target
 from .rhythm import rhythm_of
 from .schedule import Schedule
-from .tails import Tail
+from .tails import Tail, sweep_feelers
 from .track import Track
 from .trunk import floors_under, plan_girdles
 
@@ -49,8 +49,9 @@ class Attempt:
         body = self.targets.body
         miss = solve(self.targets).misses.max(0)
         if self.targets.surface.is_floor:
-            lowest = np.minimum(body.skeleton.heads[body.fleshed, 2], 0.0)
-            miss = np.maximum(miss, (lowest - self.pose.heads[:, body.fleshed, 2]).max(1))
+            joints = sorted(set(body.fleshed).difference(*(tail[1:] for tail in body.tails)))  # those are lifted later
+            lowest = np.minimum(body.skeleton.heads[joints, 2], 0.0)
+            miss = np.maximum(miss, (lowest - self.pose.heads[:, joints, 2]).max(1))
         return np.asarray(miss / body.hip_height)
 
     def within_clip(self, flags: Array) -> Array:
@@ -68,6 +69,7 @@ def step(body: Body, world: World, track: Track, schedule: Schedule) -> Attempt:
     feet = [Foot(body, leg, falls, schedule) for leg, falls in enumerate(footfalls)]
     girdles = plan_girdles(body, track, schedule, rhythm, footfalls, stations, world.gravity)
     floors = floors_under(footfalls, schedule).mean(-1)
+    tails = [Tail(body, chain, schedule, rhythm, girdles) for chain in body.tails]
     targets = Targets(
         body,
         track.times,
@@ -78,9 +80,11 @@ def step(body: Body, world: World, track: Track, schedule: Schedule) -> Attempt:
             partial(carry_head, body, track, schedule, rhythm, girdles),
             partial(swing_arms, body, schedule, rhythm),
             partial(hold_wings, body, schedule, floors),
-            *(Tail(body, chain, schedule, rhythm, girdles, floors, world.surface).trail for chain in body.tails),
+            *(tail.carry for tail in tails),
         ),
         surface=world.surface,
         gravity=world.gravity,
+        carried=sweep_feelers(body, schedule),
+        driven=frozenset(bone for tail in tails if tail.is_learnt for bone in tail.chain),
     )
     return Attempt(targets, schedule)

@@ -6,9 +6,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..algebra.vectors import Array, distance_to_segment, norm
-from ..body.roles import Roles
-from ..body.skeleton import Skeleton
+from ...algebra.vectors import Array, distance_to_segment, norm
+from ...body.roles import Roles
+from ...body.skeleton import Skeleton
 from .riders_evidence import Evidence
 
 # Set by trial.

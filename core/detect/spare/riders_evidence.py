@@ -5,11 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
-from ..algebra.vectors import TINY, Array, distance_to_segment, dot
-from ..body.hierarchy import body_skeleton
-from ..body.roles import Roles
-from ..body.skeleton import Skeleton
-from ..mesh.binding import Binding
+from ...algebra.vectors import TINY, Array, distance_to_segment, dot
+from ...body.hierarchy import body_skeleton
+from ...body.roles import Roles
+from ...body.skeleton import Skeleton
+from ...mesh.binding import Binding
 
 # Set by trial.
 _MOST_VOTERS = 500  # vertices of one bone

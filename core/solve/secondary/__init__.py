@@ -1,0 +1,1 @@
+"""What every act gets on top of its plan: loose chains that follow through, and breathing."""
