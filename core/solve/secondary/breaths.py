@@ -15,7 +15,7 @@ _EFFORT_GAIN = 3.0  # times the resting rate, for each unit of speed in sqrt(g h
 _GALLOPING = 1.4  # in that unit
 _TOGETHER = 0.35  # of a stride: forefeet that leave closer than this are a pair, as in a canter, gallop or bound
 _FEWEST_FRAMES = 6  # of a breath: a quicker one would flicker
-_MOST_HEAVE = 0.03  # of gravity: the back's acceleration, which would otherwise spoil the body's free fall
+_MOST_HEAVE = 0.04  # of gravity: the back's acceleration, which would otherwise spoil the body's free fall
 
 
 def fullness(take: Take, depth: float) -> Array:
@@ -26,30 +26,33 @@ def fullness(take: Take, depth: float) -> Array:
     resting = _RESTING_RATE * (_DENSITY * size**3) ** _MASS_POWER
     rates = np.minimum(resting * (1 + _EFFORT_GAIN * paces), take.fps / _FEWEST_FRAMES)
     due = np.append(0.0, np.cumsum(rates * np.diff(times)))  # breaths so far, if they did not have to come out whole
+    gallop = _gallop_marks(take, paces) if take.leaps is None else np.zeros(0)
     result = np.zeros(len(times))
     # The breath is held through a leap.
     for first, last in runs(np.ones(len(times), dtype=bool) if take.leaps is None else ~take.leaps):
         if first == last:
             continue
         own = slice(first, last + 1)
-        marks = _stride_marks(take, paces) if take.leaps is None else times[[first, last]]
+        marks = _stride_marks(take, gallop) if len(gallop) else times[[first, last]]
         due_at_marks = extrapolate(marks, times, due)
-        wanted = np.diff(due_at_marks)
-        counts = np.where(_is_stride(take, paces, marks), 1.0, np.maximum(np.round(wanted), 1.0))
-        phase = np.interp(due[own], due_at_marks, np.append(0.0, np.cumsum(counts)))
+        counts = np.maximum(np.round(np.diff(due_at_marks)), 1.0)
+        if len(gallop):
+            counts[_is_one_stride(take, marks)] = 1.0
+        taken = np.append(0.0, np.cumsum(counts))
+        phase = np.interp(due[own], due_at_marks, taken)
         # A breath that is hurried to fit is shallower.
-        depths = depth * np.minimum(wanted / counts, 1.0)
-        heaves = _MOST_HEAVE * take.gravity * 2 / (2 * np.pi * counts / np.diff(marks)) ** 2
-        span = np.searchsorted(marks, times[own], side="right").clip(1, len(counts)) - 1
-        result[own] = np.minimum(depths, heaves)[span] * np.sin(np.pi * phase) ** 2
+        bounds = np.interp(np.arange(taken[-1] + 1), taken, due_at_marks)
+        seconds = np.diff(extrapolate(bounds, due, times))
+        heaves = _MOST_HEAVE * take.gravity * seconds**2 / (2 * np.pi**2)
+        depths = np.minimum(depth * np.minimum(np.diff(bounds), 1.0), heaves)
+        result[own] = depths[np.minimum(phase.astype(int), len(depths) - 1)] * np.sin(np.pi * phase) ** 2
     return result
 
 
-def _stride_marks(take: Take, paces: Array) -> Array:
-    """Rising times at which the chest is empty, from the start or before it to the end or after it."""
+def _stride_marks(take: Take, marks: Array) -> Array:
+    """A gallop's marks, with one more at the start or before it and one at the end or after it."""
     end = take.times[-1]
-    marks = _gallop_marks(take, paces)
-    if take.motion.loops and len(marks):
+    if take.motion.loops:
         return np.concatenate([marks[-1:] - end, marks, marks[:1] + end])
     before = 0.0
     after = end
@@ -61,7 +64,7 @@ def _stride_marks(take: Take, paces: Array) -> Array:
 
 
 def _gallop_marks(take: Take, paces: Array) -> Array:
-    """The forelegs' load empties the chest, and it fills once the later of them has left the ground."""
+    """Times at which the chest is empty. The forelegs' load empties it, until the later of them leaves the ground."""
     motion = take.motion
     if len(take.body.legs) != 4 or len(motion.contacts) != 4 or paces.max() < _GALLOPING:
         return np.zeros(0)
@@ -74,9 +77,10 @@ def _gallop_marks(take: Take, paces: Array) -> Array:
     return np.asarray(marks[np.interp(marks, take.times[1:], paces) >= _GALLOPING])
 
 
-def _is_stride(take: Take, paces: Array, marks: Array) -> Array:
-    """Flags for the spans between marks that are one stride of a gallop."""
-    if not len(_gallop_marks(take, paces)):
-        return np.zeros(len(marks) - 1, dtype=bool)
+def _is_one_stride(take: Take, marks: Array) -> Array:
+    """Flags for the spans between marks in which a hind foot lifts no more than once."""
     lifts = take.motion.contacts[0][:, 1] / take.fps
+    if take.motion.loops:
+        lifts = lifts[(lifts > 0) & (lifts <= take.times[-1])]
+        lifts = np.concatenate([lifts + turn * take.times[-1] for turn in (-1, 0, 1)])
     return np.asarray(np.diff(np.searchsorted(lifts, marks)) <= 1)

@@ -1,4 +1,4 @@
-"""How a gait carries tails and antennae. Their swing and their clearance of the ground come from the secondary motion."""
+"""How a gait carries tails and antennae. Secondary motion then swings them, and keeps them off the ground."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
