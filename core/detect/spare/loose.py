@@ -29,7 +29,8 @@ _SHORTEST_TAIL = 0.15
 # Of the head's size:
 _EAR_REACH = (0.15, 0.4)  # one that hangs may be longer
 _EAR_BEHIND = 0.1  # the head's middle; eyes, cheeks and tusks start further forward
-_SHORTEST_TRUNK = 0.9
+_SHORTEST_TRUNK = 0.5
+_STANDING_OUT = 0.3  # of its own reach, from the head's skin to its tip
 # The spread of its skin one way, over that the next wider way:
 _BROAD = 0.38
 _ROUND = 0.6
@@ -117,7 +118,7 @@ class _Candidate:
         if not len(self._head):
             return self._is_tail
         if not self.is_to_one_side:
-            return self._is_long and self._reach > _SHORTEST_TRUNK * self._head_size
+            return self._is_trunk
         return self._is_antenna if len(self.roles.legs) > 4 else self._is_ear
 
     @property
@@ -126,6 +127,13 @@ class _Candidate:
         survey = self.survey
         is_behind = _is_behind_hips(survey, self.roles, self.chain)
         return bool(self._is_long and is_behind and self._reach > _SHORTEST_TAIL * survey.size)
+
+    @property
+    def _is_trunk(self) -> bool:
+        """A tongue lies in the head, and a horn rises from it."""
+        tip = self._skin[norm(self._skin - self._base).argmax()]
+        hangs_out = tip[2] < self._base[2] and norm(self._head - tip).min() > _STANDING_OUT * self._reach
+        return bool(self._is_long and hangs_out and self._reach > _SHORTEST_TRUNK * self._head_size)
 
     @property
     def _is_antenna(self) -> bool:
@@ -171,10 +179,9 @@ class _Candidate:
         tops = skeleton.indices([self.roles.head, *self.roles.neck[-1:]] if self.roles.head else [])
         if set(tops).isdisjoint(skeleton.lineage(self.chain[0])):
             return np.zeros((0, 3))
-        bones = self.survey.family(tops[0])
         # A trunk or an antenna may be much longer than the head.
         is_small = self.is_to_one_side and len(self.roles.legs) <= 4
-        return self.survey.skin_of([bone for bone in bones if is_small or bone not in self.chain])
+        return self.survey.skin_of(self.survey.family(tops[0]) if is_small else [tops[0]])
 
     @property
     def _head_size(self) -> float:

@@ -16,6 +16,7 @@ _DEPTH = 0.012  # hip heights, by which the middle of the back rises
 _CHEST_LIFT = 0.35  # of that, between the shoulders
 _SHORTEST_TRUNK = 0.6  # hip heights: a shorter one does not bend more to rise as far
 _MOST_GIRDLES = 2  # an animal with more has no ribs to move
+_UNMOVED = 2e-5  # hip heights
 _SLACK_USED = 0.25  # of what a leg has left before it is straight, or folded
 
 
@@ -24,14 +25,17 @@ def breathe(take: Take, strength: float) -> None:
     if not body.legs or len(body.pairs) > _MOST_GIRDLES:
         return
     pose = take.motion.pose
-    # The hind legs' tops are on the line that the trunk turns about. Any others that cannot slide must bend.
-    bending = [body.legs[leg] for pair in body.pairs[1:] for leg in pair if body.legs[leg].top not in body.gliding]
-    # Upright legs have little reach to spare, so over those the back only bows, if it has the bones to.
-    lift = 0.0 if bending and not bending[0].sprawled and len(body.trunk) > 1 else _CHEST_LIFT
-    pitches = np.outer(fullness(take, strength * _DEPTH * body.size), _pitches(body, lift))
-    if not pitches.any():
+    fixed = [leg for leg in body.legs if leg.top not in body.gliding]
+    # Upright forelegs that cannot slide have little reach to spare, so the back only bows, if it has the bones to.
+    is_propped = body.legs[-1] in fixed and not body.legs[-1].sprawled and len(body.trunk) > 1
+    rises = fullness(take, strength * _DEPTH * body.size)
+    if not rises.any():
         return
+    pitches = np.outer(rises, _pitches(body, 0.0 if is_propped else _CHEST_LIFT))
     breathed = _bowed(body, pose, pitches)
+    # The trunk turns about the line through the hips, so on a symmetrical rig the hind legs need not bend.
+    moves = norm(breathed.heads - pose.heads).max(0)
+    bending = [leg for leg in fixed if moves[leg.top] > _UNMOVED * body.size]
     share = min((_bearable(leg, pose, breathed) for leg in bending), default=1.0)
     if share < 1:
         breathed = _bowed(body, pose, share * pitches)

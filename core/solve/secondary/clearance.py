@@ -42,12 +42,13 @@ def keep_off_ground(take: Take, chain: LooseChain) -> None:
     samples = np.unique([*np.searchsorted(take.times, np.arange(0.0, take.times[-1], spacing)), len(pose) - 1])
     depths = _depths(take, chain, samples)
     carried = pose.rotations[:, chain.bones]
+    fading = take.fading(period / 2, (depths[[0, -1]] <= _GRAZING * body.size) & take.halts)
     curl = np.zeros(len(pose))
     for _ in range(_PASSES):
         if depths.max() <= _GRAZING * body.size:
             return
         lacking = np.interp(take.times, take.times[samples], np.maximum(depths, 0.0))
-        more = take.envelope(_GAIN * np.sqrt(lacking / chain.length), period)
+        more = fading * take.envelope(_GAIN * np.sqrt(lacking / chain.length), period)
         curl = np.minimum(curl + more, _MOST_CURL)
         lift = about(_lifting_axis(take, chain)[:, None], np.outer(curl, _BASE_CURL + chain.shares))
         set_chain(pose, chain, lift @ carried)

@@ -34,7 +34,8 @@ def swing(take: Take, chains: list[LooseChain], strength: float) -> list[Array]:
     for chain in chains:
         own = slice(first, first + len(chain.bones))
         lean = _clear_of_body(pose, chain, tips[:, own][:, -1], _bounded(chain, leans[:, own], strength))
-        tilt = cross(directions[:, own], lean) * _fading(take, chain)[:, None, None]
+        fading = take.fading(_FADING * chain.period(take.gravity), take.halts)
+        tilt = cross(directions[:, own], lean) * fading[:, None, None]
         tilts.append(tilt * _smooth_share(take, tilt))
         first = own.stop
     ends = np.cumsum([len(chain.bones) for chain in chains])
@@ -76,16 +77,6 @@ def _clear_of_body(pose: Pose, chain: LooseChain, tip: Array, leans: Array) -> A
     most = (chain.room + away * ease(away, 0.0, chain.room + TINY))[:, None] / chain.length
     toward = dot(leans, inward[:, None])
     return np.asarray(leans - (toward - soft_ceiling(toward, 0.0, most))[..., None] * inward[:, None])
-
-
-def _fading(take: Take, chain: LooseChain) -> Array:
-    times = take.times
-    width = min(_FADING * chain.period(take.gravity), times[-1] / 2)
-    fading = np.ones(len(times))
-    for halts, distance in zip(take.halts, (times, times[-1] - times), strict=True):
-        if halts:
-            fading = fading * ease(distance, 0.0, width)
-    return fading
 
 
 def _smooth_share(take: Take, tilts: Array) -> float:

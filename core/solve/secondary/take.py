@@ -1,6 +1,6 @@
 """A whole plan's motion, with what secondary motion must know of its time and place."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -43,6 +43,15 @@ class Take:
         paces = self.speeds + self.body.size * turning
         first, last = (paces[[0, -1]] < _STILL * paces.max()).tolist()
         return (first and last, first and last) if self.motion.loops else (first, last)
+
+    def fading(self, seconds: float, ends: Iterable[bool]) -> Array:
+        """1, but easing to 0 over `seconds` at the start and at the end, where those are flagged."""
+        times = self.times
+        fading = np.ones(len(times))
+        for fades, distance in zip(ends, (times, times[-1] - times), strict=True):
+            if fades:
+                fading = fading * signals.ease(distance, 0.0, min(seconds, times[-1] / 2))
+        return fading
 
     def envelope(self, values: Array, seconds: float) -> Array:
         """A curve that is nowhere below `values`, feels a peak from `seconds` away, and closes if the motion does."""

@@ -82,7 +82,8 @@ def test_frogs_walk(species):
 def test_a_wolf_four_times_the_size_moves_alike():
     units.set_fps(240)
     wolves = [creature(hip_height=height) for height in (0.3, 1.2)]
-    small, large = (gaitwright.bake_gait(wolf, "walk", froude=0.25).summary for wolf in wolves)
+    # The rate of breathing follows a law of its own.
+    small, large = (gaitwright.bake_gait(wolf, "walk", froude=0.25, breathing=0).summary for wolf in wolves)
     assert large["stride_length"] / small["stride_length"] == pytest.approx(4, rel=0.01)
     assert large["period"] / small["period"] == pytest.approx(2, rel=0.01)
     poses = [pose_of(wolf, np.linspace(*wolf.animation_data.action.frame_range, 30))[1] for wolf in wolves]

@@ -50,7 +50,7 @@ def test_a_chain_lags_overshoots_and_settles(species, bone):
 
 def test_so_do_an_artists_ears(data):
     puppy = brought(data, "sf_puppy.gltf", 0.5)
-    swing = swing_of(puppy, "Dog_l_Ear_01_03SHJnt_13", np.arange(1, 170), speed_keys=START_AND_STOP)
+    swing = swing_of(puppy, "Wolf_l_Ear_01_03SHJnt_13", np.arange(1, 170), speed_keys=START_AND_STOP)
     assert_lags_overshoots_and_settles(swing[:, 1])
 
 
@@ -99,14 +99,18 @@ def test_hanging_ears_swing_out_further_than_into_the_head():
 
 
 def test_a_jump_gets_it_too_across_a_turn_and_its_hops(tmp_path):
-    feeler = "name = 'feeler'\nat = 'snout'\npoints = [0, 0, 0, 0.1, 0, -0.5, 0.6, 0.1, 0, -1.2, 0.9, 0.1]\nloose = true"
+    feeler = (
+        "name = 'feeler'\nat = 'snout'\npoints = [0, 0, 0, 0.1, 0, -0.5, 0.6, 0.1, 0, -1.2, 0.9, 0.1]\nloose = true"
+    )
     frog = (ROOT / "core/anatomy/species/frog.toml").read_text(encoding="utf-8")
     (tmp_path / "odd.toml").write_text(f"{frog}\n[[feature]]\n{feeler}\n", encoding="utf-8")
     odd = creature(str(tmp_path / "odd.toml"))
     swing = swing_of(odd, "feeler_2", jump={"yaw": 60, "hops": 2})
     assert np.abs(swing).max() > 0.1
     assert np.abs(swing[[0, -1]]).max() < 1e-3
-    assert np.abs(np.diff(swing, axis=0)).max() < 0.4 * np.abs(swing).max()
+    landing = gaitwright.rebake(odd).summary["landing_frame"]
+    after = swing_of(odd, "feeler_2", landing + np.linspace(0, 3, 40), jump={"yaw": 60, "hops": 2})[:, 2]
+    assert after.min() < -0.1 and after[after.argmin() :].max() > 0.05  # it dips at the landing, and springs back
     assert_sound(odd)
 
 
