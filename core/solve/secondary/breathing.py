@@ -14,6 +14,7 @@ from .take import Take
 # Set by eye.
 _DEPTH = 0.012  # hip heights, by which the middle of the back rises
 _CHEST_LIFT = 0.35  # of that, between the shoulders
+_STIFF_CHEST_LIFT = 0.7  # likewise, where the trunk has too few bones to bow well
 _SHORTEST_TRUNK = 0.6  # hip heights: a shorter one does not bend more to rise as far
 _MOST_GIRDLES = 2  # an animal with more has no ribs to move
 _UNMOVED = 2e-5  # hip heights
@@ -31,9 +32,10 @@ def breathe(take: Take, strength: float) -> None:
     rises = fullness(take, strength * _DEPTH * body.size)
     if not rises.any():
         return
-    pitches = np.outer(rises, _pitches(body, 0.0 if is_propped else _CHEST_LIFT))
+    lift = _CHEST_LIFT if len(body.trunk) > 2 else _STIFF_CHEST_LIFT
+    pitches = np.outer(rises, _pitches(body, 0.0 if is_propped else lift))
     breathed = _bowed(body, pose, pitches)
-    # The trunk turns about the line through the hips, so on a symmetrical rig the hind legs need not bend.
+    # The trunk turns about the line through the hips, so the hind legs need not bend.
     moves = norm(breathed.heads - pose.heads).max(0)
     bending = [leg for leg in fixed if moves[leg.top] > _UNMOVED * body.size]
     share = min((_bearable(leg, pose, breathed) for leg in bending), default=1.0)
@@ -74,7 +76,7 @@ def _bowed(body: Body, pose: Pose, pitches: Array) -> Pose:
     skeleton = body.skeleton
     trunk = list(body.trunk)
     bowed = pose.copy()
-    bowed.rotations[:, trunk] = pose.rotations[:, trunk] @ about(LEFT, -pitches)
+    bowed.rotations[:, trunk] = pose.rotations[:, trunk] @ about(_hip_axis(body), -pitches)
     changes = np.zeros_like(pose.rotations)
     changes[:, trunk] = bowed.rotations[:, trunk] - pose.rotations[:, trunk]
     shifts = np.zeros_like(pose.heads)
@@ -90,6 +92,11 @@ def _bowed(body: Body, pose: Pose, pitches: Array) -> Pose:
         shifts[:, body.root] = 0.0
     bowed.heads[:] += shifts
     return bowed
+
+
+def _hip_axis(body: Body) -> Array:
+    left, right = body.skeleton.heads[[body.legs[leg].top for leg in body.pairs[0]]]
+    return unit(left - right) if norm(left - right) > _UNMOVED * body.size else LEFT
 
 
 def _joints(leg: Leg, pose: Pose) -> Array:

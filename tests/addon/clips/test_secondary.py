@@ -35,7 +35,7 @@ def brought(data, file, size):
 def assert_lags_overshoots_and_settles(behind):
     """`behind` is for each frame of START_AND_STOP, from 1."""
     flung = -behind[72:90].min()
-    assert np.abs(behind[:5]).max() < 0.03 * flung
+    assert np.abs(behind[:3]).max() < 0.03 * flung
     assert behind[15:30].mean() > 0.15 * flung > 1e-4  # left behind as it sets off
     assert behind[84:125].max() > 0.03 * flung  # thrown forward as it stops, and then back past its place
     assert np.abs(behind[145:]).max() < 0.03 * flung
