@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...algebra.rotations import about, apply, arc
-from ...algebra.vectors import LEFT, TINY, Array, dot, norm, reject, unit
+from ...algebra.vectors import LEFT, TINY, Array, distance_to_segment, dot, norm, reject, unit
 from ...body.body import Body
 from ...body.limbs import Leg
 from ...motion.pose import Pose
@@ -63,7 +63,10 @@ def _pitches(body: Body, lift: float) -> Array:
     places = np.clip((rear - (skeleton.heads[trunk, 1] + skeleton.tails[trunk, 1]) / 2) / span, 0.0, 1.0)
     bow = np.pi * np.cos(np.pi * places) / max(span, _SHORTEST_TRUNK * body.size)
     # How far each bone takes the way from hips to shoulders forward, and so lifts them as it turns.
-    hips, shoulders = (Anchor.of_girdle(body, girdle) for girdle in (0, -1))
+    # The shoulders count as part of the bone that they lie by, since an artist may hang all four legs from one.
+    hips = Anchor.of_girdle(body, 0)
+    gaps = distance_to_segment(body.girdles[-1], skeleton.heads[trunk], skeleton.tails[trunk])
+    shoulders = Anchor(trunk[int(np.argmin(gaps))], body.girdles[-1])
     levers = np.zeros(len(skeleton))
     for anchor, sign in ((shoulders, 1.0), (hips, -1.0)):
         lineage = [bone for bone in skeleton.lineage(anchor.bone) if bone in trunk]

@@ -131,6 +131,7 @@ def breath_of(armature, **clip):
     assert np.abs(poses[1].contact_points(body) - poses[0].contact_points(body)).max() < 1e-4 * body.hip_height
     assert_sound(armature)
     rises = (poses[1].tails() - poses[0].tails())[:, list(body.trunk), 2] / body.hip_height
+    assert np.abs(rises).max() < 0.02
     return rises[:, rises.max(0).argmax()], baked
 
 
@@ -141,7 +142,7 @@ def test_it_breathes_as_it_stands(species):
     assert np.abs(rise[[0, -1]]).max() < 1e-5
 
 
-@pytest.mark.parametrize("file", ["rag_horse.fbx", "quaternius_Deer.glb"])
+@pytest.mark.parametrize("file", ["rag_horse.fbx", "wash_horse.fbx"])
 def test_so_does_an_artists_rig(data, file):
     assert 0.003 < breath_of(brought(data, file, 1.0), speed=0)[0].max() < 0.02
 
