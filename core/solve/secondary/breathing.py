@@ -62,6 +62,7 @@ def _pitches(body: Body, lift: float) -> Array:
         return np.full(len(trunk), 1 / max(length, _SHORTEST_TRUNK * body.size))
     places = np.clip((rear - (skeleton.heads[trunk, 1] + skeleton.tails[trunk, 1]) / 2) / span, 0.0, 1.0)
     bow = np.pi * np.cos(np.pi * places) / max(span, _SHORTEST_TRUNK * body.size)
+    bow[places == 1] = 0.0  # ahead of the shoulders it would only nod the head
     # How far each bone takes the way from hips to shoulders forward, and so lifts them as it turns.
     # The shoulders count as part of the bone that they lie by, since an artist may hang all four legs from one.
     hips = Anchor.of_girdle(body, 0)

@@ -44,7 +44,8 @@ def assert_lags_overshoots_and_settles(behind):
 @pytest.mark.parametrize(("species", "bone"), [("elephant", "proboscis_5"), ("dog", "ear_1.L"), ("horse", "tail_6")])
 def test_a_chain_lags_overshoots_and_settles(species, bone):
     armature = creature(species)
-    swing = swing_of(armature, bone, np.arange(1, 170), speed_keys=START_AND_STOP, tail_swing=0)
+    # With its head up, a trunk is not also lifted off the ground.
+    swing = swing_of(armature, bone, np.arange(1, 170), speed_keys=START_AND_STOP, tail_swing=0, head_offset=0.1)
     assert_lags_overshoots_and_settles(swing[:, 1])
 
 
