@@ -25,9 +25,9 @@ _SHORT_STRIDE = 0.7  # of the law's
 _TOO_SLOW = 0.25  # times the gait's lowest Froude number
 _TOO_FAST = 2.5  # times its highest
 
-# Set by eye: two breaths, a shift of weight and a swish of the tail.
+# Set by eye: a nod, a shift of weight and a swish of the tail.
 _IDLE_TIME = 16.0  # in units of sqrt(h / g)
-_IDLE_MOVES = {"pelvis_bounce": 0.002, "neck_bounce": 0.005, "sway": 0.006, "head_bounce": 0.006}
+_IDLE_MOVES = {"pelvis_bounce": 0.0, "neck_bounce": 0.0, "sway": 0.006, "head_bounce": 0.006}
 _IDLE_STILL = ("hump", "undulation", "pelvis_yaw", "pelvis_roll", "spine_flex")
 _IDLE_AT_REST = ("pelvis_offset", "neck_offset", "head_offset", "head_pitch", "tail_lift", "tail_stream")
 

@@ -58,12 +58,13 @@ def test_so_do_an_artists_ears(data):
 @pytest.mark.parametrize("more", [{}, {"turn": 60}, {"in_place": True}, {"secondary": 2, "breathing": 3}], ids=str)
 def test_a_loop_closes_in_place_and_in_speed(more):
     dog = creature("dog")
-    first, last = gaitwright.bake_gait(dog, "gallop", **more).action.frame_range
-    body, pose = pose_of(dog, [first, first + 0.05, last - 0.05, last])
+    gaitwright.bake_gait(dog, "gallop", **more)
+    body, pose = pose_of(dog)
     bones = list(body.skeleton.indices(["tail_6", "ear_1.L", "spine_3"]))
     tips = (pose.tails()[:, bones] - pose.heads[:, :1]) @ pose.rotations[:, body.root]
     assert np.abs(tips[-1] - tips[0]).max() < 1e-5
-    assert np.abs((tips[1] - tips[0]) - (tips[3] - tips[2])).max() < 0.3 * np.abs(tips[1] - tips[0]).max()
+    bends = np.abs(np.diff(np.concatenate([tips, tips[1:2]]), 2, axis=0)).max(-1)
+    assert (bends[-1] < 1.2 * bends[:-1].max(0)).all()  # no sharper across the seam than between other keys
     assert_sound(dog)
 
 
