@@ -7,12 +7,13 @@ import bpy
 from .addon import cli
 from .addon.scene import ownership
 from .addon.ui import properties, props, sidebar, storage
-from .operators import analysis, bake, body, creature, editing, joints
+from .operators import analysis, bake, body, creature, editing, joints, steps
 from .panels import body as body_panels
 from .panels import clips as clip_panels
 from .panels import creature as creature_panels
 from .panels import joints as joint_panels
 from .panels import motion, overlay
+from .panels import steps as step_panels
 
 
 def _classes_in(*modules: ModuleType) -> list[type]:
@@ -22,9 +23,9 @@ def _classes_in(*modules: ModuleType) -> list[type]:
 
 _CLASSES = [
     *storage.CLASSES,
-    *_classes_in(creature, body, bake, joints, editing, analysis),
+    *_classes_in(creature, body, bake, steps, joints, editing, analysis),
     *bake.ACT_OPERATORS,
-    *_classes_in(creature_panels, body_panels),
+    *_classes_in(creature_panels, body_panels, step_panels),
     *motion.ACT_PANELS,
     *_classes_in(joint_panels, clip_panels),
 ]

@@ -1,10 +1,13 @@
 """Settings are declared once; Blender properties, job keys, validation and the reference page come from that."""
 
+import json
 import math
 import os
 import re
+import tomllib
 import unicodedata
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import Field, dataclass, field, fields, replace
 from functools import cache
 from numbers import Real
@@ -13,7 +16,7 @@ from typing import Any, ClassVar, Literal, Protocol, Self
 from .errors import GaitwrightError, unknown
 
 Values = dict[str, Any]
-Kind = Literal["number", "whole", "switch", "choice", "text", "numbers", "files", "object", "action"]
+Kind = Literal["number", "whole", "switch", "choice", "text", "numbers", "files", "tables", "object", "action"]
 
 _SWITCH_WORDS = {
     "true": True,
@@ -71,6 +74,8 @@ class Setting:
             if not all(isinstance(name, str | os.PathLike) and is_data_file(os.fspath(name).strip()) for name in names):
                 raise self._refusal("a list of .toml files", value)
             return [os.fspath(name).strip() for name in names]
+        if self.kind == "tables":
+            return self._tables(value)
         if self.kind == "switch":
             if canonical(str(value)) not in _SWITCH_WORDS:
                 raise self._refusal("true or false", value)
@@ -85,6 +90,18 @@ class Setting:
         if canonical(text) not in self.choices():
             raise unknown(self.name.replace("_", " "), text, self.choices())
         return canonical(text)
+
+    def _tables(self, value: object) -> list[Values]:
+        """An operator takes them as text: a list as JSON or a job file has it."""
+        tables = value
+        if isinstance(value, str):
+            with suppress(ValueError, RecursionError):
+                tables = tomllib.loads(f"tables = {value}")["tables"]
+            with suppress(ValueError, RecursionError):
+                tables = json.loads(value)
+        if not isinstance(tables, list | tuple) or not all(isinstance(table, Mapping) for table in tables):
+            raise self._refusal("a list of tables", value)
+        return [_plain(canonical_keys(table, self.name)) for table in tables]
 
     def _number(self, value: object) -> float:
         if isinstance(value, bool) or not isinstance(value, Real | str):
@@ -174,6 +191,17 @@ def _declared_in(own: tuple[Field[object], ...]) -> tuple[Setting, ...]:
     for each in own:
         declared += each.metadata.get("table") or [replace(each.metadata["setting"], name=each.name)]
     return tuple(declared)
+
+
+def _plain(value: Any) -> Any:
+    """As it can be stored, but for what points into the scene."""
+    if isinstance(value, Mapping):
+        return {canonical(str(key)): _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    return value.tolist() if hasattr(value, "tolist") else value
 
 
 def canonical(name: str) -> str:

@@ -50,7 +50,7 @@ class ArmaturePanel(Panel):
 
 def draw_settings(layout: bpy.types.UILayout, group: object, settings: Iterable[Setting], strip: str = "") -> None:
     column = layout.column(align=True)
-    for setting in settings:
+    for setting in (each for each in settings if each.kind != "tables"):
         key = key_of(setting)
         label = setting.label.removeprefix(strip)
         row = column.row(align=True)

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 import bpy
 
 from ..addon.ui import presets, sidebar
-from ..core.acts.registry import ACTS, DEFAULT_ACT, AnyAct
+from ..core.acts.registry import ACTS, DEFAULT_ACT, SEQUENCE, AnyAct
 from ..core.requests.clip import OUTPUT, declared_for
 from .base import ArmaturePanel, big_button, draw_group, draw_text
 from .chart import draw_chart
+from .steps import draw_steps
 
 _CHARTED_CYCLES = 4  # of a clip that does not loop
 
@@ -42,6 +43,8 @@ class _ActPanel(ArmaturePanel):
         layout = self.layout
         held = sidebar.held_by(armature)
         clip = sidebar.current_clip(armature)
+        if self.kind == SEQUENCE.name:
+            draw_steps(layout, armature, context)
         draw_group(layout, armature, self.kind, "")
         big_button(layout, f"gaitwright.bake_{self.kind}", "ACTION")
         layout.prop(held, "live_update")
@@ -106,6 +109,10 @@ _TAILORED = {
         "Trunk": _Group(inside="Style"),
         "Head and Tail": _Group(inside="Style"),
         OUTPUT: _Group(draw_more=_buttons(*_GAIT_TOOLS)),
+    },
+    "steps": {
+        "Shot": _Group("Path and Ground"),
+        OUTPUT: _Group(draw_more=_buttons(_REBAKE, *_GAIT_TOOLS[1:])),
     },
     "jump": {OUTPUT: _Group(draw_more=_buttons(_REBAKE, ("export_jump_angles", "SPREADSHEET")))},
 }

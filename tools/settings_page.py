@@ -54,6 +54,7 @@ def _values(setting: Setting) -> str:
         "text": "text",
         "object": "a name",
         "action": "a name",
+        "tables": "a list of [steps](sequences.md)",
         "files": "a list of .toml files",
     }
     return words.get(setting.kind, f"a list, each {span}" if setting.kind == "numbers" else span)

@@ -25,14 +25,14 @@ from ..rigs.detection import remember, rig_of
 from ..rigs.flesh import skin_of
 from ..rigs.legless import any_rig_of
 from ..rigs.rig import Rig
-from ..scene import lookup, sampling
+from ..scene import lookup, markers, sampling
 from ..scene.clip_record import ClipRecord
 from ..scene.curves import Channel
 from ..skin import faults
 from . import conflicts, quick_check
-from .keys import motion_channels, own_channels
+from .keys import keyed_bones, motion_channels, own_channels
 from .scenery import Scenery, namesake_warnings
-from .takes import Clip, name_of, write_clip
+from .takes import Clip, earlier_bake, name_of, write_clip
 
 _UPRIGHT = 0.999  # the cosine of the armature's tilt
 _SCENE_READ = 0.1  # of the work
@@ -95,7 +95,7 @@ def rig_for(act: AnyAct, armature: bpy.types.Object) -> Rig:
 
 
 def solve(rig: Rig, request: AnyRequest) -> Generator[float, None, Solved]:
-    scenery = Scenery.of(rig, request.settings, request.output.start_frame)
+    scenery = Scenery.of(rig, request.settings, request.output.start_frame, request.all_settings[1:])
     entry = State.still(rig.current_pose()) if Staging.of(request.settings).from_pose else None
     world = scenery.read_world()
     yield _SCENE_READ
@@ -108,8 +108,13 @@ def solve(rig: Rig, request: AnyRequest) -> Generator[float, None, Solved]:
     if not (np.isfinite(motion.pose.heads).all() and np.isfinite(motion.pose.rotations).all()):
         raise GaitwrightError(f"{rig.armature.name!r} cannot be posed for this clip. Check its body mapping")
     place_poles(rig, motion.pose)
-    keyed = (yield from solve_controls(rig, motion.pose)) if rig.roles.controls else own_channels(rig, motion)
-    return Solved(rig, request, scenery, world, performance, motion_channels(rig, motion, keyed))
+    # An animator's action may move what no act does, such as a jaw.
+    also = set().union(*(keyed_bones(rig.armature, action) for action in scenery.played if not rig.roles.controls))
+    keyed = (yield from solve_controls(rig, motion.pose)) if rig.roles.controls else own_channels(rig, motion, also)
+    solved = Solved(rig, request, scenery, world, performance, motion_channels(rig, motion, keyed, also))
+    if scenery.played and earlier_bake(rig.armature, solved.name, request.kind) in scenery.played:
+        raise GaitwrightError(f"{solved.name!r} is one of its own steps, and would be replaced. Give another 'name'")
+    return solved
 
 
 def write(solved: Solved) -> Clip:
@@ -128,6 +133,7 @@ def write(solved: Solved) -> Clip:
     record = ClipRecord(solved.request.kind, solved.name, summary=solved.performance.summary.as_table())
     record = record.with_settings(solved.request.as_table() | scenery.found)
     clip = write_clip(rig, motion, solved.channels, record, solved.request.output, warnings)
+    markers.replace_markers(rig.armature, ACTS[record.kind].marks(solved.request.settings, record.summary))
     # Whatever overrides the bake is the cause of all that a check would find.
     overrides = list(conflicts.warnings(rig, motion, solved.request.output.start_frame))
     measured = overrides or quick_check.warnings(rig, clip.action, motion, solved.request.settings, solved.world)

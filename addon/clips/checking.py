@@ -5,6 +5,7 @@ from dataclasses import replace
 import bpy
 import numpy as np
 
+from ...core.acts.act import Stretch
 from ...core.acts.registry import ACTS
 from ...core.algebra import quaternions
 from ...core.algebra.vectors import Array, dot
@@ -26,26 +27,30 @@ def check(armature: bpy.types.Object, action: bpy.types.Action) -> Quality:
     """A baked clip is held to its act's measures, and any other to those of an animal on legs."""
     baked = takes.baked_record(action)
     rig = rig_of(armature) if baked is None else baking.rig_for(ACTS[baked.kind], armature)
-    if baked is not None:
-        clip = readings.as_baked(rig, action, baked)
-        measures = ACTS[baked.kind].measures
-    else:
-        clip = readings.as_found(rig, action)
-        measures = GAIT_MEASURES
+    clip = readings.as_found(rig, action) if baked is None else readings.as_baked(rig, action, baked)
     clip = replace(clip, skin=skins.track(rig, action, clip, faults_of(armature)))
     quality = Quality()
-    quality.take((*measures, *COMMON_MEASURES), clip)
-    _measure_pops(quality, rig, action, clip)
+    stretches = [Stretch(clip, GAIT_MEASURES)] if baked is None else readings.stretches_of(baked, clip)
+    for stretch in stretches:
+        quality.include(stretch.judged(), stretch.measures, stretch.place)
+    quality.take(COMMON_MEASURES, clip)
+    for stretch in stretches:
+        pops = Quality()
+        _measure_pops(pops, rig, action, stretch.reading, clip.frames)
+        quality.include(pops, (), stretch.place)
     _measure_keys(quality, armature, action, clip.frames)
     return quality
 
 
-def _measure_pops(quality: Quality, rig: Rig, action: bpy.types.Action, clip: Reading) -> None:
+def _measure_pops(quality: Quality, rig: Rig, action: bpy.types.Action, clip: Reading, whole: Array) -> None:
+    """They are followed to the frame of the `whole` on each side, so that none hides in a join."""
     armature = rig.armature
     skeleton = rig.body.skeleton
     bones = watched_bones(rig)
     keys = sampling.key_frames(action, armature)
-    moments = np.union1d(clip.frames, keys[(keys > clip.frames[0]) & (keys < clip.frames[-1])])
+    first, last = np.searchsorted(whole, clip.frames[[0, -1]])
+    frames = whole[max(first - 1, 0) : last + 2]
+    moments = np.union1d(frames, keys[(keys > frames[0]) & (keys < frames[-1])])
     probes = probes_through(moments, clip.cycle / SAMPLES_PER_CYCLE)
 
     def read(frames: Array) -> Array:

@@ -1,5 +1,7 @@
 """Turning a Motion into the channels of an armature's bones, and channels into F-curves."""
 
+from collections.abc import Set
+
 import bpy
 import numpy as np
 
@@ -9,15 +11,21 @@ from ...core.algebra.vectors import Array
 from ...core.motion.motion import Motion, end_to_end
 from ...core.motion.pose import Pose
 from ..rigs.rig import Rig
+from ..scene import compat
 from ..scene.curves import Channel, bone_channel, rotation_values
 from ..scene.poses import rotation_path
 
 _HAUNCH_SWING = 0.5  # of its thigh's against the trunk, as in an artist's walk of a fox
 
 
-def own_channels(rig: Rig, motion: Motion) -> tuple[list[int], Array, Array]:
+def keyed_bones(armature: bpy.types.Object, action: bpy.types.Action) -> set[int]:
+    owners = {curve.data_path.rpartition(".")[0] for curve in compat.curves_of(action, armature)}
+    return {number for number, bone in enumerate(armature.pose.bones) if bone.path_from_id() in owners}
+
+
+def own_channels(rig: Rig, motion: Motion, also: Set[int] = frozenset()) -> tuple[list[int], Array, Array]:
     """The bones to key on a rig without controls, with their rotation matrices and locations."""
-    bones = sorted(rig.body.moving | _loose(rig))
+    bones = sorted(rig.body.moving | _loose(rig) | also)
     rotations, locations = rig.bones.channels(*rig.to_armature(_turns(rig, motion.pose), motion.pose.heads), bones)
     rotations[:, np.isin(bones, _left_to_ik(rig.armature))] = np.eye(3)
     return bones, rotations, locations
@@ -48,13 +56,15 @@ def _left_to_ik(armature: bpy.types.Object) -> list[int]:
     return found
 
 
-def motion_channels(rig: Rig, motion: Motion, solved: tuple[list[int], Array, Array]) -> list[Channel]:
+def motion_channels(
+    rig: Rig, motion: Motion, solved: tuple[list[int], Array, Array], also: Set[int] = frozenset()
+) -> list[Channel]:
     """Rotations for each of the `solved` bones, and locations for those that can leave their place."""
     bones, rotations, locations = solved
     body = rig.body
     real = rig.bones.skeleton.parents
     trunk_tops = {bone for bone in body.trunk if real[bone] not in body.trunk}
-    sliding = _loose(rig) | body.gliding | trunk_tops
+    sliding = _loose(rig) | body.gliding | trunk_tops | also
     turns = quaternions.continuous(quaternions.from_matrix(rotations))
     channels = []
     for column, bone in enumerate(bones):

@@ -8,7 +8,6 @@ from dataclasses import replace
 import bpy
 import numpy as np
 
-from ...core.acts.registry import ACTS
 from ...core.algebra import quaternions
 from ...core.algebra.vectors import Array
 from ...core.motion.contacts import slip
@@ -53,7 +52,9 @@ def warnings(rig: Rig, action: bpy.types.Action, motion: Motion, settings: Setti
         clip = replace(clip, whole_pace=Pace.of(rig.body, motion.frames, motion.pose, record.cycle, motion.loops))
     clip = replace(clip, skin=skins.track(rig, action, clip, with_object=False))
     quality = Quality()
-    quality.take((*ACTS[record.kind].measures, *COMMON_MEASURES), clip)
+    for stretch in readings.stretches_of(record, clip):
+        quality.include(stretch.judged(), stretch.measures, stretch.place)
+    quality.take(COMMON_MEASURES, clip)
 
     skeleton = rig.body.skeleton
     bones = readings.watched_bones(rig)

@@ -5,7 +5,7 @@ from dataclasses import replace
 import bpy
 import numpy as np
 
-from ...core.acts.act import Staging
+from ...core.acts.act import Staging, Stretch
 from ...core.acts.registry import ACTS
 from ...core.algebra.rotations import apply, attitude
 from ...core.algebra.signals import resample
@@ -61,8 +61,14 @@ def part_as_baked(
         travel=travel,
         skin_moves=travel,
         name=name,
+        first_frame=float(first),
     )
     return ACTS[record.kind].as_meant(reading, settings, record.summary)
+
+
+def stretches_of(record: ClipRecord, reading: Reading) -> list[Stretch]:
+    act = ACTS[record.kind]
+    return list(act.stretches(reading, act.settings.picked_from(record.settings), record.summary))
 
 
 def as_found(rig: Rig, action: bpy.types.Action) -> Reading:

@@ -1,6 +1,6 @@
 """The world of a bake: its path, ground, target and poses, read from the scene at the clip's first frame."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import bpy
@@ -8,15 +8,18 @@ import numpy as np
 
 from ...core.acts.act import Staging
 from ...core.algebra.vectors import Array
-from ...core.errors import unknown
+from ...core.datafiles import naming
+from ...core.errors import GaitwrightError, unknown
+from ...core.motion.motion import check_size
 from ...core.motion.pose import Pose
 from ...core.settings import Reference, Settings
 from ...core.world.paths import Guide
 from ...core.world.surfaces import FLOOR
-from ...core.world.world import World
+from ...core.world.world import ACTION_SAMPLES, World
 from ..rigs.rig import Rig, transformed
 from ..scene import isolation, lookup, sampling, units
 from . import paths
+from .keys import keyed_bones
 from .terrain import MeshGround, ground_members, ground_triangles
 
 _LOOKS = 9  # frames, spread over a clip, at which scenery is compared with what was read
@@ -31,14 +34,25 @@ class Scenery:
     ground: bpy.types.Object | bpy.types.Collection | None
     target: bpy.types.Object | None
     settings: Settings
+    parts: tuple["Scenery", ...] = ()  # of each step
 
     @classmethod
-    def of(cls, rig: Rig, settings: Settings, first_frame: int) -> "Scenery":
+    def of(cls, rig: Rig, settings: Settings, first_frame: int, parts: Sequence[Settings] = ()) -> "Scenery":
         staging = Staging.of(settings)
         path = None if staging.path is None else lookup.named(bpy.data.objects, staging.path, "path")
         ground = None if staging.ground is None else _ground_named(staging.ground)
         target = None if staging.target is None else lookup.named(bpy.data.objects, staging.target, "target")
-        return cls(rig, first_frame, path, ground, target, settings)
+        inner = []
+        for number, part in enumerate(parts, start=1):
+            with naming(f"Step {number}"):
+                inner.append(cls.of(rig, part, first_frame))
+        return cls(rig, first_frame, path, ground, target, settings, tuple(inner))
+
+    @property
+    def played(self) -> list[bpy.types.Action]:
+        """The animator's actions that its steps play."""
+        named = (Staging.of(part.settings).action for part in self.parts)
+        return [lookup.named(bpy.data.actions, given, "action") for given in named if given]
 
     @property
     def found(self) -> dict[str, bpy.types.ID]:
@@ -53,7 +67,12 @@ class Scenery:
             path=self.read_guide(),
             surface=self.read_ground() or FLOOR,
             poses=self._read_poses(),
+            parts=tuple(part._read_part(number) for number, part in enumerate(self.parts, start=1)),
         )
+
+    def _read_part(self, number: int) -> World:
+        with naming(f"Step {number}"):
+            return World(target=self._read_target(), poses=self._read_poses())
 
     def read_guide(self) -> Guide | None:
         if self.path is None:
@@ -100,14 +119,25 @@ class Scenery:
         return transformed(self.rig.world_to_body, place)
 
     def _read_poses(self) -> dict[str, Pose]:
-        """The first frame of each action that a setting names."""
+        """The first frame of each action that a setting names, and the whole of one that is played."""
         poses = {}
         for setting in self.settings.declared():
             if setting.kind == "action" and (given := getattr(self.settings, setting.name)):
                 action = lookup.named(bpy.data.actions, given, "action")
-                matrices, _ = sampling.evaluated(self.rig.armature, action, np.array([action.frame_range[0]]))
+                frames = self._whole(action) if setting.name == "action" else np.array([action.frame_range[0]])
+                matrices, _ = sampling.evaluated(self.rig.armature, action, frames)
                 poses[setting.name] = self.rig.pose_from(matrices)
         return poses
+
+    def _whole(self, action: bpy.types.Action) -> Array:
+        armature = self.rig.armature
+        if not keyed_bones(armature, action):
+            raise GaitwrightError(f"The action {action.name!r} moves no bone of {armature.name!r}. Choose another")
+        frames = sampling.frames_of(action)
+        if len(sampling.key_frames(action, armature)) == 1:
+            frames = frames[:1]
+        check_size(self.rig.body.skeleton, len(frames), len(frames) * ACTION_SAMPLES)
+        return np.linspace(frames[0], frames[-1], (len(frames) - 1) * ACTION_SAMPLES + 1)
 
     def _moves(self, objects: list[bpy.types.Object], frames: Array, points: Callable[[], Array]) -> bool:
         """Against the armature, which may be riding on it."""

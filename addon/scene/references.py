@@ -4,7 +4,9 @@ A pointer would drag a whole terrain along whenever the action was appended. So 
 from a namesake and find it after it has been renamed.
 """
 
+from collections.abc import Callable
 from dataclasses import asdict, dataclass
+from typing import Any
 
 import bpy
 
@@ -27,17 +29,36 @@ class _Hint:
 
 
 def as_names(settings: Values) -> Values:
-    return {key: value.name if isinstance(value, bpy.types.ID) else value for key, value in settings.items()}
+    return dict(_changed(settings, lambda _, value: value.name if isinstance(value, bpy.types.ID) else value))
 
 
 def hints_for(settings: Values) -> Values:
-    return {key: asdict(_Hint.of(value)) for key, value in settings.items() if isinstance(value, bpy.types.ID)}
+    """By the key of each, which within a list of tables is like "steps.2.action"."""
+    hints = {}
+
+    def note(key: str, value: object) -> None:
+        if isinstance(value, bpy.types.ID):
+            hints[key] = asdict(_Hint.of(value))
+
+    _changed(settings, note)
+    return hints
 
 
 def found_again(settings: Values, hints: Values) -> Values:
     """With each name that still leads somewhere replaced by what it names."""
-    found = {key: _find(settings[key], _Hint(**hint)) for key, hint in hints.items() if settings.get(key)}
-    return settings | {key: block for key, block in found.items() if block is not None}
+
+    def found(key: str, value: Any) -> object:
+        return (_find(value, _Hint(**hints[key])) or value) if value and key in hints else value
+
+    return dict(_changed(settings, found))
+
+
+def _changed(value: Any, change: Callable[[str, Any], object], key: str = "") -> Any:
+    if isinstance(value, dict):
+        return {name: _changed(item, change, f"{key}.{name}" if key else name) for name, item in value.items()}
+    if isinstance(value, list):
+        return [_changed(item, change, f"{key}.{number}") for number, item in enumerate(value, start=1)]
+    return change(key, value)
 
 
 def _find(name: str, hint: _Hint) -> bpy.types.ID | None:

@@ -14,7 +14,7 @@ from ...core.errors import GaitwrightError
 from ...core.platforms import portable_name
 from ...core.requests.clip import KINDS, AnyRequest, request_for, table_for
 from ...core.requests.job import JOB_VERSION
-from ...core.settings import Values
+from ...core.settings import Settings, Values
 from ..built import creatures
 from ..clips.scenery import namesake_warnings
 from ..rigs.built_records import CreatureRecord
@@ -55,9 +55,13 @@ def _baked_requests(armature: bpy.types.Object) -> list[AnyRequest]:
 
 
 def _needs_the_scene(request: AnyRequest) -> bool:
-    staging = Staging.of(request.settings)
-    pointers = (each.name for each in request.settings.declared() if each.kind in ("object", "action"))
-    return staging.to_cursor or staging.from_pose or any(getattr(request.settings, name) for name in pointers)
+    return any(map(_points_to_the_scene, request.all_settings))
+
+
+def _points_to_the_scene(settings: Settings) -> bool:
+    staging = Staging.of(settings)
+    pointers = (each.name for each in settings.declared() if each.kind in ("object", "action"))
+    return staging.to_cursor or staging.from_pose or any(getattr(settings, name) for name in pointers)
 
 
 def _as_species(armature: bpy.types.Object) -> Values | None:

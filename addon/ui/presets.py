@@ -8,6 +8,7 @@ from ...core.datafiles import data_files_in, naming, read_toml, toml_text, witho
 from ...core.errors import GaitwrightError
 from ...core.platforms import portable_name
 from ...core.settings import Values, read_all
+from ..scene import references
 from .sidebar import SECTIONS, request_of, show
 
 PRESET_VERSION = 1
@@ -37,7 +38,7 @@ def save_preset(armature: bpy.types.Object, kind: str, name: str) -> Path:
     stem = portable_name(name)
     if not stem:
         raise GaitwrightError("Give the preset a name")
-    values = _for_any_scene(kind, request_of(armature, kind).changes())
+    values = _for_any_scene(kind, references.as_names(request_of(armature, kind).changes()))
     path = preset_folder(kind) / f"{stem}.toml"
     write_text(path, toml_text({"version": PRESET_VERSION, **values}))
     return path

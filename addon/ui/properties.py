@@ -36,7 +36,7 @@ def key_of(setting: Setting) -> str:
 def sidebar_properties(settings: Sequence[Setting], updater: Callable[[str], Update]) -> dict[str, Property]:
     """`updater` gives the callback for a property's name. Lengths are in the scene's units and angles in radians."""
     made = {}
-    for setting in settings:
+    for setting in _single(settings):
         common = {"description": _description(setting), "update": updater(setting.name), **stored()}
         made[key_of(setting)] = _sidebar_property(setting, {"name": setting.label, **common})
         if is_optional(setting):
@@ -62,12 +62,12 @@ def operator_properties(settings: Sequence[Setting]) -> dict[str, Property]:
 
 
 def sidebar_values(group: bpy.types.PropertyGroup, settings: Sequence[Setting]) -> Values:
-    return {setting.name: _value_in(group, setting) for setting in settings}
+    return {setting.name: _value_in(group, setting) for setting in _single(settings)}
 
 
 def show_values(group: bpy.types.PropertyGroup, settings: Sequence[Setting], values: Values, tick: bool = True) -> None:
     """Put API values into the sidebar. Without `tick`, optional ones are shown but stay automatic."""
-    for setting in (setting for setting in settings if setting.name in values):
+    for setting in (setting for setting in _single(settings) if setting.name in values):
         value = values[setting.name]
         key = key_of(setting)
         if tick and is_optional(setting):
@@ -85,6 +85,11 @@ def show_values(group: bpy.types.PropertyGroup, settings: Sequence[Setting], val
             setattr(group, key, FROM_FILE)
         elif value is not None:
             setattr(group, key, value * _factor(setting) if setting.kind == "number" else value)
+
+
+def _single(settings: Sequence[Setting]) -> list[Setting]:
+    """A list of tables is kept as rows, by `step_list`."""
+    return [setting for setting in settings if setting.kind != "tables"]
 
 
 def _value_in(group: bpy.types.PropertyGroup, setting: Setting) -> object:
@@ -139,7 +144,11 @@ def _items(setting: Setting) -> list[tuple[str, str, str, int]]:
     labels = {name: name.replace("_", " ").title() for name in setting.choices()}
     if setting.accepts_file:
         labels[FROM_FILE] = "From File"
-    # A .blend stores the number, so it comes from the name and survives new choices.
+    return enum_items(labels)
+
+
+def enum_items(labels: dict[str, str]) -> list[tuple[str, str, str, int]]:
+    """A .blend stores the number, so it comes from the name and survives new choices."""
     return [(name, label, "", zlib.crc32(name.encode()) & _ENUM_BITS) for name, label in labels.items()]
 
 

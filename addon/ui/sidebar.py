@@ -6,7 +6,8 @@ from typing import Any
 
 import bpy
 
-from ...core.acts.registry import ACTS
+from ...core.acts.registry import ACTS, SEQUENCE
+from ...core.acts.sequence.settings import Extent
 from ...core.analysis.strides import ANALYZE
 from ...core.anatomy.creature import CREATURE, SHAPE
 from ...core.errors import GaitwrightError
@@ -16,6 +17,7 @@ from ...core.settings import Setting, Values
 from ..clips import baking, takes
 from ..scene import compat
 from ..scene.clip_record import ClipRecord
+from . import step_list
 from .properties import Update, is_optional, show_values, sidebar_values
 
 SECTIONS: dict[str, Sequence[Setting]] = {
@@ -28,6 +30,7 @@ SECTIONS: dict[str, Sequence[Setting]] = {
 NEW_CREATURE = [setting for setting in CREATURE if setting.name in ("species", "mesh", "hip_height")]
 # Setting one of a group turns the others off.
 _RIVALS = {kind: settings.RIVALS for kind, settings in KINDS.items()} | {"shape": (("hip_height", "snout_vent"),)}
+_RIVALS |= {f"{name}_step": act.settings.RIVALS + Extent.RIVALS for name, act in SEQUENCE.acts.items()}
 _PARTS = ("root", "trunk", "neck", "head", "tail", "loose")
 _syncing = False
 
@@ -41,6 +44,8 @@ def values_for(armature: bpy.types.Object, section: str, overrides: Values | Non
     """The sidebar's settings, as the API takes them."""
     group = getattr(held_by(armature), section)
     values = sidebar_values(group, SECTIONS[section])
+    if section == SEQUENCE.name:
+        values[section] = step_list.tables_in(group.steps)
     if getattr(group, "use_keyed_speed", False):
         values |= {"speed": None, "froude": None, "speed_keys": _keyed_speed()}
     for name in overrides or {}:
@@ -53,7 +58,9 @@ def request_of(armature: bpy.types.Object, kind: str, overrides: Values | None =
 
 
 def show(armature: bpy.types.Object, section: str, values: Values) -> None:
-    with _without_updates():
+    with without_updates():
+        if section == SEQUENCE.name and section in values:
+            step_list.show_tables(held_by(armature).steps.steps, values[section] or [])
         show_values(getattr(held_by(armature), section), SECTIONS[section], values)
 
 
@@ -63,7 +70,7 @@ def show_result(armature: bpy.types.Object, clip: takes.Clip) -> None:
     group = getattr(held_by(armature), kind)
     chosen = ACTS[kind].chosen(clip.summary)
     automatic = {name: value for name, value in chosen.items() if not getattr(group, f"use_{name}")}
-    with _without_updates():
+    with without_updates():
         show_values(group, SECTIONS[kind], automatic, tick=False)
     held_by(armature).message = " ".join(f"{warning}." for warning in clip.warnings)
 
@@ -120,6 +127,8 @@ def prepare_overrides() -> None:
             for holder in (thing, thing.override_library.reference):
                 for section in SECTIONS:
                     getattr(holder.gaitwright, section)
+                for row in holder.gaitwright.steps.steps:
+                    step_list.settings_of(row)
 
 
 def updater(section: str, settings: Sequence[Setting], key: str) -> Update:
@@ -130,21 +139,22 @@ def updater(section: str, settings: Sequence[Setting], key: str) -> Update:
     def update(group: bpy.types.PropertyGroup, context: bpy.types.Context) -> None:
         if _syncing:
             return
-        with _without_updates():
+        with without_updates():
             if key in optional:
                 setattr(group, f"use_{key}", True)
             is_given = getattr(group, f"use_{name}") if name in optional else getattr(group, name, None)
             if is_given:
                 for rival in optional.intersection(_rivals(section, name)):
                     setattr(group, f"use_{rival}", False)
-        armature = group.id_data
-        if section in ACTS and isinstance(armature, bpy.types.Object) and held_by(armature).live_update:
-            _bake_live(armature, section)
+        if isinstance(group.id_data, bpy.types.Object):
+            update_live(group.id_data, SEQUENCE.name if section.endswith("_step") else section)
 
     return update
 
 
-def _bake_live(armature: bpy.types.Object, kind: str) -> None:
+def update_live(armature: bpy.types.Object, kind: str) -> None:
+    if kind not in ACTS or not held_by(armature).live_update:
+        return
     if shows_edited_clip(armature) and current_clip(armature).kind == kind:
         held_by(armature).message = "Live Update waits, because this action's keys were edited. Press Bake."
         return
@@ -170,7 +180,7 @@ def _rivals(section: str, name: str) -> list[str]:
 
 
 @contextmanager
-def _without_updates() -> Iterator[None]:
+def without_updates() -> Iterator[None]:
     global _syncing
     before = _syncing
     _syncing = True

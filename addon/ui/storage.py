@@ -5,12 +5,14 @@ from functools import partial
 
 import bpy
 
+from ...core.acts.registry import DEFAULT_ACT, SEQUENCE
 from ...core.settings import Setting
 from . import props
 from .character import CHARACTER_PROPERTIES
-from .properties import sidebar_properties, stored
+from .properties import enum_items, sidebar_properties, stored
 from .props import Property
 from .sidebar import NEW_CREATURE, SECTIONS, updater
+from .step_list import STEP_SETTINGS
 
 # An override may add rows of its own, which are told apart by their place, since names repeat.
 _ROWS = {"LIBRARY_OVERRIDABLE", "USE_INSERTION", "NO_PROPERTY_NAME"}
@@ -34,7 +36,25 @@ def _switch(name: str, text: str) -> Property:
     return props.BoolProperty(name=name, description=text, **stored())
 
 
+STEP_ACTS = enum_items({name: act.label for name, act in SEQUENCE.acts.items()})
+_STEP_GROUPS = {name: _group(f"{name}_step", settings) for name, settings in STEP_SETTINGS.items()}
+
+
+class GaitwrightStep(bpy.types.PropertyGroup):
+    __annotations__ = {
+        "act": props.EnumProperty(
+            name="Act", items=STEP_ACTS, default=DEFAULT_ACT, update=updater(SEQUENCE.name, (), "act"), **stored()
+        ),
+        **{f"as_{name}": props.PointerProperty(type=group, **stored()) for name, group in _STEP_GROUPS.items()},
+    }
+
+
 _EXTRAS = {
+    "steps": {
+        "steps": props.CollectionProperty(type=GaitwrightStep, override=_ROWS),
+        "step_index": props.IntProperty(name="Step", min=0, **stored()),
+        "show_all": _switch("All Settings", "Show every setting of this step"),
+    },
     "gait": {"use_keyed_speed": _switch("Keyed Speed", "Take the speed from the keys on the field beside this")},
     "analysis": {"scene_range": _switch("Scene Range", "Use only the strides in the scene's frame range")},
     "joints": {
@@ -98,4 +118,13 @@ class GaitwrightScene(bpy.types.PropertyGroup):
     }
 
 
-CLASSES = [*_GROUPS.values(), _NewCreature, GaitwrightBonePair, GaitwrightBodyBone, GaitwrightArmature, GaitwrightScene]
+CLASSES = [
+    *_STEP_GROUPS.values(),
+    GaitwrightStep,
+    *_GROUPS.values(),
+    _NewCreature,
+    GaitwrightBonePair,
+    GaitwrightBodyBone,
+    GaitwrightArmature,
+    GaitwrightScene,
+]

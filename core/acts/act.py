@@ -2,20 +2,73 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Generator, Iterator
-from dataclasses import dataclass, fields
-from typing import ClassVar, Generic, TypeVar
+from dataclasses import dataclass, field, fields, replace
+from typing import Any, ClassVar, Generic, TypeVar
 
+import numpy as np
+
+from ..algebra.signals import extrapolate
 from ..body.body import Body
 from ..errors import GaitwrightError
 from ..motion.state import State
 from ..quality.measure import Measure
+from ..quality.quality import Quality
 from ..quality.reading import Reading
 from ..settings import Reference, Settings, Values
 from ..solve.plan import Plan
+from ..world.paths import Guide, level_lengths
+from ..world.surfaces import FLOOR
 from ..world.world import World
 
 Own = TypeVar("Own", bound=Settings)
 Planning = Generator[float, None, Plan]  # yields its progress, from 0 to 1, wherever it may be cancelled
+
+
+@dataclass(frozen=True, eq=False)
+class Step(Generic[Own]):
+    """One act in a sequence."""
+
+    number: int  # from 1
+    act: "Act[Own]"
+    settings: Own
+    seconds: float | None = None
+    distance: float | None = None
+    world: World = field(default_factory=World)  # as seen from where its run starts, with what is left of any path
+
+
+AnyStep = Step[Any]
+
+
+@dataclass(frozen=True, eq=False)
+class Cue:
+    """What comes around a run: the steps that one act plans at once. Runs meet where the animal stands still."""
+
+    body: Body
+    is_first: bool  # so it may start as it likes
+    later: list[AnyStep]  # with none, it may end as it likes
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    plan: Plan  # from the origin, facing -Y
+    starts: list[float]  # the frame at which each step begins, from 0
+
+
+Running = Generator[float, None, Run]
+
+
+@dataclass(frozen=True, eq=False)
+class Stretch:
+    """A clip or a part of one, and what it is held to beyond the measures of every clip."""
+
+    reading: Reading
+    measures: tuple[Measure, ...]
+    place: str = ""  # for messages
+
+    def judged(self) -> Quality:
+        quality = Quality()
+        quality.take(self.measures, self.reading)
+        return quality
 
 
 class Act(ABC, Generic[Own]):
@@ -24,6 +77,8 @@ class Act(ABC, Generic[Own]):
     name: ClassVar[str]  # its key in a clip's table, and the end of its operator's name
     settings: type[Own]
     measures: ClassVar[tuple[Measure, ...]] = ()  # beyond those that every clip is held to
+    extents: ClassVar[tuple[str, ...]] = ("seconds",)  # by which a step of it may be measured out
+    not_in_steps: ClassVar[tuple[str, ...]] = ("frames", "from_pose", "slow_motion")  # of its settings
 
     @property
     def label(self) -> str:
@@ -54,6 +109,51 @@ class Act(ABC, Generic[Own]):
         """A clip of its own, with whatever else its measures must know of where the ground was."""
         return reading
 
+    def stretches(self, reading: Reading, settings: Own, summary: Values) -> Iterator[Stretch]:
+        """`reading` is as it was meant."""
+        yield Stretch(reading, self.measures)
+
+    def parts(self, settings: Own) -> list[Settings]:
+        """The settings of other acts within these, whose targets and actions must be read too."""
+        return []
+
+    def marks(self, settings: Own, summary: Values) -> list[tuple[str, float]]:
+        """The name and the frame of each marker that a clip of it puts on the timeline."""
+        return []
+
+    def title(self, settings: Own) -> str:
+        """Of a step, in messages and on its marker."""
+        return self.name
+
+    def takes(self, body: Body, steps: list[AnyStep]) -> int:
+        """How many of these steps it plans as one run. The first is its own."""
+        return 1
+
+    def plan_steps(self, cue: Cue, steps: list[AnyStep]) -> Running:
+        """Its usual clip, repeated to fill the time if it loops. On a path it goes as far as it would without one."""
+        step = steps[0]
+        world = step.world
+        if world.target is not None or not hasattr(step.settings, "path"):
+            return Run((yield from self._filling(cue.body, replace(world, path=None), step)), [0.0])
+        unstaged = {name: None for name in ("path", "ground") if hasattr(step.settings, name)}
+        level = replace(step, settings=replace(step.settings, **unstaged))
+        plan = yield from self._filling(cue.body, replace(world, path=None, surface=FLOOR), level)
+        if world.path is None and world.surface.is_floor:
+            return Run(plan, [0.0])
+        ahead = plan.way_points()
+        if world.path is not None:
+            distances = np.linspace(0.0, level_lengths(ahead)[-1], len(ahead))
+            ahead = extrapolate(distances, level_lengths(world.path.points), world.path.points)
+        return Run((yield from self._filling(cue.body, replace(world, path=Guide(ahead)), step)), [0.0])
+
+    def _filling(self, body: Body, world: World, step: Step[Own]) -> Planning:
+        planning = self.plan(body, world, step.settings, None)
+        plan = planning if isinstance(planning, Plan) else (yield from planning)
+        if step.seconds is None or not all(passage.loops for passage in plan.passages):
+            return plan
+        frames = sum(float(passage.frames[-1]) for passage in plan.passages)
+        return replace(plan, repeats=max(round(step.seconds * world.fps / frames), 1))
+
     def chosen(self, summary: Values) -> Values:
         """The values that a bake worked out for settings that were not given, for the sidebar to show."""
         return {}
@@ -73,6 +173,7 @@ class Staging:
     target: Reference | None = None  # becomes the world's target
     to_cursor: bool = False  # likewise
     from_pose: bool = False  # the rig's current pose is the entry
+    action: Reference | None = None  # is among the world's poses whole, where others have only their first frame
     slow_motion: float = 1.0
     in_place: bool = False
 

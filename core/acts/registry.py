@@ -8,9 +8,10 @@ from typing import Any
 from ..quality.measure import Measure
 from ..quality.measures import COMMON_MEASURES
 from .act import Act
+from .sequence.act import SequenceAct
+from .tables import DEFAULT_ACT as DEFAULT_ACT
 
 AnyAct = Act[Any]
-DEFAULT_ACT = "gait"  # of a clip that names none; its settings stand in the clip's own table
 
 
 def _found() -> dict[str, AnyAct]:
@@ -20,7 +21,8 @@ def _found() -> dict[str, AnyAct]:
     return {act.name: act for act in sorted(acts, key=lambda act: (act.name != DEFAULT_ACT, act.name))}
 
 
-ACTS = _found()
+SEQUENCE = SequenceAct(_found())
+ACTS: dict[str, AnyAct] = _found() | {SEQUENCE.name: SEQUENCE}
 MEASURES: dict[str, Measure] = {
     measure.name: measure for group in (*(act.measures for act in ACTS.values()), COMMON_MEASURES) for measure in group
 }

@@ -29,6 +29,8 @@ def slip(tips: Array, contacts: list[Array], frames: Array) -> Array:
 
 def merged(spans: Array) -> Array:
     """One leg's contacts in rising order, with those that touch or overlap made one."""
+    if not len(spans):
+        return spans
     apart = spans[1:, 0] - spans[:-1, 1] > _TOUCHING
     return np.stack([spans[np.append(True, apart), 0], spans[np.append(apart, True), 1]], axis=1)
 

@@ -35,3 +35,14 @@ class Place:
     @classmethod
     def facing(cls, heading: float) -> "Place":
         return cls(attitude(heading), np.zeros(3), heading)
+
+    def outward(self, points: Array) -> Array:
+        return np.asarray(points @ self.rotation.T + self.origin)
+
+    def inward(self, points: Array) -> Array:
+        """As they are seen from here."""
+        return np.asarray((points - self.origin) @ self.rotation)
+
+    def within(self, outer: "Place") -> "Place":
+        """This one, taken as seen from `outer`."""
+        return Place(outer.rotation @ self.rotation, outer.outward(self.origin), self.heading + outer.heading)

@@ -47,6 +47,16 @@ class Quality:
             self.faults[measure.name] = spans
             self.advice[measure.name] = _advice(measure, value, limit, finding.culprit, spans)
 
+    def include(self, part: "Quality", measures: Iterable[Measure], place: str) -> None:
+        """Add how one part of the clip does. Its advice says which `place` that is."""
+        least = {measure.name for measure in measures if measure.is_least}
+        for name, value in part.values.items():
+            self.values[name] = (min if name in least else max)(value, self.values.get(name, value))
+        for name, spans in part.faults.items():
+            self.faults[name] = self.faults.get(name, []) + spans
+            where = f", in {place[0].lower()}{place[1:]}, at frames" if place else ", at frames"
+            self.advice.setdefault(name, part.advice[name].replace(", at frames", where, 1))
+
     def as_table(self) -> Values:
         rounded = {name: round(value, 5) for name, value in self.values.items()}
         return {"passed": not self.faults, **rounded, "faults": self.faults, "advice": self.advice}

@@ -1,13 +1,13 @@
 """A clip as Blender evaluates it, with all that its measures need."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from ..algebra.vectors import Array
 from ..body.body import Body
-from ..motion.contacts import planted
+from ..motion.contacts import SAME_MOMENT, planted
 from ..motion.pose import Pose
 from ..world.surfaces import HEADROOM, Surface
 from ..world.world import World
@@ -19,6 +19,7 @@ from .skin_track import SkinTrack
 # Hip heights that the body covers, beyond which it must take steps. Set by trial.
 _LOOP_TRAVEL = 0.05
 _SHOT_TRAVEL = 2.0
+_FEWEST_FRAMES = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,11 +41,28 @@ class Reading:
     foot_offsets: Array | float = 0.0  # (frames, legs, 3): from `under_feet` to where a planted foot belongs
     is_exact: bool = True  # or else its feet may roll and hover as a recording's do, and `contacts` count as stances
     name: str = ""
+    first_frame: float = 0.0  # of the whole of a baked clip
     whole_pace: Pace | None = None  # of the whole clip, where this is a part of it
     skin: SkinTrack | None = None
     # What a mood asks of the back, which is no fault.
     meant_drop: float = 0.0  # of its height
     meant_tilt: float = 0.0  # degrees
+
+    def between(self, first: float, last: float) -> "Reading | None":
+        """That part of it, or None if it has too few frames there to tell anything."""
+        start, end = np.searchsorted(self.frames, [first - SAME_MOMENT, last + SAME_MOMENT])
+        if end - start < _FEWEST_FRAMES:
+            return None
+        part = slice(start, end)
+        return replace(
+            self,
+            frames=self.frames[part],
+            pose=self.pose[part],
+            loops=False,
+            travel=self.travel[part],
+            skin_moves=self.skin_moves[part],
+            skin=None if self.skin is None else self.skin.part(part),
+        )
 
     @cached_property
     def tips(self) -> Array:

@@ -1,5 +1,7 @@
 """What is kept of a skin as a clip is played: a few numbers for each frame, so that any length fits in memory."""
 
+import copy
+
 import numpy as np
 
 from ..algebra.vectors import Array, dot, norm
@@ -48,6 +50,13 @@ class SkinTrack:
     def edge_stretches(self) -> Array:
         """The most that each of `edges` has been stretched, as a factor."""
         return np.sqrt(self._most_squares)
+
+    def part(self, frames: slice) -> "SkinTrack":
+        """What is not kept for each frame is still that of the whole."""
+        part = copy.copy(self)
+        for name in ("sinks", "extents", "stretches", "backs", "foot_heights", "foot_steps"):
+            setattr(part, name, getattr(self, name)[frames])
+        return part
 
     def add(self, shown: Array, move: Array) -> None:
         """`move` is the (4, 4) that brings the skin from where it is shown to where it is over the ground."""

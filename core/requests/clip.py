@@ -4,15 +4,14 @@ from dataclasses import dataclass
 from typing import Any, Generic
 
 from ..acts.act import Own
-from ..acts.registry import ACTS, DEFAULT_ACT
-from ..errors import GaitwrightError
+from ..acts.registry import ACTS
+from ..acts.tables import flattened, nested
 from ..settings import Setting, Settings, Values, canonical_keys, read_given, setting
 from ..solve.secondary.settings import Secondary
 from .reworks import REWORKS
 
 OUTPUT = "Output"
 KINDS: dict[str, type[Settings]] = {name: act.settings for name, act in ACTS.items()} | REWORKS
-_TABLED_KINDS = [kind for kind in KINDS if kind != DEFAULT_ACT]  # each is asked for by a table of its name
 
 
 @dataclass(frozen=True)
@@ -40,6 +39,11 @@ class ClipRequest(Generic[Own]):
     polish: Polish = Polish()
     secondary: Secondary = Secondary()  # of an act
 
+    @property
+    def all_settings(self) -> list[Settings]:
+        """Its own, and those of any steps."""
+        return [self.settings, *(ACTS[self.kind].parts(self.settings) if self.kind in ACTS else ())]
+
     def as_table(self) -> Values:
         """What a clip remembers of it."""
         shared = self.secondary.as_table() if self.kind in ACTS else {}
@@ -62,7 +66,7 @@ def declared_for(kind: str) -> tuple[Setting, ...]:
 
 def keys_of_table(kind: str) -> tuple[Setting, ...]:
     """What a clip's table takes. The other kinds are there so that a misspelt one can be suggested."""
-    return (*declared_for(kind), *Polish.declared(), *(Setting(other, "") for other in _TABLED_KINDS))
+    return (*(Setting(other, "") for other in KINDS), *declared_for(kind), *Polish.declared())
 
 
 def request_for(kind: str, given: object) -> AnyRequest:
@@ -71,7 +75,7 @@ def request_for(kind: str, given: object) -> AnyRequest:
 
 def request_in(table: object) -> AnyRequest:
     """From a clip's table, with one value for each key."""
-    kind, flat = flattened(canonical_keys(table, "clip"))
+    kind, flat = flattened(canonical_keys(table, "clip"), KINDS)
     return request_from(kind, read_given(keys_of_table(kind), flat))
 
 
@@ -83,24 +87,6 @@ def request_from(kind: str, values: Values) -> AnyRequest:
     )
 
 
-def flattened(table: Values) -> tuple[str, Values]:
-    """The kind that a clip's table names, and its keys together with those of that kind's own table."""
-    named = [kind for kind in (*_TABLED_KINDS, DEFAULT_ACT) if table.get(kind) is not None]
-    if len(named) > 1:
-        raise GaitwrightError(f"Give either '{named[0]}' or '{named[1]}', not both")
-    if named in ([], [DEFAULT_ACT]):
-        return DEFAULT_ACT, table
-    kind = named[0]
-    outer = {key: value for key, value in table.items() if key != kind}
-    inner = {} if table[kind] is True else canonical_keys(table[kind], kind)
-    for key in inner:
-        if key in outer:
-            raise GaitwrightError(f"'{key}' is given twice; remove one")
-    return kind, outer | inner
-
-
 def table_for(kind: str, values: Values) -> Values:
-    """The reverse of `flattened`."""
-    if kind == DEFAULT_ACT:
-        return values
-    return {"name": values.get("name"), kind: {key: value for key, value in values.items() if key != "name"}}
+    """As a job has it."""
+    return nested(kind, values, KINDS, ("name",))

@@ -7,7 +7,8 @@ from math import prod
 from pathlib import Path
 
 from ..acts.act import Staging
-from ..acts.registry import ACTS, DEFAULT_ACT
+from ..acts.registry import ACTS, DEFAULT_ACT, SEQUENCE
+from ..acts.tables import flattened
 from ..anatomy.character import Character
 from ..anatomy.creature import CREATURE, built_body
 from ..body.body import Body
@@ -16,7 +17,7 @@ from ..errors import GaitwrightError, unknown
 from ..joints.estimate import EstimateSettings
 from ..platforms import reachable
 from ..settings import Setting, Values, canonical, canonical_keys, read_given
-from .clip import AnyRequest, Polish, declared_for, flattened, keys_of_table, request_from
+from .clip import KINDS, AnyRequest, Polish, declared_for, keys_of_table, request_from
 from .naming import clip_name, creature_name, refuse_twins, stem_of
 from .tasks import (
     ENGINE_FORMATS,
@@ -33,6 +34,7 @@ from .tasks import (
 JOB_VERSION = 1
 MAX_CLIPS = 20_000
 MAX_FILE_BYTES = 4 * 2**30
+_LISTS = ("numbers", "files", "tables")  # the kinds of setting whose lists are no sweeps
 _PARTS = ("clip", "export", "body", "limits", "bone_map")  # of a creature's table, which are no plain settings
 
 
@@ -96,7 +98,7 @@ def _built(source: SourceSettings, creature: Values) -> Body | None:
 
 
 def _clip_tasks(table: Values, folder: Path, built: Body | None, has_scene: bool) -> Iterator[ClipTask]:
-    kind, table = flattened(table)
+    kind, table = flattened(table, KINDS)
     for suffix, swept in _sweep((*declared_for(kind), *Polish.declared()), table):
         values = _with_whole_paths(read_given(keys_of_table(kind), swept), folder)
         request = request_from(kind, values)
@@ -108,17 +110,17 @@ def _clip_tasks(table: Values, folder: Path, built: Body | None, has_scene: bool
 
 
 def _check_clip(request: AnyRequest, built: Body | None, has_scene: bool) -> None:
-    staging = Staging.of(request.settings)
-    for key in ("path", "ground", "target"):
-        if getattr(staging, key) and not has_scene:
-            raise GaitwrightError(f"'{key}' names an object, so the creature needs a 'scene' that holds it")
+    for settings, key in product(request.all_settings, ("path", "ground", "target", "action")):
+        if getattr(Staging.of(settings), key) and not has_scene:
+            named = "an action" if key == "action" else "an object"
+            raise GaitwrightError(f"'{key}' names {named}, so the creature needs a 'scene' that holds it")
     if request.kind in ACTS:
         ACTS[request.kind].check(request.settings, built)
 
 
 def _sweep(declared: Sequence[Setting], table: Values) -> Iterator[tuple[str, Values]]:
     """A list where one value is expected makes one task for each item. Yields a name suffix and the values."""
-    single = {each.name: each for each in declared if each.kind not in ("numbers", "files") and each.name != "name"}
+    single = {each.name: each for each in declared if each.kind not in _LISTS and each.name != "name"}
     swept = {key: value for key, value in table.items() if key in single and isinstance(value, list)}
     count = prod(map(len, swept.values()))
     if not 0 < count <= MAX_CLIPS:
@@ -139,9 +141,20 @@ def _with_whole_paths(given: Values, folder: Path) -> Values:
     for key, value in given.items():
         if key in FILE_KEYS or names_data_file(key, value):
             given[key] = _whole_path(key, value, folder)
-        elif key == "more_presets":
-            given[key] = [_whole_path("gait", name, folder) for name in value]
+        elif key == "more_presets" and value is not None:
+            given[key] = [_whole_path("gait", name, folder) for name in Setting(key, "", kind="files").read(value)]
+        elif key == SEQUENCE.name and isinstance(value, list):
+            given[key] = [_step_with_whole_paths(step, number, folder) for number, step in enumerate(value, start=1)]
     return given
+
+
+def _step_with_whole_paths(step: object, number: int, folder: Path) -> object:
+    if not isinstance(step, dict):
+        return step
+    step = {key: _step_with_whole_paths(value, number, folder) for key, value in step.items()}
+    files = {key: value for key, value in step.items() if key not in FILE_KEYS}
+    with naming(f"Step {number}"):
+        return step | _with_whole_paths(files, folder)
 
 
 def _whole_path(key: str, name: str, folder: Path) -> str:

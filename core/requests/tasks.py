@@ -66,7 +66,7 @@ class CreatureTask:
 
     @property
     def inputs(self) -> list[Path]:
-        tables = [self.creature, *(clip.request.settings.as_table() for clip in self.clips)]
+        tables = [self.creature, *(each.as_table() for clip in self.clips for each in clip.request.all_settings)]
         names = [getattr(self.source, key) for key in FILE_KEYS]
         names += [value for table in tables for key, value in table.items() if names_data_file(key, value)]
         names += [name for table in tables for name in table.get("more_presets") or ()]

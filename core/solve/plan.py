@@ -1,18 +1,21 @@
 """What an act wants over time, and the motion that meets it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 
 import numpy as np
 
 from ..algebra.vectors import Array
+from ..body.body import Body
 from ..motion.motion import Motion
 from ..motion.pose import Pose
 from ..motion.rebasing import Rebased
 from ..motion.way import Place, Way
 from ..settings import Values
 from ..world.surfaces import HEADROOM
+from ..world.world import World
+from .axis import Anchor, Bends
 from .secondary.layer import add_secondary
 from .secondary.settings import USUAL, Secondary
 from .secondary.take import Take
@@ -42,8 +45,27 @@ class Passage:
     cycle: float | None = None  # frames in one stride, if it has several
     way: Way | None = None  # of its keys, where the root is not to be taken at its word
     place: Place | None = None  # where it is carried out, if not where it was solved
+    ready: Motion | None = None  # what it comes to, in its place, where that is known already
+    is_final: bool = False  # it is an animator's own, to which nothing is added
+
+    @classmethod
+    def of(cls, body: Body, world: World, motion: Motion, is_final: bool = False) -> "Passage":
+        """For poses that need no solving."""
+        anchor = Anchor(body.trunk[0], body.skeleton.heads[body.trunk[0]])
+        axis = Bends(motion.pose.rotations[:, list(body.trunk)], [anchor], anchor.place_in(motion.pose))
+        targets = Targets(
+            body, motion.frames / world.fps, motion.way, axis, surface=world.surface, gravity=world.gravity
+        )
+        return cls(targets, motion.frames, ready=motion, is_final=is_final)
+
+    @property
+    def may_ease(self) -> bool:
+        """Whether an end of it may be bent to meet a neighbour. A thrown body's way is exact."""
+        return not self.is_final and self.targets.launch is None
 
     def solved(self) -> Motion:
+        if self.ready is not None:
+            return replace(self.ready, pose=self.ready.pose.copy())
         way = self.targets.way[self.samples] if self.way is None else self.way
         pose = solve(self.targets).pose[self.samples].copy()
         if self.rests:
@@ -76,7 +98,7 @@ class Passage:
     def depth(self, points: Array, keys: Array) -> Array:
         """How far (keys, n, 3) points are in its ground."""
         if self.place is not None:
-            points = (points - self.place.origin) @ self.place.rotation
+            points = self.place.inward(points)
         return self.targets.surface.depth(points, self.times[keys], HEADROOM * self.targets.body.size)
 
 
@@ -96,9 +118,22 @@ class Plan:
         motion = motion.looped(self.repeats)
         return motion if self.rebased is None else self.rebased.restored(motion)
 
+    def way_points(self) -> Array:
+        """Where its root goes, through all the repeats."""
+        motion = Motion.joined([passage.solved() for passage in self.passages]).looped(self.repeats)
+        turn, shift = motion.advance
+        repeats = [motion.way.positions]
+        for _ in range(self.repeats - 1):
+            repeats.append(repeats[-1] @ turn.T + shift)
+        return np.concatenate(repeats)
+
     def _take(self, motion: Motion) -> Take:
         first = self.passages[0]
-        leaps = np.array([passage.targets.launch is not None for passage in self.passages])[self._owners]
+        leaps = np.array([not passage.may_ease for passage in self.passages])[self._owners]
+        driven = np.zeros((len(self.passages), len(motion.pose.skeleton)), dtype=bool)
+        for flags, passage in zip(driven, self.passages, strict=True):
+            flags[list(passage.targets.driven)] = True
+            flags |= passage.is_final
         return Take(
             first.targets.body,
             motion,
@@ -107,7 +142,8 @@ class Plan:
             self._depth,
             first.lead_in(),
             leaps if leaps.any() else None,
-            frozenset().union(*(passage.targets.driven for passage in self.passages)),
+            frozenset(np.flatnonzero(driven.all(0)).tolist()),
+            driven[self._owners] if (driven != driven[0]).any() else None,
         )
 
     @cached_property

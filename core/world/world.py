@@ -10,6 +10,7 @@ from .paths import Guide
 from .surfaces import FLOOR, Surface
 
 EARTH_GRAVITY = 9.81  # m/s²
+ACTION_SAMPLES = 2  # in each frame, of an action that is played whole
 _MOST_SPANS = 8  # named in one message
 
 
@@ -24,6 +25,7 @@ class World:
     path: Guide | None = None
     target: Array | None = None
     poses: Mapping[str, Pose] = field(default_factory=dict)  # by the setting that names the action of each
+    parts: tuple["World", ...] = ()  # with the target and the poses of each of the act's `parts`
 
     def frame_at(self, seconds: float) -> float:
         return self.first_frame + seconds * self.fps

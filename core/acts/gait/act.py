@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from pathlib import Path
 
 from ...body.body import Body
 from ...errors import GaitwrightError
@@ -12,8 +13,9 @@ from ...quality.reading import Reading
 from ...settings import Values
 from ...solve.plan import Plan
 from ...world.world import World
-from ..act import Act, Planning
+from ..act import Act, AnyStep, Cue, Planning, Running
 from .cycle import plan_cycle
+from .run import plan_run, run_length
 from .settings import GaitSettings
 from .shot import plan_shot
 from .walker import Walker
@@ -31,6 +33,8 @@ class GaitAct(Act[GaitSettings]):
     name = "gait"
     settings = GaitSettings
     measures = GAIT_MEASURES
+    extents = ("seconds", "distance")
+    not_in_steps = ("frames", "speed_keys", "stride_length", "cycle_frames")
 
     def refusal(self, body: Body) -> str | None:
         return None if body.legs else "A gait needs legs, and this rig has none. Correct its body mapping"
@@ -51,6 +55,17 @@ class GaitAct(Act[GaitSettings]):
         walker = Walker(body, world, settings)
         is_steady = world.path is None and world.surface.is_floor and not settings.is_directed
         return plan_cycle(walker) if is_steady else plan_shot(walker)
+
+    def title(self, settings: GaitSettings) -> str:
+        if settings.speed == 0 or settings.froude == 0:
+            return "turn" if settings.turn else "stand"
+        return self.name if settings.gait == "auto" else Path(settings.gait).stem.replace("_", " ")
+
+    def takes(self, body: Body, steps: list[AnyStep]) -> int:
+        return run_length(steps)
+
+    def plan_steps(self, cue: Cue, steps: list[AnyStep]) -> Running:
+        return plan_run(cue, steps)
 
     def gentler(self, body: Body, world: World, settings: GaitSettings) -> Iterator[tuple[GaitSettings, str]]:
         walker = Walker(body, world, settings)

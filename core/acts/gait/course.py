@@ -11,7 +11,7 @@ from ...algebra.vectors import Array
 from ...errors import GaitwrightError
 from ...motion.motion import MAX_FRAMES, check_size
 from ...world.paths import Guide, Route, level_lengths, route_through
-from .walker import Walker
+from .walker import Itinerary, Walker
 
 # Set by eye. Times are in units of sqrt(h / g).
 _ACCELERATION = 0.3  # g, at the steepest of a start or a stop
@@ -51,6 +51,8 @@ def course_of(walker: Walker) -> Course:
     if guide is not None and guide.timed:
         return _following(walker, guide)
     route = None if guide is None else route_through(guide.points, guide.closed, walker.body.hip_height)
+    if walker.itinerary is not None:
+        return _listed(walker, walker.itinerary, route)
     keys = walker.settings.speed_keys
     speeds = _keyed(walker, keys, route) if keys else _steady(walker, route)
     if route is None:
@@ -62,6 +64,16 @@ def course_of(walker: Walker) -> Course:
     if not route.closed and distance.max() <= 0:
         distance = distance + route.length  # backing up from the far end
     return Course(speeds.times, route.point(distance), route.heading(distance), route, distance)
+
+
+def _listed(walker: Walker, itinerary: Itinerary, route: Route | None) -> Course:
+    times = itinerary.times
+    step = float(times[1])
+    if route is None:
+        heading = integral(itinerary.turn_rate, step)
+        return Course(times, integral(itinerary.speed[:, None] * forward(heading + walker.direction), step), heading)
+    distance = integral(itinerary.speed, step)
+    return Course(times, route.point(distance), route.heading(distance), route, distance)
 
 
 def _times(walker: Walker, duration: float) -> Array:

@@ -43,6 +43,7 @@ class Paced:
     course: Course
     slope: Array
     warnings: tuple[str, ...]
+    asked: Array  # the course's times before it was slowed
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +76,7 @@ def pace(walker: Walker, course: Course) -> Paced:
         for reason, factor in reasons.items()
         if factor.max() > _NOTICEABLE
     )
-    return Paced(replace(course, times=times, position=footing.position), footing.slope, warnings)
+    return Paced(replace(course, times=times, position=footing.position), footing.slope, warnings, course.times)
 
 
 def track_of(walker: Walker, paced: Paced, samples_per_frame: int) -> tuple[Track, slice]:
@@ -111,7 +112,8 @@ def track_of(walker: Walker, paced: Paced, samples_per_frame: int) -> tuple[Trac
         return ahead * curvature if route is None or walker.direction else route.heading(distance + ahead) - heading
 
     slope = smoothed(resample(times, course.times, paced.slope), times, rounding)
-    return Track(times, position, heading, speed, slope, bend), slice(padding, len(times) - padding)
+    asked = np.interp(times, course.times, paced.asked)
+    return Track(times, position, heading, speed, slope, bend, asked), slice(padding, len(times) - padding)
 
 
 def _is_still(walker: Walker, course: Course, end: int, beside: int) -> bool:

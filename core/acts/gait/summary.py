@@ -1,6 +1,6 @@
 """What a gait clip reports of itself."""
 
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 
 from ...habits.style import Style
 from ...settings import Values
@@ -13,6 +13,7 @@ from .posture import meant_posture
 class GaitChange:
     frame: float
     gait: str
+    step: int = 0  # of those that the shot is made of
 
 
 @dataclass(frozen=True)
@@ -49,5 +50,5 @@ class GaitSummary(Summary):
         if self.style is not None:
             table["style"] = self.style.as_table()
         if self.gaits is not None:
-            table["gaits"] = [asdict(change) for change in self.gaits]
+            table["gaits"] = [{"frame": change.frame, "gait": change.gait} for change in self.gaits]
         return table

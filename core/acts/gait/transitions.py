@@ -17,7 +17,7 @@ from .stepping.schedule import Schedule
 from .stepping.track import Track
 from .stepping.variation import Variation
 from .summary import GaitChange
-from .walker import Walker
+from .walker import Itinerary, Walker
 
 # All set by eye or by trial.
 _HYSTERESIS = 0.1  # of the Froude number, each way
@@ -55,8 +55,8 @@ def schedule_for(
     by_pattern = [walker.stride(pattern, froude, ticking, sideways) for pattern in patterns]
     duties = np.array([duty for duty, _ in by_pattern])
     strides = np.array([stride for _, stride in by_pattern])
-    if patterns[0].given_duty is None:
-        duties = _hurried(walker, track, pace, duties)
+    is_free = np.array([pattern.given_duty is None for pattern in patterns])
+    duties[is_free] = _hurried(walker, track, pace, duties[is_free])
     if settings.cycle_frames:
         top = np.argmax(pace)
         strides = strides * ticking[top] * settings.cycle_frames / walker.world.fps / strides[choice[top], top]
@@ -86,9 +86,12 @@ def schedule_for(
     if manner := manner_among(patterns):
         schedule = manner.applied(schedule)
     schedule = Variation(settings.variation, settings.seed).applied(schedule)
+    itinerary = walker.itinerary
+    steps = np.zeros_like(choice) if itinerary is None else _at_samples(itinerary, itinerary.steps, track)
+    frames = walker.world.first_frame + np.maximum(track.times, 0.0) * walker.world.fps
     changes = [
-        GaitChange(round(walker.world.frame_at(max(track.times[start], 0.0)), 1), patterns[choice[start]].gait.name)
-        for start in np.flatnonzero(np.diff(choice[clip], prepend=-1)) + clip.start
+        GaitChange(round(float(frames[start]), 1), patterns[choice[start]].gait.name, int(steps[start]))
+        for start in np.flatnonzero(np.diff(choice[clip], prepend=-1) | np.diff(steps[clip], prepend=-1)) + clip.start
     ]
     return schedule, changes
 
@@ -99,15 +102,37 @@ def shortened(shortening: Array, schedule: Schedule, failing: Array) -> Array:
 
 
 def gaits_along(walker: Walker, track: Track) -> Gaits:
+    """From the slowest to the fastest."""
     velocity = np.gradient(track.position, track.step, axis=0)
     speed = np.maximum(dot(velocity, forward(track.heading + walker.direction)), 0.0)
+    pull = track.speed * track.turn_rate / walker.world.gravity
+    left = _latched(pull, -_LEAD_TURN, _LEAD_TURN, _LEAD_TURN)
+    itinerary = walker.itinerary
+    if itinerary is None:
+        return _gaits_for(walker, speed, left)
+    gaited = _at_samples(itinerary, itinerary.gaited, track)
+    patterns: list[Pattern] = []
+    choice = np.zeros(len(speed), dtype=int)
+    for number in sorted(set(gaited.tolist()), key=lambda number: itinerary.walkers[number].speed):
+        own = gaited == number
+        used, chosen = _gaits_for(itinerary.walkers[number], speed[own], left[own])
+        choice[own] = chosen + len(patterns)
+        patterns += used
+    return patterns, choice
+
+
+def _at_samples(itinerary: Itinerary, values: Array, track: Track) -> Array:
+    asked = track.times if track.asked is None else track.asked
+    return np.asarray(values[np.minimum(np.searchsorted(itinerary.times, asked), len(values) - 1)])
+
+
+def _gaits_for(walker: Walker, speed: Array, left: Array) -> Gaits:
+    """`left` is 1 where a turn calls for the left lead."""
     froude = (speed / walker.unit_speed) ** 2
     gaits, changes = walker.ladder(float(froude.max()))
     rung = np.zeros(len(froude), dtype=int)
     for change in changes:
         rung += _latched(froude, change * (1 - _HYSTERESIS), change * (1 + _HYSTERESIS), change)
-    pull = track.speed * track.turn_rate / walker.world.gravity
-    left = _latched(pull, -_LEAD_TURN, _LEAD_TURN, _LEAD_TURN)
     led = np.array([gait.lead != "none" for gait in gaits])[rung]
     kinds, choice = np.unique(2 * rung + left * led, return_inverse=True)
     # Each is tried at the most that the shot asks of it.

@@ -30,10 +30,23 @@ _PLAIN_GALLOP = "transverse_gallop"  # for an animal that has none
 
 
 @dataclass(frozen=True, eq=False)
+class Itinerary:
+    """The steps of a sequence that one shot is made of, at evenly spaced times."""
+
+    times: Array
+    speed: Array
+    turn_rate: Array
+    steps: Array  # the one that it is in, from 0
+    gaited: Array  # the one whose gaits it uses
+    walkers: tuple["Walker", ...]  # of each
+
+
+@dataclass(frozen=True, eq=False)
 class Walker:
     body: Body
     world: World
     settings: GaitSettings
+    itinerary: Itinerary | None = None  # in place of the settings' gait, speed and turn
 
     @cached_property
     def gaits(self) -> list[Gait]:

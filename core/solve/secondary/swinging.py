@@ -35,6 +35,7 @@ def swing(take: Take, chains: list[LooseChain], strength: float) -> list[Array]:
         own = slice(first, first + len(chain.bones))
         lean = _clear_of_body(pose, chain, tips[:, own][:, -1], _bounded(chain, leans[:, own], strength))
         fading = take.fading(_FADING * chain.period(take.gravity), take.halts)
+        fading = fading * take.freedom(chain.bones, _FADING * chain.period(take.gravity))
         tilt = cross(directions[:, own], lean) * fading[:, None, None]
         tilts.append(tilt * _smooth_share(take, tilt))
         first = own.stop

@@ -26,6 +26,7 @@ class Take:
     lead_in: Motion | None = None  # what came before its first key, at negative frames
     leaps: Array | None = None  # flags for the samples that are part of a leap
     driven: frozenset[int] = frozenset()  # as `Targets` has it
+    driven_at: Array | None = None  # (samples, bones) flags, where some are so for only a part of the motion
 
     @cached_property
     def times(self) -> Array:
@@ -52,6 +53,12 @@ class Take:
             if fades:
                 fading = fading * signals.ease(distance, 0.0, min(seconds, times[-1] / 2))
         return fading
+
+    def freedom(self, bones: Iterable[int], seconds: float) -> Array:
+        """1, but easing to 0 over `seconds` before and after any of the bones is driven."""
+        if self.driven_at is None:
+            return np.ones(len(self.times))
+        return 1 - np.minimum(self.envelope(self.driven_at[:, list(bones)].any(1).astype(float), seconds), 1.0)
 
     def envelope(self, values: Array, seconds: float) -> Array:
         """A curve that is nowhere below `values`, feels a peak from `seconds` away, and closes if the motion does."""

@@ -30,6 +30,7 @@ class Track:
     speed: Array  # m/s; negative backs up
     slope: Array  # of the ground along the heading
     bend: Callable[[float], Array]  # the heading that many metres ahead, less this one
+    asked: Array | None = None  # the time at which the course had it here, before it was slowed
 
     @property
     def step(self) -> float:

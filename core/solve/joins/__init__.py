@@ -1,0 +1,1 @@
+"""Joining ready-made motions, with planted feet kept where they are."""
