@@ -8,13 +8,19 @@ python3 tools/dev.py run benchmarks/speed.py
 import argparse
 import os
 import shutil
+import subprocess
+import sys
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
 from environment import PYTHON_FOR, ROOT, install_packages, prepared, run, usual_bpy
 
 _PYTEST = "-m", "pytest", "-q"
 _IN_THE_WHEEL = "-p", "no:pytest-blender", "--numprocesses", "auto", "--maxprocesses", "4"
+_MOST_BLENDERS = 4
+_NO_TESTS = 5  # pytest's status
 
 
 def demo(python: Path) -> None:
@@ -65,7 +71,28 @@ def test_in_blender(python: Path, blender: str, arguments: list[str]) -> None:
             blender,
             **profile,
         )
-        run(python, *_PYTEST, "--blender-executable", blender, "-m", "not thorough", *arguments, **profile)
+        inside = partial(_test_part_in_blender, python, blender, profile["env"])
+        parts = [arguments] if arguments else [[str(path)] for path in _parts_with_a_scene()]
+        with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_BLENDERS)) as pool:
+            if any(list(pool.map(inside, parts))):
+                sys.exit(1)
+
+
+def _parts_with_a_scene() -> list[Path]:
+    tests = ROOT / "tests"
+    parts = [*(tests / "addon").iterdir(), tests / "operators", tests / "panels", *tests.glob("test_*.py")]
+    return sorted(path for path in parts if not path.name.startswith("_"))
+
+
+def _test_part_in_blender(python: Path, blender: str, environment: dict[str, str], arguments: list[str]) -> int:
+    """Debian's Blender 4.3 now and then crashes in its glTF importer, so a crash there is given a second try."""
+    command = [str(python), *_PYTEST, "--blender-executable", blender, "-m", "not thorough", *arguments]
+    for _ in range(2):
+        done = subprocess.run(command, cwd=ROOT, env=environment, capture_output=True, text=True, errors="replace")
+        print(*arguments, done.stdout, done.stderr if done.returncode else "", sep="\n", flush=True)
+        if not ("Segmentation fault" in done.stderr and "io_scene_gltf2" in done.stderr):
+            break
+    return 0 if done.returncode == _NO_TESTS else done.returncode
 
 
 def test(bpy: str, everywhere: bool, arguments: list[str]) -> None:

@@ -24,5 +24,8 @@ def footprints_of(rig: Rig, motion: Motion) -> dict[str, list[Spans]]:
         turns = rotations[keys, 0]
         toes = heads[keys, 0] + turns @ (leg.contact - rig.body.skeleton.heads[foot])
         marks = np.stack([toes + _LENGTH * size * turns[..., 1], toes, _HALF_WIDTH * size * turns[..., 0]], axis=1)
+        # A stance that began before the clip is first seen with its heel up.
+        begun = spans[:_MOST_PRINTS, 0] < 0
+        marks[begun, 0, 2] = toes[begun, 2]
         prints[leg.name] = (marks @ rig.turn / rig.scale + np.outer([1, 1, 0], rig.origin)).round(6).tolist()
     return prints

@@ -31,6 +31,7 @@ _BRIEFEST_STANCE = 0.3  # of the usual one
 _SWING_PERCENTILE = 70  # of the gaps between stances
 _STUMBLE = np.array([0.3, 0.4])  # of such a swing's time and of its height
 _SWING_ENDS = 0.01  # of a step, at each end, where progress is too slow to tell the time by
+_BETWEEN_SAMPLES = 0.45  # how long before its first pinned sample a foot lands, on average
 _EASING_MISFIT = 0.01  # of a swing's time
 
 Spans = list[list[int]]  # the first and last sample of each stance
@@ -90,10 +91,22 @@ def _stances(tip: Array, centre: Array, still: Array, height: float, width: floa
         spans = [[first, last] for first, last in spans if last - first >= briefest or first == 0 or last == len(still)]
     edges = np.array(spans, dtype=float).reshape(-1, 2)
     if is_exact:
+        edges = np.array([_while_pinned(tip, *span) for span in spans]).reshape(-1, 2)
         for row, (before, after) in enumerate(pairwise(spans)):
-            if swing := _eased_swing(tip, before, after):
+            swing = _eased_swing(tip, before, after)
+            # A foot that reaches ahead may seem to ease, and yet land later.
+            if swing and swing[1] > edges[row + 1, 0] + _BETWEEN_SAMPLES - 1:
                 edges[row, 1], edges[row + 1, 0] = swing
     return edges
+
+
+def _while_pinned(tip: Array, first: int, last: int) -> tuple[float, float]:
+    """A baked foot may come over its hold early and settle onto it. One that rolls is never pinned."""
+    steps = norm(np.diff(tip, axis=0))
+    pinned = first + np.flatnonzero(steps[first:last] < _PINNED * steps.mean())
+    if 2 * len(pinned) < last - first:
+        return first, last
+    return max(pinned[0] - _BETWEEN_SAMPLES, 0.0), min(pinned[-1] + 1 + _BETWEEN_SAMPLES, len(steps))
 
 
 def _is_shuffle(path: Array, centre: Array, height: float) -> bool:

@@ -12,6 +12,7 @@ from .axis import Anchor
 # Set by trial.
 _BACK_OVER_GIRDLE = 1.1  # where there is no skin to say, unless the spine is higher
 _BACK_REACH = 0.1  # of the body's length, before and behind a pair of feet
+_WHEELBASE_REACH = 0.15  # or of the distance from the first feet to the last, as Check Clip has it
 _BACK_FROM = 0.55  # of the height of the skin there
 _TOP = 90  # the percentile of that height which counts as the top
 
@@ -39,7 +40,8 @@ def _skin_over(body: Body, pair: list[int]) -> tuple[Flesh, float] | None:
     points = body.skin.spread.at_rest(body.skeleton.heads)
     soles = [(body.legs[leg].contact + body.heel(body.legs[leg]))[1] / 2 for leg in pair]
     feet = min(soles) if body.legs[pair[0]].fore else max(soles)  # the outermost, if one is modelled mid step
-    is_near = np.abs(points[:, 1] - feet) < _BACK_REACH * np.ptp(points[:, 1])
+    wheelbase = np.ptp([leg.contact[1] for leg in body.legs])
+    is_near = np.abs(points[:, 1] - feet) < max(_BACK_REACH * np.ptp(points[:, 1]), _WHEELBASE_REACH * wheelbase)
     if not is_near.any():
         return None
     is_back = is_near & (points[:, 2] >= _BACK_FROM * np.percentile(points[is_near, 2], _TOP))

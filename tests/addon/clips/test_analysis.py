@@ -116,6 +116,7 @@ def test_plant_feet_leaves_our_own_bake_as_it_is():
 
 @pytest.mark.thorough
 def test_presets_of_one_gait_blend_by_froude_number(tmp_path):
+    units.set_fps(120)  # a footfall is only known to the frame
     wolf = creature()
     for name, froude, lag in (("slow", 0.1, 0.3), ("brisk", 0.4, 0.18)):
         gaitwright.bake_gait(wolf, "walk", froude=froude, foreleg_lag=lag, cycles=3)

@@ -33,6 +33,7 @@ _ROLL_OFF_FROM = 0.45  # of the stance
 _FULL_SWING = 0.42  # of the stride: a briefer swing has no time for its whole flourish
 _SIDE_FLOURISH = 0.7  # of a forward step's; a backward one has as much less again
 _CLEARING = 0.4  # of the step's height: a foot that peaks late must not skim the ground until then
+_LEAST_LIFT = 0.15  # of the step's height, or the shortest steps would scuff
 _RISE_POWER = 1.55  # how gently the foot leaves the ground
 _FALL_POWER = 1.8  # and comes down from being carried
 _STRAY_POWER = 2.2  # and strays from its even way forward
@@ -149,7 +150,7 @@ class Foot:
             least = lift if folds_as_modelled else _LEAST_LEARNT_LIFT * lift
             learnt = np.maximum(learnt, 0.0) * self.linkage.folding_length / height
             lift = mix(lift, _smooth_maximum(learnt, least), self.schedule.style.fidelity)
-        return lift * height * self._fullness
+        return lift * height * np.maximum(self._fullness, _LEAST_LIFT * (self._fullness > 0))
 
     @property
     def _heel_room(self) -> float:
