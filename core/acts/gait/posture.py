@@ -20,6 +20,7 @@ _LEAST_CHANGE = 0.95  # in one pass
 _MOST_CHANGE = 0.78
 _SHORTEST_STEP = 0.45
 _CALMEST = 0.3
+_WITH_SWING = 1.06  # times the drop: a tail's swing, which is added later, takes the skin of the croup along
 # Radians that the skin of the back may tilt: for each hip height that the head moves, and each radian of the rest.
 _WITH_HEAD = 0.2
 _WITH_TAIL = 0.1
@@ -85,7 +86,8 @@ def posture_of(body: Body, stride: Pose, strides: int = 1) -> Posture:
     if body.skin is not None and len(body.skin.low):
         ground = min(body.skin.low.at_rest(body.skeleton.heads)[:, 2].min(), 0.0)
         sink = ground - body.skin.low.posed(pose.rotations, pose.heads)[..., 2].min()
-    return Posture(float(drops.max()), float(tilts.max()), float(sink) / back.height)
+    swing = _WITH_SWING if body.skin is not None and body.tails else 1.0
+    return Posture(swing * float(drops.max()), float(tilts.max()), float(sink) / back.height)
 
 
 def drops_and_tilts(body: Body, pose: Pose) -> tuple[Array, Array]:
