@@ -31,7 +31,7 @@ _BRIEFEST_STANCE = 0.3  # of the usual one
 _SWING_PERCENTILE = 70  # of the gaps between stances
 _STUMBLE = np.array([0.3, 0.4])  # of such a swing's time and of its height
 _SWING_ENDS = 0.01  # of a step, at each end, where progress is too slow to tell the time by
-_BETWEEN_SAMPLES = 0.45  # how long before its first pinned sample a foot lands, on average
+_LEAVING_POWER = 1.8  # of the time, with which a foot's distance from its hold grows
 _EASING_MISFIT = 0.01  # of a swing's time
 
 Spans = list[list[int]]  # the first and last sample of each stance
@@ -95,7 +95,7 @@ def _stances(tip: Array, centre: Array, still: Array, height: float, width: floa
         for row, (before, after) in enumerate(pairwise(spans)):
             swing = _eased_swing(tip, before, after)
             # A foot that reaches ahead may seem to ease, and yet land later.
-            if swing and swing[1] > edges[row + 1, 0] + _BETWEEN_SAMPLES - 1:
+            if swing and swing[1] > edges[row + 1, 0] - 1 / 2:
                 edges[row, 1], edges[row + 1, 0] = swing
     return edges
 
@@ -104,9 +104,19 @@ def _while_pinned(tip: Array, first: int, last: int) -> tuple[float, float]:
     """A baked foot may come over its hold early and settle onto it. One that rolls is never pinned."""
     steps = norm(np.diff(tip, axis=0))
     pinned = first + np.flatnonzero(steps[first:last] < _PINNED * steps.mean())
-    if 2 * len(pinned) < last - first:
+    if not len(pinned) or 2 * (len(pinned) + 1) < last - first:
         return first, last
-    return max(pinned[0] - _BETWEEN_SAMPLES, 0.0), min(pinned[-1] + 1 + _BETWEEN_SAMPLES, len(steps))
+    landed = int(pinned[0])
+    leaves = int(pinned[-1]) + 1
+    return landed - _lingering(tip[landed::-1]), leaves + _lingering(tip[leaves:])
+
+
+def _lingering(path: Array) -> float:
+    """How long after its first sample a foot starts to move, from how far it has gone by the next two."""
+    if len(path) < 3:
+        return 0.0
+    near, far = norm(path[1:3] - path[0]) ** (1 / _LEAVING_POWER)
+    return float(np.clip(1 - near / max(far - near, 1e-12), 0.0, 1.0))
 
 
 def _is_shuffle(path: Array, centre: Array, height: float) -> bool:

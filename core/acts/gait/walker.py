@@ -168,7 +168,8 @@ class Walker:
         gallops = [each for each in own if GALLOP in each]
         if gallops:
             return gallops[-1]
-        if name == GALLOP and legs == 4 and not self.body.legs[0].sprawled:
+        is_fast = load_gait(own[-1]).froude[2] >= load_gait(_PLAIN_GALLOP).froude[1]
+        if name == GALLOP and legs == 4 and not self.body.legs[0].sprawled and not is_fast:
             return _PLAIN_GALLOP
         return own[-1]
 

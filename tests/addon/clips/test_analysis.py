@@ -10,6 +10,7 @@ from support import assert_sound, bake_job, creature, keys_of
 
 import gaitwright
 from gaitwright.addon.exchange import files
+from gaitwright.addon.scene import units
 from gaitwright.core.analysis.naming import apart
 from gaitwright.core.habits.catalogue import gaits_for
 

@@ -78,6 +78,17 @@ def test_frogs_walk(species):
         assert_sound(frog, froude)
 
 
+def test_a_rabbit_half_bounds_at_any_speed_and_from_a_stand():
+    rabbit = creature("rabbit", mesh="body")
+    for settings in ({}, {"froude": 0.6}, {"gait": "gallop", "froude": 12}):
+        summary = gaitwright.bake_gait(rabbit, **settings).summary
+        assert summary["gait"] == "half_bound"
+        assert summary["phases"]["LH"] == summary["phases"]["RH"] and summary["phases"]["LF"] != summary["phases"]["RF"]
+        assert_sound(rabbit, settings)
+    gaitwright.bake_gait(rabbit, frames=60, from_standing=True, to_standing=True)
+    assert_sound(rabbit)
+
+
 def test_a_wolf_four_times_the_size_moves_alike():
     units.set_fps(240)
     wolves = [creature(hip_height=height) for height in (0.3, 1.2)]
