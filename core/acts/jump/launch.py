@@ -16,7 +16,7 @@ from ...solve.footholds import Stand
 from .jumper import FORE, HIND, Jumper
 
 # Degrees at a level take-off, and for each degree of pitch: least squares over 35 jumps of Kassina maculata recorded
-# by Richards, Porro and Collings. tools/validate_frog.py fits them again.
+# by Richards, Porro and Collings. tools/validation/validate_frog.py fits them again.
 TAKE_OFF = {"hip": (131.7, 0.189), "knee": (121.2, 0.537), "ankle": (135.3, 0.283), "start_pitch": (8.5, 0.357)}
 Fit = dict[str, tuple[float, float]]
 

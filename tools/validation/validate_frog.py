@@ -1,6 +1,6 @@
 """Compare jumps with 35 of Kassina maculata recorded by Richards, Porro and Collings, and with the limbSLERP paper.
 
-python tools/validate_frog.py [PLOT.png]
+python tools/validation/validate_frog.py [PLOT.png]
 """
 
 import csv

@@ -1,6 +1,6 @@
 """Draw the built horse, dog and cheetah in black over their recordings in red.
 
-python tools/beside_recordings.py beside.png
+python tools/validation/beside_recordings.py beside.png
 """
 
 import argparse
