@@ -10,6 +10,7 @@ from support import assert_sound, bake_job, creature, keys_of
 
 import gaitwright
 from gaitwright.addon.exchange import files
+from gaitwright.addon.scene import units
 from gaitwright.core.analysis.naming import apart
 from gaitwright.core.habits.catalogue import gaits_for
 
@@ -116,6 +117,7 @@ def test_plant_feet_leaves_our_own_bake_as_it_is():
 
 @pytest.mark.thorough
 def test_presets_of_one_gait_blend_by_froude_number(tmp_path):
+    units.set_fps(120)  # a footfall is only known to the frame
     wolf = creature()
     for name, froude, lag in (("slow", 0.1, 0.3), ("brisk", 0.4, 0.18)):
         gaitwright.bake_gait(wolf, "walk", froude=froude, foreleg_lag=lag, cycles=3)
