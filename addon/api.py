@@ -75,7 +75,7 @@ def bake_gait(armature: Reference | None = None, gait: File = "auto", **settings
 
 
 def bake_jump(armature: Reference | None = None, **settings: object) -> Clip:
-    """Bake a frog's jump from crouch to crouch, and make it the armature's action."""
+    """Bake a jump, from a stand or a run-up, and make it the armature's action."""
     return baking.finish(baking.bake(armature, request_for("jump", settings)))
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...core.acts.act import Staging
 from ...core.algebra.vectors import Array
-from ...core.errors import unknown
+from ...core.errors import GaitwrightError, unknown
 from ...core.motion.pose import Pose
 from ...core.settings import Reference, Settings
 from ...core.world.paths import Guide
@@ -31,6 +31,7 @@ class Scenery:
     ground: bpy.types.Object | bpy.types.Collection | None
     target: bpy.types.Object | None
     settings: Settings
+    leap_over: bpy.types.Object | bpy.types.Collection | None = None
 
     @classmethod
     def of(cls, rig: Rig, settings: Settings, first_frame: int) -> "Scenery":
@@ -38,12 +39,13 @@ class Scenery:
         path = None if staging.path is None else lookup.named(bpy.data.objects, staging.path, "path")
         ground = None if staging.ground is None else _ground_named(staging.ground)
         target = None if staging.target is None else lookup.named(bpy.data.objects, staging.target, "target")
-        return cls(rig, first_frame, path, ground, target, settings)
+        leap_over = None if staging.leap_over is None else _ground_named(staging.leap_over, "leap_over")
+        return cls(rig, first_frame, path, ground, target, settings, leap_over)
 
     @property
     def found(self) -> dict[str, bpy.types.ID]:
         """What the settings' names were found to mean."""
-        found = {"path": self.path, "ground": self.ground, "target": self.target}
+        found = {"path": self.path, "ground": self.ground, "target": self.target, "leap_over": self.leap_over}
         return {key: block for key, block in found.items() if block is not None}
 
     def read_world(self) -> World:
@@ -52,6 +54,7 @@ class Scenery:
             target=self._read_target(),
             path=self.read_guide(),
             surface=self.read_ground() or FLOOR,
+            marks=self._read_marks(),
             poses=self._read_poses(),
         )
 
@@ -99,6 +102,20 @@ class Scenery:
             return None
         return transformed(self.rig.world_to_body, place)
 
+    def _read_marks(self) -> tuple[Array, ...]:
+        """The corners of each object's box, which for an empty are all at its origin."""
+        if self.leap_over is None:
+            return ()
+        given = self.leap_over
+        things = list(given.all_objects) if isinstance(given, bpy.types.Collection) else [given]
+        if not things:
+            raise GaitwrightError(f"The collection {given.name!r} has nothing to leap over. Put an object in it")
+        places = (sampling.places_of(thing, np.array([self.first_frame]))[0] for thing in things)
+        return tuple(
+            transformed(self.rig.world_to_body @ place, np.array(thing.bound_box))
+            for thing, place in zip(things, places, strict=True)
+        )
+
     def _read_poses(self) -> dict[str, Pose]:
         """The first frame of each action that a setting names."""
         poses = {}
@@ -136,15 +153,15 @@ def namesake_warnings(ground: object) -> Iterator[str]:
         yield f"An object and a collection are both named {ground!r}, and that means the {used}. Rename one of them"
 
 
-def _ground_named(given: Reference) -> bpy.types.Object | bpy.types.Collection:
+def _ground_named(given: Reference, key: str = "ground") -> bpy.types.Object | bpy.types.Collection:
     if isinstance(given, bpy.types.Collection):
         return given
     if not isinstance(given, str):
-        return lookup.named(bpy.data.objects, given, "ground")
+        return lookup.named(bpy.data.objects, given, key)
     thing = bpy.data.objects.get(given)
     collection = bpy.data.collections.get(given)
     if thing is None and collection is None:
-        raise unknown("ground", given, [*bpy.data.objects.keys(), *bpy.data.collections.keys()])
+        raise unknown(key, given, [*bpy.data.objects.keys(), *bpy.data.collections.keys()])
     has_faces = thing is not None and (thing.type == "MESH" or thing.instance_collection is not None)
     return thing if has_faces or collection is None else collection
 

@@ -25,7 +25,7 @@ def check_names(tasks: list[CreatureTask]) -> None:
             continue
         known = [name for blend in blends for name in own_names(blend)]
         for clip in task.clips:
-            for key in ("path", "ground", "target"):
+            for key in ("path", "ground", "target", "leap_over"):
                 name = getattr(clip.request.settings, key, None)
                 if not name or name in known:
                     continue

@@ -72,6 +72,7 @@ class Staging:
     ground: Reference | None = None  # becomes the world's surface
     target: Reference | None = None  # becomes the world's target
     to_cursor: bool = False  # likewise
+    leap_over: Reference | None = None  # becomes the world's marks
     from_pose: bool = False  # the rig's current pose is the entry
     slow_motion: float = 1.0
     in_place: bool = False

@@ -45,6 +45,12 @@ class Reading:
     # What a mood asks of the back, which is no fault.
     meant_drop: float = 0.0  # of its height
     meant_tilt: float = 0.0  # degrees
+    meant_leaps: Array | None = None  # rows of the frames between which a leap has its way with the back
+
+    @cached_property
+    def is_leaping(self) -> Array:
+        """(frames,) flags."""
+        return planted([np.zeros((0, 2)) if self.meant_leaps is None else self.meant_leaps], self.frames)[:, 0]
 
     @cached_property
     def tips(self) -> Array:

@@ -113,7 +113,7 @@ def _back_drop(clip: Reading) -> Finding | None:
     # Down a slope, its legs reach as much further as the ground falls away under a stride.
     reach = np.abs(np.sin(_slope(backs, levels))) * clip.body.size / 2
     drops = (upright - (backs[..., 2] - levels) - (roughness + reach)[:, None]) / landmarks.back_height * 100
-    drops = drops - clip.meant_drop * 100
+    drops = (drops - clip.meant_drop * 100) * ~clip.is_leaping[:, None]
     return Finding(drops, skin.rest.place_of(landmarks.backs[int(drops.max(0).argmax())][0]))
 
 
@@ -135,7 +135,8 @@ def _back_tilt(clip: Reading) -> Finding | None:
     tilts = _slope(backs, backs[..., 2]) - _slope(rest, rest[:, 2])
     slopes = _slope(backs, levels)
     beyond = np.abs(tilts - slopes / 2) - np.abs(slopes / 2) - _slope(backs, np.outer(roughness, [-1, 1]))
-    return Finding(np.degrees(beyond) - clip.meant_tilt, skin.rest.place_of(landmarks.backs[0][0]))
+    tilts = (np.degrees(beyond) - clip.meant_tilt) * ~clip.is_leaping
+    return Finding(tilts, skin.rest.place_of(landmarks.backs[0][0]))
 
 
 def _edge_stretch(clip: Reading) -> Finding | None:

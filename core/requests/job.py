@@ -109,7 +109,7 @@ def _clip_tasks(table: Values, folder: Path, built: Body | None, has_scene: bool
 
 def _check_clip(request: AnyRequest, built: Body | None, has_scene: bool) -> None:
     staging = Staging.of(request.settings)
-    for key in ("path", "ground", "target"):
+    for key in ("path", "ground", "target", "leap_over"):
         if getattr(staging, key) and not has_scene:
             raise GaitwrightError(f"'{key}' names an object, so the creature needs a 'scene' that holds it")
     if request.kind in ACTS:

@@ -68,7 +68,7 @@ class Girdles(AxisTarget):
         """`limbs` are the legs, in the body's order."""
         lowering = self.lowering
         for _ in range(_CROUCHES):
-            self._bends(body, lowering).place(body, pose)
+            self.bends(body, lowering).place(body, pose)
             by_leg = np.stack([limb.shortfall(pose) for limb in limbs], axis=1)
             shortfall = by_leg.reshape(len(pose), -1, 2).max(-1)
             if shortfall[self.beat.clip].max() < _WITHIN_REACH * body.hip_height:
@@ -78,9 +78,9 @@ class Girdles(AxisTarget):
                 dips = np.tan(self.most_dip) * np.abs(body.girdles[:, 1, None] - body.girdles[:, 1])
                 lowering = (lowering[:, None] - dips).max(-1)
             lowering = np.minimum(lowering, _DEEPEST_CROUCH * body.girdles[:, 2])
-        self._bends(body, lowering).place(body, pose)
+        self.bends(body, lowering).place(body, pose)
 
-    def _bends(self, body: Body, lowering: Array) -> Bends:
+    def bends(self, body: Body, lowering: Array) -> Bends:
         bones = list(body.trunk)
         girdles = -body.girdles[:, 1]
         places = -(body.skeleton.heads[bones, 1] + body.skeleton.tails[bones, 1]) / 2

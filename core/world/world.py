@@ -23,6 +23,7 @@ class World:
     surface: Surface = FLOOR
     path: Guide | None = None
     target: Array | None = None
+    marks: tuple[Array, ...] = ()  # the corners of each thing that is to be leapt
     poses: Mapping[str, Pose] = field(default_factory=dict)  # by the setting that names the action of each
 
     def frame_at(self, seconds: float) -> float:

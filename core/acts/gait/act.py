@@ -14,6 +14,7 @@ from ...solve.plan import Plan
 from ...world.world import World
 from ..act import Act, Planning
 from .cycle import plan_cycle
+from .leaping.leap import with_leaps
 from .settings import GaitSettings
 from .shot import plan_shot
 from .walker import Walker
@@ -61,6 +62,7 @@ class GaitAct(Act[GaitSettings]):
             yield replace(settings, style=style, stride_length=None, cycle_frames=None), warning
 
     def as_meant(self, reading: Reading, settings: GaitSettings, summary: Values) -> Reading:
+        reading = with_leaps(reading, summary)
         return replace(reading, meant_drop=summary.get("crouch", 0.0), meant_tilt=summary.get("tilt", 0.0))
 
     def chosen(self, summary: Values) -> Values:

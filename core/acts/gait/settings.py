@@ -112,6 +112,20 @@ class GaitSettings(Settings):
     )
     from_standing: bool = setting("Start from a stand", False, "switch", group=SHOT)
     to_standing: bool = setting("End in a stand", False, "switch", group=SHOT)
+    leap_at: list[float] | None = setting(
+        "Distances along the way to leap at, in metres; gaps in the ground are leapt anyway",
+        kind="numbers",
+        low=0,
+        high=1e6,
+        group=SHOT,
+    )
+    leap_over: Reference | None = setting("An object to leap over, or a collection of them", kind="object", group=SHOT)
+    leap_distance: float | None = setting(
+        "How far each of those leaps flies", unit="m", low=1e-4, high=1e4, group=SHOT, initial=1.5
+    )
+    leap_height: float | None = setting(
+        "How far the centre of mass rises in each", unit="m", low=1e-4, high=1e4, group=SHOT, initial=0.3
+    )
 
     more_presets: list[str] | None = setting(
         "Further learnt files of the same gait, to blend with it by Froude number", kind="files", group=TIMING
@@ -126,4 +140,5 @@ class GaitSettings(Settings):
     @property
     def is_directed(self) -> bool:
         """Whether it asks for a shot, even with no path or ground."""
-        return bool(self.frames or self.speed_keys or self.from_standing or self.to_standing)
+        leaps = self.leap_at or self.leap_over
+        return bool(self.frames or self.speed_keys or self.from_standing or self.to_standing or leaps)

@@ -1,7 +1,7 @@
 """A directed shot: any course, ground and speed, stepped as a cycle is."""
 
 import math
-from collections.abc import Generator, Iterator
+from collections.abc import Generator, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -18,6 +18,10 @@ from ..act import Planning
 from .course import course_of
 from .easing import mood_warnings
 from .laws import Pattern
+from .leaping.leap import Leap
+from .leaping.overlay import leaping, leapt, step_with_leaps
+from .leaping.run_up import run_up_of
+from .leaping.vault import Vault
 from .pacing import pace, track_of
 from .posture import drops_and_tilts, has_posture
 from .stepping.engine import Attempt, step
@@ -46,12 +50,15 @@ _FIRST_STEPS = 0.5
 _STEPPED = 0.9
 
 
-def plan_shot(walker: Walker) -> Planning:
+def plan_shot(walker: Walker, leaps: Sequence[Leap] = ()) -> Planning:
+    """It takes `leaps` as well as those of its settings and its ground."""
     course = course_of(walker)
     surface = surface_under(course.position, walker.world.surface, walker.body.hip_height)
     walker = replace(walker, world=replace(walker.world, surface=surface))
     fps = walker.world.fps
-    paced = pace(walker, course)
+    run_up = run_up_of(walker, course, leaps)
+    paced = pace(walker, course) if run_up is None else run_up.paced
+    vaults = [] if run_up is None else run_up.vaults
     yield _PACED
 
     top_speed = float(norm(np.gradient(paced.course.position[:, :2], paced.course.times, axis=0)).max())
@@ -61,18 +68,27 @@ def plan_shot(walker: Walker) -> Planning:
     stride_frames = walker.settings.cycle_frames or stride_time * fps
     keys_per_frame = math.ceil(least_keys(duty) / stride_frames)
     samples_per_key = math.ceil(_LEAST_SAMPLES / (stride_frames * keys_per_frame))
+    for vault in vaults:
+        samples_per_key = max(samples_per_key, math.ceil(vault.sample_rate / fps / keys_per_frame))
     samples_per_frame = keys_per_frame * samples_per_key
     track, clip = track_of(walker, paced, samples_per_frame)
     gaits = gaits_along(walker, track)
-    attempt, changes, warnings = yield from _stepped(walker, track, clip, gaits)
+    if run_up is not None:
+        track = run_up.flown(track)
+        walker = replace(walker, world=replace(walker.world, surface=run_up.surface))
+    attempt, changes, warnings = yield from _stepped(walker, track, clip, gaits, vaults)
 
     samples = np.arange(clip.start, clip.stop, _key_spacing(attempt, samples_per_key))
+    samples = np.union1d(samples, clip.start + np.flatnonzero(leaping(track.times[clip], vaults)))
     frames = (samples - clip.start) / samples_per_frame
     phase = attempt.schedule.beat.phase[clip]
     contacts = [_within(limb.contacts * fps, frames[-1]) for limb in attempt.targets.limbs]
     passage = Passage(attempt.targets, frames, samples, contacts, cycle=fps * track.step / float(np.diff(phase).max()))
     distance = float(level_lengths(track.position[clip])[-1])
     summary = _summary(walker, changes, distance, float(frames[-1]) / fps, float(np.ptp(phase)))
+    if run_up is not None:
+        summary = replace(summary, leaps=[leapt(vault, attempt, walker.world) for vault in vaults])
+        warnings = [*run_up.warnings, *warnings]
     manner = manner_among(gaits[0])
     warnings = [*paced.warnings, *warnings, *mood_warnings(walker.manner, manner)]
     return Plan(
@@ -81,15 +97,18 @@ def plan_shot(walker: Walker) -> Planning:
 
 
 def _stepped(
-    walker: Walker, track: Track, clip: slice, gaits: Gaits
+    walker: Walker, track: Track, clip: slice, gaits: Gaits, vaults: Sequence[Vault]
 ) -> Generator[float, None, tuple[Attempt, list[GaitChange], list[str]]]:
     """Strides are shortened wherever the legs cannot take them, until they can."""
     shortening = np.ones(len(track.times))
     for number in range(_ATTEMPTS):
         schedule, changes = schedule_for(walker, track, clip, gaits, shortening)
-        attempt = step(walker.body, walker.world, track, schedule)
-        strained = _strained(attempt)
-        awkward = strained | _crouched(walker, track, gaits[0][-1], attempt)
+        if vaults:
+            attempt = step_with_leaps(walker.world, track, schedule, vaults)
+        else:
+            attempt = step(walker.body, walker.world, track, schedule)
+        strained = _strained(attempt) & ~leaping(track.times, vaults)
+        awkward = strained | _crouched(walker, track, gaits[0][-1], attempt) & ~leaping(track.times, vaults)
         if not attempt.failing.any() and (number >= _EASING_ATTEMPTS or not awkward.any()):
             return attempt, changes, list(_warnings(walker.world, track.times[clip], strained[clip], shortening[clip]))
         shortening = shortened(shortening, schedule, attempt.failing | awkward)

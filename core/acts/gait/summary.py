@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass, replace
 from ...habits.style import Style
 from ...settings import Values
 from ...solve.plan import Summary
+from .leaping.leap import Leapt
 from .manner import Manner
 from .posture import meant_posture
 
@@ -37,6 +38,7 @@ class GaitSummary(Summary):
     # Of a shot.
     gaits: list[GaitChange] | None = None
     distance: float | None = None
+    leaps: list[Leapt] | None = None
 
     def in_manner(self, manner: Manner | None) -> "GaitSummary":
         if manner is None:
@@ -50,4 +52,6 @@ class GaitSummary(Summary):
             table["style"] = self.style.as_table()
         if self.gaits is not None:
             table["gaits"] = [asdict(change) for change in self.gaits]
+        if self.leaps is not None:
+            table["leaps"] = [asdict(leap) for leap in self.leaps]
         return table

@@ -1,4 +1,4 @@
-"""A frog's jump, by limbSLERP (Richards and Porro)."""
+"""Jumps: a frog's by limbSLERP (Richards and Porro), and any other animal's as a leap among steps."""
 
 from .act import JumpAct
 

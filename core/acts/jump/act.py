@@ -11,7 +11,9 @@ from ...quality.reading import Reading
 from ...settings import Values
 from ...world.world import World
 from ..act import Act, Planning
+from ..gait.leaping.ability import refusal_to_leap
 from .jumper import HIND, Jumper, refusal_of
+from .leaps import over_ledge, plan_leaps
 from .levels import between_levels, with_raised_hands
 from .settings import JumpSettings
 from .single import plan_single
@@ -21,21 +23,27 @@ _HIGHEST_HIND_FOOT = 0.5  # hip heights over the lowest foot, in a pose that cou
 
 
 class JumpAct(Act[JumpSettings]):
-    """Bake a jump, from crouch to crouch, as keyframes in an action"""
+    """Bake a jump, from a stand or a run-up, as keyframes in an action"""
 
     name = "jump"
     settings = JumpSettings
     measures = LEG_MEASURES
 
     def refusal(self, body: Body) -> str | None:
-        return refusal_of(body)
+        return refusal_to_leap(body)
 
     def check(self, settings: JumpSettings, body: Body | None) -> None:
         super().check(settings, body)
         settings.refuse_clashes()
+        if body is not None:
+            _refuse_misfits(body, settings)
 
     def plan(self, body: Body, world: World, settings: JumpSettings, entry: State | None) -> Planning:
-        """An entry's pose takes the place of the rest pose as the crouch."""
+        """For a frog, an entry's pose takes the place of the rest pose as the crouch. Others start as they like."""
+        posed = _crouch(body, entry).body if entry is not None and settings.from_pose and len(body.legs) == 4 else body
+        _refuse_misfits(posed, settings)
+        if not _hops(posed, settings):
+            return (yield from plan_leaps(body, world, settings.in_radians()))
         rebased = None
         if entry is not None:
             rebased = _crouch(body, entry)
@@ -48,6 +56,8 @@ class JumpAct(Act[JumpSettings]):
         return replace(plan, rebased=rebased)
 
     def as_meant(self, reading: Reading, settings: JumpSettings, summary: Values) -> Reading:
+        if "leaps" in summary:
+            return over_ledge(reading, summary)
         reading = with_raised_hands(reading)
         return reading if settings.path or settings.ground else between_levels(reading, settings, summary.get("rise"))
 
@@ -56,6 +66,20 @@ class JumpAct(Act[JumpSettings]):
             f"{summary['distance']:.3g} m, at {summary['speed']:.3g} m/s and {summary['pitch']:.0f}°",
             f"Off at {summary['take_off_frame']:.2f}, down at {summary['landing_frame']:.2f}",
         ]
+
+
+def _hops(body: Body, settings: JumpSettings) -> bool:
+    """Whether it jumps as a frog does. A rabbit's legs are folded too, but it runs, so it does that only if asked."""
+    if refusal_of(body) is not None:
+        return False
+    return body.legs[0].sprawled or len(body.habits.gaits) <= 1 or bool(settings.for_frogs)
+
+
+def _refuse_misfits(body: Body, settings: JumpSettings) -> None:
+    if _hops(body, settings):
+        settings.refuse_for_frog()
+    else:
+        settings.refuse_for_others()
 
 
 def _crouch(body: Body, entry: State) -> Rebased:

@@ -1,6 +1,6 @@
 """The footfall plan: when and where each foot is down."""
 
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 
 import numpy as np
 
@@ -17,7 +17,7 @@ from ....solve.linkage import linkages_of
 from ....world.surfaces import Surface
 from .lanes import lane_of
 from .reach import longest_steps
-from .schedule import Schedule, column
+from .schedule import Interlude, Schedule, column
 
 _STILL = 1e-4  # of the hip height: a step this short is not taken
 _FULL_STEP = 0.9  # of the longest stance: a step this long has all its vigour; set by eye
@@ -74,6 +74,8 @@ def plan_footfalls(body: Body, number: int, schedule: Schedule, station: Way, su
     if schedule.starts_still:
         # A step that would be under way at the start is put off, so that the clip begins on all its feet.
         placed_at[np.append(-np.inf, lift[:-1]) < 0] = 0.0
+    for interlude in schedule.interludes[number] if schedule.interludes else ():
+        touch, lift, placed_at = _with_interlude(np.array([touch, lift, placed_at]), interlude)
 
     longest = longest_steps(body)[number]
     points = extrapolate(placed_at, times, _neutral_points(body, number, schedule, station))
@@ -95,6 +97,13 @@ def plan_footfalls(body: Body, number: int, schedule: Schedule, station: Way, su
     stance = np.clip((times - touch[index]) / (lift - touch)[index], 0.0, 1.0)
     swing = np.maximum((times - lift[index]) / (touch[index + 1] - lift[index]), 0.0)
     return Footfalls(touch, lift, points, headings, tilts, vigour, index, stance, swing)
+
+
+def _with_interlude(stances: Array, interlude: Interlude) -> Array:
+    """`stances` has rows of touch-down, lift-off and placing."""
+    before = stances[:, stances[1] < interlude.first]
+    after = stances[:, stances[0] > interlude.last]
+    return np.hstack([before, np.transpose([astuple(stance) for stance in interlude.stances]), after])
 
 
 def _of_leg(amount: Amount, schedule: Schedule, number: int) -> Array:

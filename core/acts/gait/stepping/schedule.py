@@ -12,6 +12,22 @@ from ....motion.beat import Beat
 from .bearing import Bearing
 
 
+@dataclass(frozen=True)
+class Stance:
+    touch: float  # s
+    lift: float
+    placed_at: float  # when the foot is under its girdle
+
+
+@dataclass(frozen=True)
+class Interlude:
+    """A time in which a leg takes these stances instead of those of the clock."""
+
+    first: float
+    last: float
+    stances: tuple[Stance, ...]
+
+
 @dataclass(frozen=True, eq=False)
 class Schedule:
     times: Array
@@ -28,6 +44,7 @@ class Schedule:
     starts_still: bool = False
     curves: dict[str, Array] = field(default_factory=dict)
     bearing: Bearing = field(default_factory=Bearing)
+    interludes: tuple[tuple[Interlude, ...], ...] = ()  # for each leg, if there are any
 
     @cached_property
     def leg_phase(self) -> Array:

@@ -1,0 +1,1 @@
+"""Leaps, laid over the stepping engine's strides."""
