@@ -34,6 +34,7 @@ class Scenery:
     ground: bpy.types.Object | bpy.types.Collection | None
     target: bpy.types.Object | None
     settings: Settings
+    leap_over: bpy.types.Object | bpy.types.Collection | None = None
     parts: tuple["Scenery", ...] = ()  # of each step
 
     @classmethod
@@ -42,11 +43,12 @@ class Scenery:
         path = None if staging.path is None else lookup.named(bpy.data.objects, staging.path, "path")
         ground = None if staging.ground is None else _ground_named(staging.ground)
         target = None if staging.target is None else lookup.named(bpy.data.objects, staging.target, "target")
+        leap_over = None if staging.leap_over is None else _ground_named(staging.leap_over, "leap_over")
         inner = []
         for number, part in enumerate(parts, start=1):
             with naming(f"Step {number}"):
                 inner.append(cls.of(rig, part, first_frame))
-        return cls(rig, first_frame, path, ground, target, settings, tuple(inner))
+        return cls(rig, first_frame, path, ground, target, settings, leap_over, tuple(inner))
 
     @property
     def played(self) -> list[bpy.types.Action]:
@@ -57,7 +59,7 @@ class Scenery:
     @property
     def found(self) -> dict[str, bpy.types.ID]:
         """What the settings' names were found to mean."""
-        found = {"path": self.path, "ground": self.ground, "target": self.target}
+        found = {"path": self.path, "ground": self.ground, "target": self.target, "leap_over": self.leap_over}
         return {key: block for key, block in found.items() if block is not None}
 
     def read_world(self) -> World:
@@ -66,13 +68,14 @@ class Scenery:
             target=self._read_target(),
             path=self.read_guide(),
             surface=self.read_ground() or FLOOR,
+            marks=self._read_marks(),
             poses=self._read_poses(),
             parts=tuple(part._read_part(number) for number, part in enumerate(self.parts, start=1)),
         )
 
     def _read_part(self, number: int) -> World:
         with naming(f"Step {number}"):
-            return World(target=self._read_target(), poses=self._read_poses())
+            return World(target=self._read_target(), marks=self._read_marks(), poses=self._read_poses())
 
     def read_guide(self) -> Guide | None:
         if self.path is None:
@@ -117,6 +120,20 @@ class Scenery:
         else:
             return None
         return transformed(self.rig.world_to_body, place)
+
+    def _read_marks(self) -> tuple[Array, ...]:
+        """The corners of each object's box, which for an empty are all at its origin."""
+        if self.leap_over is None:
+            return ()
+        given = self.leap_over
+        things = list(given.all_objects) if isinstance(given, bpy.types.Collection) else [given]
+        if not things:
+            raise GaitwrightError(f"The collection {given.name!r} has nothing to leap over. Put an object in it")
+        places = (sampling.places_of(thing, np.array([self.first_frame]))[0] for thing in things)
+        return tuple(
+            transformed(self.rig.world_to_body @ place, np.array(thing.bound_box))
+            for thing, place in zip(things, places, strict=True)
+        )
 
     def _read_poses(self) -> dict[str, Pose]:
         """The first frame of each action that a setting names, and the whole of one that is played."""
@@ -166,15 +183,15 @@ def namesake_warnings(ground: object) -> Iterator[str]:
         yield f"An object and a collection are both named {ground!r}, and that means the {used}. Rename one of them"
 
 
-def _ground_named(given: Reference) -> bpy.types.Object | bpy.types.Collection:
+def _ground_named(given: Reference, key: str = "ground") -> bpy.types.Object | bpy.types.Collection:
     if isinstance(given, bpy.types.Collection):
         return given
     if not isinstance(given, str):
-        return lookup.named(bpy.data.objects, given, "ground")
+        return lookup.named(bpy.data.objects, given, key)
     thing = bpy.data.objects.get(given)
     collection = bpy.data.collections.get(given)
     if thing is None and collection is None:
-        raise unknown("ground", given, [*bpy.data.objects.keys(), *bpy.data.collections.keys()])
+        raise unknown(key, given, [*bpy.data.objects.keys(), *bpy.data.collections.keys()])
     has_faces = thing is not None and (thing.type == "MESH" or thing.instance_collection is not None)
     return thing if has_faces or collection is None else collection
 

@@ -50,7 +50,7 @@ class Cue:
 
 @dataclass(frozen=True, eq=False)
 class Run:
-    plan: Plan  # from the origin, facing -Y
+    plan: Plan  # from the origin, facing -Y; the act of each of its steps is shown its summary
     starts: list[float]  # the frame at which each step begins, from 0
 
 
@@ -129,15 +129,16 @@ class Act(ABC, Generic[Own]):
         """How many of these steps it plans as one run. The first is its own."""
         return 1
 
+    def follows_paths(self, body: Body, settings: Own) -> bool:
+        return hasattr(settings, "path")
+
     def plan_steps(self, cue: Cue, steps: list[AnyStep]) -> Running:
         """Its usual clip, repeated to fill the time if it loops. On a path it goes as far as it would without one."""
         step = steps[0]
         world = step.world
-        if world.target is not None or not hasattr(step.settings, "path"):
+        if world.target is not None or not self.follows_paths(cue.body, step.settings):
             return Run((yield from self._filling(cue.body, replace(world, path=None), step)), [0.0])
-        unstaged = {name: None for name in ("path", "ground") if hasattr(step.settings, name)}
-        level = replace(step, settings=replace(step.settings, **unstaged))
-        plan = yield from self._filling(cue.body, replace(world, path=None, surface=FLOOR), level)
+        plan = yield from self._filling(cue.body, replace(world, path=None, surface=FLOOR), step)
         if world.path is None and world.surface.is_floor:
             return Run(plan, [0.0])
         ahead = plan.way_points()
@@ -172,6 +173,7 @@ class Staging:
     ground: Reference | None = None  # becomes the world's surface
     target: Reference | None = None  # becomes the world's target
     to_cursor: bool = False  # likewise
+    leap_over: Reference | None = None  # becomes the world's marks
     from_pose: bool = False  # the rig's current pose is the entry
     action: Reference | None = None  # is among the world's poses whole, where others have only their first frame
     slow_motion: float = 1.0

@@ -110,7 +110,7 @@ def _clip_tasks(table: Values, folder: Path, built: Body | None, has_scene: bool
 
 
 def _check_clip(request: AnyRequest, built: Body | None, has_scene: bool) -> None:
-    for settings, key in product(request.all_settings, ("path", "ground", "target", "action")):
+    for settings, key in product(request.all_settings, ("path", "ground", "target", "leap_over", "action")):
         if getattr(Staging.of(settings), key) and not has_scene:
             named = "an action" if key == "action" else "an object"
             raise GaitwrightError(f"'{key}' names {named}, so the creature needs a 'scene' that holds it")

@@ -15,7 +15,8 @@ from ...solve.plan import Plan
 from ...world.world import World
 from ..act import Act, AnyStep, Cue, Planning, Running
 from .cycle import plan_cycle
-from .run import plan_run, run_length
+from .leaping.leap import with_leaps
+from .runs.planning import plan_run, run_length
 from .settings import GaitSettings
 from .shot import plan_shot
 from .walker import Walker
@@ -62,7 +63,7 @@ class GaitAct(Act[GaitSettings]):
         return self.name if settings.gait == "auto" else Path(settings.gait).stem.replace("_", " ")
 
     def takes(self, body: Body, steps: list[AnyStep]) -> int:
-        return run_length(steps)
+        return run_length(body, steps)
 
     def plan_steps(self, cue: Cue, steps: list[AnyStep]) -> Running:
         return plan_run(cue, steps)
@@ -76,6 +77,7 @@ class GaitAct(Act[GaitSettings]):
             yield replace(settings, style=style, stride_length=None, cycle_frames=None), warning
 
     def as_meant(self, reading: Reading, settings: GaitSettings, summary: Values) -> Reading:
+        reading = with_leaps(reading, summary)
         return replace(reading, meant_drop=summary.get("crouch", 0.0), meant_tilt=summary.get("tilt", 0.0))
 
     def chosen(self, summary: Values) -> Values:

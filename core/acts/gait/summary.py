@@ -1,10 +1,11 @@
 """What a gait clip reports of itself."""
 
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 
 from ...habits.style import Style
 from ...settings import Values
 from ...solve.plan import Summary
+from .leaping.leap import Leapt
 from .manner import Manner
 from .posture import meant_posture
 
@@ -38,6 +39,7 @@ class GaitSummary(Summary):
     # Of a shot.
     gaits: list[GaitChange] | None = None
     distance: float | None = None
+    leaps: list[Leapt] | None = None
 
     def in_manner(self, manner: Manner | None) -> "GaitSummary":
         if manner is None:
@@ -51,4 +53,6 @@ class GaitSummary(Summary):
             table["style"] = self.style.as_table()
         if self.gaits is not None:
             table["gaits"] = [{"frame": change.frame, "gait": change.gait} for change in self.gaits]
+        if self.leaps is not None:
+            table["leaps"] = [asdict(leap) for leap in self.leaps]
         return table

@@ -3,6 +3,7 @@
 from collections.abc import Generator, Iterator
 from dataclasses import asdict, dataclass, replace
 from itertools import zip_longest
+from typing import Any
 
 import numpy as np
 
@@ -28,7 +29,7 @@ class StepSummary:
     title: str
     frame: float  # at which it begins, with any way into it
     cycle: float  # frames, by which its pops are judged
-    summary: Values | None  # of its run, if its own act planned that
+    summary: Values  # of its run
 
 
 @dataclass(frozen=True)
@@ -109,7 +110,7 @@ class SequenceAct(Act[SequenceSettings]):
             part = reading.between(first, last)
             if part is not None:
                 part = replace(part, cycle=own.cycle, name="")
-                meant = part if own.summary is None else step.act.as_meant(part, step.settings, own.summary)
+                meant = step.act.as_meant(part, step.settings, own.summary)
                 yield Stretch(meant, step.act.measures, _place_of([step]))
 
     def marks(self, settings: SequenceSettings, summary: Values) -> list[tuple[str, float]]:
@@ -147,5 +148,14 @@ def _summaries(steps: list[AnyStep], run: Run, motion: Motion, frame: float, sta
             step.act.title(step.settings),
             frame if step is steps[0] else round(start + offset, 2),
             motion.cycle or motion.length,
-            run.plan.summary.as_table() if step.act is steps[0].act else None,
+            _delayed(run.plan.summary.as_table(), start - frame),
         )
+
+
+def _delayed(value: Any, frames: float, key: str = "") -> Any:
+    """A summary with every frame in it that much later, since a bridge was put before its run."""
+    if isinstance(value, dict):
+        return {name: _delayed(item, frames, name) for name, item in value.items()}
+    if isinstance(value, list):
+        return [_delayed(item, frames) for item in value]
+    return value + frames if key.endswith("frame") else value

@@ -99,8 +99,9 @@ class Progress:
         return replace(self.world, first_frame=frame, surface=seen, path=self._path_ahead(), parts=())
 
     def with_own(self, seen: World, own: World) -> World:
-        """With the target and the poses of one step."""
-        return replace(seen, poses=own.poses, target=None if own.target is None else self.place.inward(own.target))
+        """With the target, the marks and the poses of one step."""
+        target = None if own.target is None else self.place.inward(own.target)
+        return replace(seen, poses=own.poses, target=target, marks=tuple(map(self.place.inward, own.marks)))
 
     def _path_ahead(self) -> Guide | None:
         """It starts where the animal stands and as it faces, and comes back to the line if the animal has left it."""

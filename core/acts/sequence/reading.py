@@ -7,7 +7,7 @@ from typing import Any
 from ...datafiles import naming
 from ...errors import GaitwrightError
 from ...settings import Setting, Values, read_given
-from ..act import Act, AnyStep, Staging, Step
+from ..act import Act, AnyStep, Step
 from ..tables import DEFAULT_ACT, flattened, is_tabled, nested
 from .settings import Extent, SequenceSettings
 
@@ -67,8 +67,7 @@ def table_of(act: Act[Any], values: Values) -> Values:
 
 
 def _staged(step: AnyStep, settings: SequenceSettings) -> AnyStep:
-    """An act that takes a path or a ground is told of the sequence's. One with a target of its own leaves the path."""
-    staging = Staging.of(step.settings)
-    shared = {"ground": settings.ground, "path": None if staging.target or staging.to_cursor else settings.path}
-    taken = {name: value for name, value in shared.items() if hasattr(step.settings, name)}
-    return replace(step, settings=replace(step.settings, **taken))
+    """An act that takes a ground is told that the sequence has one."""
+    if not hasattr(step.settings, "ground"):
+        return step
+    return replace(step, settings=replace(step.settings, ground=settings.ground))
