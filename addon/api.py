@@ -17,7 +17,7 @@ from ..core.datafiles import write_text
 from ..core.detect.corrections import mapping_of
 from ..core.habits.catalogue import gait_names
 from ..core.joints.estimate import EstimateSettings
-from ..core.requests.clip import Polish, request_for, request_in
+from ..core.requests.clip import Polish, game_set_request, request_for, request_in
 from ..core.settings import Reference, Setting, Values, canonical, frame_span
 from .built import creatures
 from .clips import analysis, baking, checking, game_set
@@ -80,8 +80,8 @@ def bake_jump(armature: Reference | None = None, **settings: object) -> Clip:
 
 
 def bake_game_set(armature: Reference | None = None, gait: File = "auto", **settings: object) -> list[Clip]:
-    """Bake a gait's loop, then idle, start, stop, left and right clips whose phases match it."""
-    return baking.finish(game_set.bake(armature, request_for("gait", {"gait": gait, **settings})))
+    """Bake a gait's loop, then idle, start, stop, left and right clips that match it; with `full_set`, many more."""
+    return baking.finish(game_set.bake(armature, game_set_request({"gait": gait, **settings})))
 
 
 def rebake(armature: Reference | None = None, **changes: object) -> Clip:

@@ -10,7 +10,7 @@ from ..addon.ui import job_file, presets, props, sidebar
 from ..addon.ui.properties import operator_properties
 from ..core.acts.registry import ACTS, AnyAct
 from ..core.errors import GaitwrightError
-from ..core.requests.clip import Output, declared_for
+from ..core.requests.clip import GAME_SET, Output, declared_for, game_set_request
 from .base import FileOperator, LongOperator, Operator, Outcome, file_properties
 
 _KINDS = [(name, act.label, "") for name, act in ACTS.items()]
@@ -76,11 +76,13 @@ class GAITWRIGHT_OT_bake_game_set(LongOperator):
     bl_idname = "gaitwright.bake_game_set"
     bl_label = "Bake Game Set"
     bl_options = {"UNDO"}
-    settings = declared_for("gait")
+    settings = GAME_SET
     __annotations__ = operator_properties(settings)
 
     def work(self, context: bpy.types.Context) -> Generator[float, None, str]:
-        baked = yield from game_set.bake(self.armature, sidebar.request_of(self.armature, "gait", self.overrides))
+        baked = yield from game_set.bake(
+            self.armature, game_set_request(sidebar.values_for(self.armature, "gait", self.overrides))
+        )
         self.warn(warning for clip in baked for warning in clip.warnings)
         return f"Baked {len(baked)} actions"
 

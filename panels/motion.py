@@ -96,8 +96,15 @@ def _draw_style_note(layout: bpy.types.UILayout, armature: bpy.types.Object, con
     draw_text(layout, context, "Unticked values follow the species and the gait.")
 
 
+def _draw_gait_tools(layout: bpy.types.UILayout, armature: bpy.types.Object, context: bpy.types.Context) -> None:
+    row = layout.row(align=True)
+    row.operator("gaitwright.bake_game_set", icon="DOCUMENTS")
+    row.operator("gaitwright.bake_game_set", text="Full Set").full_set = True
+    _buttons(*_KEEPING)(layout, armature, context)
+
+
 _REBAKE = ("rebake", "FILE_REFRESH")
-_GAIT_TOOLS = (("bake_game_set", "DOCUMENTS"), ("recall_settings", "LOOP_BACK"), ("write_job", "TEXT"))
+_KEEPING = (("recall_settings", "LOOP_BACK"), ("write_job", "TEXT"))
 _TAILORED = {
     "gait": {
         "Mood": _Group("Mood and Variation"),
@@ -108,11 +115,11 @@ _TAILORED = {
         "Forelegs": _Group(inside="Style", strip="Fore "),
         "Trunk": _Group(inside="Style"),
         "Head and Tail": _Group(inside="Style"),
-        OUTPUT: _Group(draw_more=_buttons(*_GAIT_TOOLS)),
+        OUTPUT: _Group(draw_more=_draw_gait_tools),
     },
     "steps": {
         "Shot": _Group("Path and Ground"),
-        OUTPUT: _Group(draw_more=_buttons(_REBAKE, *_GAIT_TOOLS[1:])),
+        OUTPUT: _Group(draw_more=_buttons(_REBAKE, *_KEEPING)),
     },
     "jump": {OUTPUT: _Group(draw_more=_buttons(_REBAKE, ("export_jump_angles", "SPREADSHEET")))},
 }

@@ -11,11 +11,13 @@ from ...core.acts.act import Staging
 from ...core.acts.performance import Performance, perform
 from ...core.acts.registry import ACTS, AnyAct
 from ...core.algebra.vectors import unit
+from ...core.body.body import Body
 from ...core.body.traits import Quirks
 from ...core.errors import GaitwrightError
 from ...core.motion.state import State
 from ...core.requests.clip import AnyRequest, request_for
 from ...core.settings import Reference, Values
+from ...core.solve.joins.ends import FREE, Ends
 from ...core.solve.limits import JointLimits
 from ...core.world.world import World
 from ..rigs import limits
@@ -49,6 +51,7 @@ class Solved:
     rig: Rig
     request: AnyRequest
     scenery: Scenery
+    body: Body
     world: World
     performance: Performance
     channels: list[Channel]
@@ -94,14 +97,14 @@ def rig_for(act: AnyAct, armature: bpy.types.Object) -> Rig:
     return rig
 
 
-def solve(rig: Rig, request: AnyRequest) -> Generator[float, None, Solved]:
+def solve(rig: Rig, request: AnyRequest, ends: Ends = FREE) -> Generator[float, None, Solved]:
     scenery = Scenery.of(rig, request.settings, request.output.start_frame, request.all_settings[1:])
     entry = State.still(rig.current_pose()) if Staging.of(request.settings).from_pose else None
     world = scenery.read_world()
     yield _SCENE_READ
     body = replace(rig.body, quirks=_quirks_of(rig), skin=skin_of(rig))
     act = ACTS[request.kind]
-    performance = yield from perform(act, body, world, request.settings, entry, limits_of(rig), request.secondary)
+    performance = yield from perform(act, body, world, request.settings, entry, limits_of(rig), request.secondary, ends)
     yield _SOLVED
 
     motion = performance.motion
@@ -111,7 +114,7 @@ def solve(rig: Rig, request: AnyRequest) -> Generator[float, None, Solved]:
     # An animator's action may move what no act does, such as a jaw.
     also = set().union(*(keyed_bones(rig.armature, action) for action in scenery.played if not rig.roles.controls))
     keyed = (yield from solve_controls(rig, motion.pose)) if rig.roles.controls else own_channels(rig, motion, also)
-    solved = Solved(rig, request, scenery, world, performance, motion_channels(rig, motion, keyed, also))
+    solved = Solved(rig, request, scenery, body, world, performance, motion_channels(rig, motion, keyed, also))
     if scenery.played and earlier_bake(rig.armature, solved.name, request.kind) in scenery.played:
         raise GaitwrightError(f"{solved.name!r} is one of its own steps, and would be replaced. Give another 'name'")
     return solved

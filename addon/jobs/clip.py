@@ -11,7 +11,7 @@ from ..scene import lookup
 
 def bake_request(subject: Reference | None, request: AnyRequest) -> list[Clip]:
     """One clip, or a game set with its loop first. Keys are reduced if that is asked for."""
-    if request.polish.game_set:
+    if request.polish.game_set or request.polish.full_set:
         clips = baking.finish(game_set.bake(subject, request))
     elif request.kind in ACTS:
         clips = [baking.finish(baking.bake(subject, request))]

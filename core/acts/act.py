@@ -71,6 +71,21 @@ class Stretch:
         return quality
 
 
+Seam = tuple[str, int]  # another clip of the set, and which end of it: 0 or -1
+STANDING: Seam = ("idle", 0)
+MOVING: Seam = ("", 0)  # the start of the gait's loop
+
+
+@dataclass(frozen=True)
+class GameClip:
+    """One clip of a game set, and the poses that it must start and end in. Those clips come before it."""
+
+    name: str  # after the loop's
+    settings: Settings
+    starts_in: Seam | None = None
+    ends_in: Seam | None = None
+
+
 class Act(ABC, Generic[Own]):
     """A subclass's docstring is the tooltip of its Bake button."""
 
@@ -119,6 +134,10 @@ class Act(ABC, Generic[Own]):
 
     def marks(self, settings: Own, summary: Values) -> list[tuple[str, float]]:
         """The name and the frame of each marker that a clip of it puts on the timeline."""
+        return []
+
+    def game_clips(self, body: Body) -> list[GameClip]:
+        """What it adds to a full game set, on a body that it fits."""
         return []
 
     def title(self, settings: Own) -> str:

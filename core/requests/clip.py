@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any, Generic
 
 from ..acts.act import Own
-from ..acts.registry import ACTS
+from ..acts.registry import ACTS, DEFAULT_ACT
 from ..acts.tables import flattened, nested
 from ..settings import Setting, Settings, Values, canonical_keys, read_given, setting
 from ..solve.secondary.settings import Secondary
@@ -29,6 +29,7 @@ class Polish(Settings):
     )
     nla: bool = setting("Push the clip to an NLA track of its own", False, "switch")
     game_set: bool = setting("Also bake idle, start, stop and turning clips that match a gait's loop", False, "switch")
+    full_set: bool = setting("Bake a game set that also has the leaps and every behaviour's clips", False, "switch")
 
 
 @dataclass(frozen=True)
@@ -64,6 +65,9 @@ def declared_for(kind: str) -> tuple[Setting, ...]:
     return KINDS[kind].declared() + (Secondary.declared() if kind in ACTS else ()) + Output.declared()
 
 
+GAME_SET = (*declared_for(DEFAULT_ACT), Polish.declaration("full_set"))  # what its function and its operator take
+
+
 def keys_of_table(kind: str) -> tuple[Setting, ...]:
     """What a clip's table takes. The other kinds are there so that a misspelt one can be suggested."""
     return (*(Setting(other, "") for other in KINDS), *declared_for(kind), *Polish.declared())
@@ -71,6 +75,10 @@ def keys_of_table(kind: str) -> tuple[Setting, ...]:
 
 def request_for(kind: str, given: object) -> AnyRequest:
     return request_from(kind, read_given(declared_for(kind), given))
+
+
+def game_set_request(given: object) -> AnyRequest:
+    return request_from(DEFAULT_ACT, read_given(GAME_SET, given))
 
 
 def request_in(table: object) -> AnyRequest:

@@ -1,20 +1,29 @@
 """The clips that a game needs around one gait. Each loop has the same length, and starts as LH lands."""
 
 import math
+from collections.abc import Generator
 from dataclasses import replace
 
+from ...body.body import Body
 from ...errors import GaitwrightError
 from ...world.world import World
+from ..act import MOVING, STANDING, GameClip
+from .leaping.ability import Ability, refusal_to_leap
 from .settings import GaitSettings
+from .shot import plan_shot
 from .summary import GaitSummary
-from .walker import MOST_GRIP
+from .walker import MOST_GRIP, Walker
 
 # Set by eye.
 _TURN = 28.0  # degrees in each stride
 _GRIP_USED = 0.9
 _STARTING_STRIDES = 3
 _STOPPING_STRIDES = 2
-_UNSTEADY = ("path", "ground", "frames", "speed_keys", "from_standing", "to_standing", "turn")
+_SLOWEST_LEAP = 0.5  # Froude number
+_LEAPING_STRIDES = 2.2  # before the flight and after it
+_LEAPING_STEPS = 4.0  # of a leg, likewise, at the least
+_RATHER_LONGER = 0.3  # of a stride
+_UNSTEADY = ("path", "ground", "frames", "speed_keys", "from_standing", "to_standing", "turn", "leap_at", "leap_over")
 
 
 def require_steady(settings: GaitSettings) -> None:
@@ -23,11 +32,43 @@ def require_steady(settings: GaitSettings) -> None:
             raise GaitwrightError(f"A game set is made of level, steady clips, and cannot use '{name}'. Leave it out")
 
 
-def companions_of(settings: GaitSettings, loop: GaitSummary, world: World) -> dict[str, GaitSettings]:
-    """The settings of each clip that goes with the loop, by the end of its name."""
+def companions_of(settings: GaitSettings, loop: GaitSummary, world: World) -> list[GameClip]:
+    """The turning loops lean into their turns, so they are blended with the loop and do not join it."""
     if loop.speed <= 0:
         raise GaitwrightError("A game set needs a forward speed")
-    matched = replace(
+    matched = _matched(settings, loop, world)
+    turn = min(_TURN / loop.period, math.degrees(_GRIP_USED * MOST_GRIP * world.gravity / loop.speed))
+    return [
+        GameClip("idle", replace(matched, gait="auto", speed=0.0, cycle_frames=None, cycles=1)),
+        GameClip("start", replace(matched, from_standing=True, cycles=_STARTING_STRIDES), STANDING, MOVING),
+        GameClip("stop", replace(matched, to_standing=True, cycles=_STOPPING_STRIDES), MOVING, STANDING),
+        GameClip("left", replace(matched, turn=turn)),
+        GameClip("right", replace(matched, turn=-turn)),
+    ]
+
+
+def running_leap_of(
+    body: Body, world: World, settings: GaitSettings, loop: GaitSummary
+) -> Generator[float, None, list[GameClip]]:
+    """Out of the loop and back into it. There is none for a walk, or for an animal that does not leap as it runs."""
+    matched = _matched(settings, loop, world)
+    walker = Walker(body, world, matched)
+    if refusal_to_leap(body) or loop.froude < _SLOWEST_LEAP or walker.direction or not matched.cycle_frames:
+        return []
+    ability = Ability(body, world.gravity)
+    flight = ability.running(loop.speed, settings.leap_distance, settings.leap_height, 0.0, 0.0).distance
+    stride = loop.speed * loop.period
+    room = max(_LEAPING_STRIDES * stride, _LEAPING_STEPS * ability.step)
+    frames = math.ceil((2 * room + flight) / stride) * matched.cycle_frames
+    leaping = replace(matched, frames=frames, leap_at=[room + flight / 2])
+    # The leap upsets the count of strides, so the clip is tried, and then made to end as a stride does.
+    phase = (yield from plan_shot(replace(walker, settings=leaping))).exit_phase
+    frames += round((round(phase + _RATHER_LONGER) - phase) * matched.cycle_frames)
+    return [GameClip("leap", replace(leaping, frames=frames), MOVING, MOVING)]
+
+
+def _matched(settings: GaitSettings, loop: GaitSummary, world: World) -> GaitSettings:
+    return replace(
         settings,
         gait=loop.gait if settings.gait == "auto" else settings.gait,
         lead="right" if settings.lead == "auto" else settings.lead,
@@ -37,11 +78,3 @@ def companions_of(settings: GaitSettings, loop: GaitSummary, world: World) -> di
         cycle_frames=max(round(loop.period * world.fps), 2),
         variation=loop.variation or 0.0,
     )
-    turn = min(_TURN / loop.period, math.degrees(_GRIP_USED * MOST_GRIP * world.gravity / loop.speed))
-    return {
-        "idle": replace(matched, gait="auto", speed=0.0, cycle_frames=None, cycles=1),
-        "start": replace(matched, from_standing=True, cycles=_STARTING_STRIDES),
-        "stop": replace(matched, to_standing=True, cycles=_STOPPING_STRIDES),
-        "left": replace(matched, turn=turn),
-        "right": replace(matched, turn=-turn),
-    }

@@ -63,7 +63,8 @@ def schedule_for(
     strides = strides * shortening * (1 - _HILL_SHORTENING * np.abs(np.sin(track.slope)))
     phase, weights = _clock(track, ticking, strides, choice)
     # A start is timed by its end, so that a loop can follow it.
-    phase = phase - phase[clip.stop - 1 if settings.from_standing and not settings.to_standing else clip.start]
+    timed_at = clip.stop - 1 if settings.from_standing and not settings.to_standing else clip.start
+    phase = phase - phase[timed_at]
 
     stepping = smoothed(ease(pace, 0.0, float(ticking.min())), phase, _STEPPING_BLEND)
     starts_still = bool(pace[clip.start] < _STILL * ticking.min())
@@ -72,7 +73,7 @@ def schedule_for(
     schedule = Schedule(
         track.times,
         Beat(phase, clip, is_steady=False),
-        offsets=_offsets(patterns, choice, phase),
+        offsets=_offsets(patterns, choice, phase, timed_at),
         duty=np.einsum("sp,psl->sl", weights, duties),
         style=_blended_style(patterns, weights),
         bounce=_blended([pattern.gait.bounce for pattern in patterns], weights),
@@ -191,8 +192,11 @@ def _blended(values: Sequence[Amount], weights: Array) -> Amount:
     return sum((weight * value for weight, value in zip(weights.T, values, strict=True)), np.zeros(len(weights)))
 
 
-def _offsets(patterns: list[Pattern], choice: Array, phase: Array) -> Array:
-    """At each change every leg shifts by less than half a stride, so none skips or repeats a step."""
+def _offsets(patterns: list[Pattern], choice: Array, phase: Array, timed_at: int) -> Array:
+    """At each change every leg shifts by less than half a stride, so none skips or repeats a step.
+
+    At the sample `timed_at`, the legs land at the phases that the gait lists.
+    """
     starts = np.flatnonzero(np.diff(choice, prepend=-1))
     rows = [patterns[choice[0]].offsets]
     common = np.linspace(-0.5, 0.5, _SHIFTS, endpoint=False)[:, None]
@@ -200,4 +204,5 @@ def _offsets(patterns: list[Pattern], choice: Array, phase: Array) -> Array:
         shifts = (patterns[choice[start]].offsets + common - rows[-1] + 0.5) % 1.0 - 0.5
         rows.append(rows[-1] + shifts[np.argmin(np.abs(shifts).max(1))])
     offsets = np.array(rows)[np.searchsorted(starts, np.arange(len(phase)), side="right") - 1]
+    offsets = offsets - (offsets[timed_at] - patterns[choice[timed_at]].offsets)[0]
     return smoothed(offsets, phase, _BLEND) if len(rows) > 1 else offsets

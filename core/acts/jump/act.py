@@ -10,7 +10,7 @@ from ...quality.measures import LEG_MEASURES
 from ...quality.reading import Reading
 from ...settings import Values
 from ...world.world import World
-from ..act import Act, AnyStep, Cue, Planning, Running
+from ..act import STANDING, Act, AnyStep, Cue, GameClip, Planning, Running
 from ..gait.leaping.ability import refusal_to_leap
 from ..gait.runs.planning import plan_run, run_length
 from ..gait.runs.stages import RunningLeap
@@ -76,6 +76,9 @@ class JumpAct(Act[JumpSettings]):
         if settings.run_up and settings.yaw:
             raise GaitwrightError("A step cannot have both 'run_up' and 'yaw'. Turn in a gait before it")
         return bool(settings.run_up) and not _hops(body, settings)
+
+    def game_clips(self, body: Body) -> list[GameClip]:
+        return [GameClip("jump", JumpSettings(), STANDING, STANDING)]
 
     def as_meant(self, reading: Reading, settings: JumpSettings, summary: Values) -> Reading:
         if "leaps" in summary:
