@@ -14,12 +14,16 @@ class JumpSettings(Settings):
     RIVALS = (("speed", "distance", "target", "to_cursor"), ("speed", "height"), ("take_off_pose", "pitch"))
 
     pitch: float | None = setting(
-        "Take-off angle above level; 33° for a frog, unless a target calls for another", unit="°", low=5, high=80, initial=33.0
+        "Take-off angle above level; 33° for a frog, unless a target calls for another",
+        unit="°",
+        low=5,
+        high=80,
+        initial=33.0,
     )
-    yaw: float = setting(
-        "Turn to the left; past 18° it turns on the spot first", 0.0, unit="°", low=-180, high=180
+    yaw: float = setting("Turn to the left; past 18° it turns on the spot first", 0.0, unit="°", low=-180, high=180)
+    distance: float | None = setting(
+        "How far away to land; after a run-up, how far to fly", unit="m", low=1e-4, high=1e4, initial=0.2
     )
-    distance: float | None = setting("How far away to land; after a run-up, how far to fly", unit="m", low=1e-4, high=1e4, initial=0.2)
     height: float | None = setting("How far the centre of mass rises", unit="m", low=1e-4, high=1e4, initial=0.08)
     run_up: float | None = setting(
         "Leap out of a run at this speed, and run on; not for frogs", unit="m/s", low=1e-3, high=1000, initial=3.7

@@ -55,7 +55,9 @@ class Bound:
         pushed = np.clip(times - vault.start + vault.push, 0.0, vault.push)
         braked = np.clip(times - vault.end, 0.0, vault.braking)
         flown = np.clip(times - vault.start, 0.0, vault.arc.seconds)
-        return np.asarray(vault.arc.speed * (pushed**2 / (2 * vault.push) + flown + braked - braked**2 / (2 * vault.braking)))
+        return np.asarray(
+            vault.arc.speed * (pushed**2 / (2 * vault.push) + flown + braked - braked**2 / (2 * vault.braking))
+        )
 
 
 def aimed(
@@ -127,12 +129,13 @@ def leap_standing(world: World, bounds: list[Bound], yaw: float, stands: Array) 
             "Try a smaller jump, or more even ground"
         )
     contacts = [np.clip(limb.contacts * world.fps, 0.0, length) for limb in attempt.targets.limbs]
+    fastest = max(math.hypot(vault.arc.speed, vault.climb) for vault in vaults)
     passage = Passage(
         attempt.targets,
         np.arange(length * per_frame + 1) / per_frame,
         clip,
         [each[each[:, 1] > each[:, 0]] for each in contacts],
-        cycle=min(vault.push + vault.arc.seconds + vault.braking for vault in vaults) * world.fps,
+        cycle=walker.stride_time(fastest) * world.fps,  # its legs move as they do in a run at that speed
     )
     return passage, [leapt(vault, attempt, world) for vault in vaults]
 

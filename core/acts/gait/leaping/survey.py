@@ -63,7 +63,7 @@ class Survey:
         return gaps
 
     def looking_up(self, first: float, last: float, ability: Ability) -> "Survey":
-        """Between those marks it sees the top of whatever it might leap onto, and from there it keeps to that storey."""
+        """Between those marks it sees the top of whatever it might leap onto, and then keeps to that storey."""
         seen = np.flatnonzero((self.marks >= first) & (self.marks <= last))
         if self.surface.is_floor or not len(seen) or np.isnan(self.points[seen[0], 2]):
             return self
@@ -100,11 +100,13 @@ class Survey:
         return Obstacle(float(marks.min()), float(marks.max()), float(corners[:, 2].max())), aside
 
     def ends_around(self, obstacle: Obstacle, ability: Ability) -> tuple[float, float]:
-        """The last place to leave from and the first to land at. It stands further off from a wall than from a brink."""
+        """The last place to leave from and the first to land at. It keeps further from a wall than a brink."""
         inside = (self.marks >= obstacle.first) & (self.marks <= obstacle.last)
         top = np.nanmax(np.append(self.points[inside, 2], obstacle.top))
         margin = _SPACING * self.size
-        walls = np.nan_to_num(top - np.array([self.height_at(obstacle.first - margin), self.height_at(obstacle.last + margin)]))
+        walls = np.nan_to_num(
+            top - np.array([self.height_at(obstacle.first - margin), self.height_at(obstacle.last + margin)])
+        )
         walls = np.maximum(walls, 0.0)
         toes = _TOES * self.size
         room = np.where(walls > _EDGE * self.size, ability.span / 2 + toes, max(ability.span / 2 - toes, toes))

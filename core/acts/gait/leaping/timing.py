@@ -16,7 +16,8 @@ _ADJUSTING = 3.0  # strides
 _LEAST_ADJUSTING = 1.2
 _MOST_DELAY = 0.2  # strides: it had rather put in short steps than reach
 _TUCKED_WRIST = math.radians(100.0)
-_TAIL_LIFT = math.radians(35.0)
+_TAIL_LIFT = math.radians(24.0)
+_HEAD_LIFT = 0.16  # hip heights, as the forelegs take the landing
 
 
 def scheduled(schedule: Schedule, vaults: Sequence[Vault]) -> Schedule:
@@ -24,17 +25,21 @@ def scheduled(schedule: Schedule, vaults: Sequence[Vault]) -> Schedule:
     times = schedule.times
     weight = sum(vault.weight(times) for vault in vaults)
     flourish = sum(hump(times, vault.start - vault.push, vault.end, vault.window[1]) for vault in vaults)
+    landing = sum(hump(times, vault.start, vault.end + vault.braking / 2, vault.window[1]) for vault in vaults)
+    bearing = schedule.bearing
     wrist = mix(schedule.style.carpus_fold, _TUCKED_WRIST, weight)
     return replace(
         schedule,
         offsets=schedule.offsets - _shifts(schedule, [vault for vault in vaults if not vault.is_standing]),
         style=replace(schedule.style, carpus_fold=wrist),
-        bearing=replace(schedule.bearing, tail_lift=schedule.bearing.tail_lift + _TAIL_LIFT * flourish),
+        bearing=replace(
+            bearing,
+            tail_lift=bearing.tail_lift + _TAIL_LIFT * flourish,
+            head_offset=bearing.head_offset + _HEAD_LIFT * landing,
+        ),
         activity=schedule.activity * (1 - weight),
         curves={},
-        interludes=tuple(
-            tuple(_interlude(vault, leg) for vault in vaults) for leg in range(schedule.duty.shape[1])
-        ),
+        interludes=tuple(tuple(_interlude(vault, leg) for vault in vaults) for leg in range(schedule.duty.shape[1])),
     )
 
 
@@ -60,7 +65,9 @@ def _shifts(schedule: Schedule, vaults: Sequence[Vault]) -> Array:
     marks = [np.interp(each, times, phase) for each in touches]
     free_from = np.minimum(first, marks[0][0] - _LEAST_ADJUSTING) if marks else first
     for number, ((pushes, lands), (pushing, landed)) in enumerate(zip(touches, marks, strict=True)):
-        shifts += _together(lacking(pushes)) * ease(phase[:, None], np.maximum(pushing - _ADJUSTING, free_from), pushing)
+        shifts += _together(lacking(pushes)) * ease(
+            phase[:, None], np.maximum(pushing - _ADJUSTING, free_from), pushing
+        )
         shifts += lacking(lands) % 1.0 * ease(phase[:, None], pushing, landed)
         free_from = landed
         is_last = number == len(vaults) - 1

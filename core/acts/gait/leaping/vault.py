@@ -17,24 +17,30 @@ _STROKE_SAMPLES = 18  # set by trial
 _LEAVING_PITCH = 1.1  # times the slope of the flight
 _LANDING_PITCH = 1.2
 _STEEPEST = math.radians(46.0)
+_STEEPEST_STANDING = math.radians(33.0)
 _LEAST_DIVE = math.radians(14.0)  # so that the forefeet land first, even on a ledge
 _MOST_REARING = 0.95  # hip heights by which one end of a long body is above the other
 _TURNING_OVER = 0.6  # the rate of pitch at each end of the flight, over its mean
 _REARED_AT = 0.4  # of the push, before take-off
 _DIVES_UNTIL = 0.3  # of the braking
+# Of the pitch at take-off or at landing, at those moments.
+_REARED = 0.95
+_REARED_STANDING = 0.8
+_DIVING = 0.8
 # In units of sqrt(h / g).
 _LONGEST_STANCE = 1.0
 _LONGEST_STANDING_PUSH = 1.3
 _CROUCHING = 1.6
 _RISING = 1.9
-_BLENDING = 0.6
+_BLENDING = 0.6  # before a running leap's first stance and after its last
+_TAKING_OVER = 0.85
 # Of the longest step.
 _RUNNING_STROKE = 1.0
 _STANDING_STROKE = 0.5
 _UPWARD_STROKE = 1.2
 # Of the push, or of the braking.
 _FORE_LEAD = 0.9
-_STANDING_FORE_LEAD = 0.5
+_STANDING_FORE_LEAD = 0.58
 _STAGGER = 0.14  # between the two feet of a pair
 _EARLY = 0.06  # by which a running foot is put down further ahead, to brake
 # Shares of the body's give, by which the hips and the shoulders are down.
@@ -94,7 +100,7 @@ class Vault:
     def weight(self, times: Array) -> Array:
         """How far it has taken over from the gait."""
         first, last = self.window
-        blending = _BLENDING * self.ability.unit_time * (2 if self.is_standing else 1.3)
+        blending = _TAKING_OVER * self.ability.unit_time
         return ease(times, first, first + blending) * ease(-times, -last, blending - last)
 
     @property
@@ -129,8 +135,8 @@ class Vault:
         moments = np.insert(
             self._moments, [2, 4], [self.start - _REARED_AT * self.push, self.end + _DIVES_UNTIL * self.braking]
         )
-        share = 0.75 if self.is_standing else 0.95
-        pitches = np.insert(pitches, [2, 4], [share * pitches[2], 0.85 * pitches[3]])
+        share = _REARED_STANDING if self.is_standing else _REARED
+        pitches = np.insert(pitches, [2, 4], [share * pitches[2], _DIVING * pitches[3]])
         rates = np.gradient(pitches, moments)
         rates[[0, -1]] = 0.0
         rates[3:5] = _TURNING_OVER * (pitches[4] - pitches[3]) / self.arc.seconds
@@ -144,7 +150,8 @@ class Vault:
         rearing = _MOST_REARING * min(ability.give, ability.step) / max(ability.span, 1e-12)
         leaving = _LEAVING_PITCH * math.atan2(max(self.climb, 0.0), self.arc.speed)
         landing = max(_LANDING_PITCH * math.atan2(self.descent, self.arc.speed), _LEAST_DIVE)
-        return soft_clip(np.array([leaving, -landing]), min(_STEEPEST, math.asin(min(rearing, 1.0))))
+        steepest = min(_STEEPEST_STANDING if self.is_standing else _STEEPEST, math.asin(min(rearing, 1.0)))
+        return soft_clip(np.array([leaving, -landing]), steepest)
 
     @property
     def _moments(self) -> Array:
@@ -190,5 +197,9 @@ def _through(times: Array, moments: Array, values: Array, rates: Array | None = 
     rates = np.zeros(len(moments)) if rates is None else rates
     key = np.clip(np.searchsorted(moments, times) - 1, 0, len(moments) - 2)
     span = np.diff(moments)[key]
-    curve = hermite((times - moments[key]) / span, values[key], values[key + 1], rates[key] * span, rates[key + 1] * span)
-    return np.asarray(curve + rates[0] * np.minimum(times - moments[0], 0) + rates[-1] * np.maximum(times - moments[-1], 0))
+    curve = hermite(
+        (times - moments[key]) / span, values[key], values[key + 1], rates[key] * span, rates[key + 1] * span
+    )
+    return np.asarray(
+        curve + rates[0] * np.minimum(times - moments[0], 0) + rates[-1] * np.maximum(times - moments[-1], 0)
+    )
