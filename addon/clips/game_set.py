@@ -30,7 +30,7 @@ def bake(subject: Reference | None, request: AnyRequest) -> Generator[float, Non
     wanted = companions_of(request.settings, summary, loop.world)
     released = len(wanted)
     if request.polish.full_set:
-        wanted += yield from running_leap_of(loop.body, loop.world, request.settings, summary)
+        wanted += running_leap_of(loop.body, loop.world, request.settings, summary)
         wanted += [clip for act in ACTS.values() if act.fits(loop.body) for clip in act.game_clips(loop.body)]
     solved = {"": replace(loop, request=_named(request, loop.name))}
     omissions = []

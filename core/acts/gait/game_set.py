@@ -1,7 +1,6 @@
 """The clips that a game needs around one gait. Each loop has the same length, and starts as LH lands."""
 
 import math
-from collections.abc import Generator
 from dataclasses import replace
 
 from ...body.body import Body
@@ -10,7 +9,6 @@ from ...world.world import World
 from ..act import MOVING, STANDING, GameClip
 from .leaping.ability import Ability, refusal_to_leap
 from .settings import GaitSettings
-from .shot import plan_shot
 from .summary import GaitSummary
 from .walker import MOST_GRIP, Walker
 
@@ -20,9 +18,9 @@ _GRIP_USED = 0.9
 _STARTING_STRIDES = 3
 _STOPPING_STRIDES = 2
 _SLOWEST_LEAP = 0.5  # Froude number
-_LEAPING_STRIDES = 2.2  # before the flight and after it
+_LEAPING_STRIDES = 3.8  # before the flight and after it, in which it adjusts its steps
 _LEAPING_STEPS = 4.0  # of a leg, likewise, at the least
-_RATHER_LONGER = 0.3  # of a stride
+_STEEPEST_LEAP = math.radians(40.0)  # for which it need not speed up
 _UNSTEADY = ("path", "ground", "frames", "speed_keys", "from_standing", "to_standing", "turn", "leap_at", "leap_over")
 
 
@@ -47,24 +45,19 @@ def companions_of(settings: GaitSettings, loop: GaitSummary, world: World) -> li
     ]
 
 
-def running_leap_of(
-    body: Body, world: World, settings: GaitSettings, loop: GaitSummary
-) -> Generator[float, None, list[GameClip]]:
-    """Out of the loop and back into it. There is none for a walk, or for an animal that does not leap as it runs."""
+def running_leap_of(body: Body, world: World, settings: GaitSettings, loop: GaitSummary) -> list[GameClip]:
+    """Out of the loop and back into it, at its speed. There is none for a walk, or for an animal that cannot leap."""
     matched = _matched(settings, loop, world)
     walker = Walker(body, world, matched)
     if refusal_to_leap(body) or loop.froude < _SLOWEST_LEAP or walker.direction or not matched.cycle_frames:
         return []
     ability = Ability(body, world.gravity)
-    flight = ability.running(loop.speed, settings.leap_distance, settings.leap_height, 0.0, 0.0).distance
+    flight = loop.speed * min(ability.usual_flight(), 2 * loop.speed * math.tan(_STEEPEST_LEAP) / world.gravity)
     stride = loop.speed * loop.period
     room = max(_LEAPING_STRIDES * stride, _LEAPING_STEPS * ability.step)
     frames = math.ceil((2 * room + flight) / stride) * matched.cycle_frames
-    leaping = replace(matched, frames=frames, leap_at=[room + flight / 2])
-    # The leap upsets the count of strides, so the clip is tried, and then made to end as a stride does.
-    phase = (yield from plan_shot(replace(walker, settings=leaping))).exit_phase
-    frames += round((round(phase + _RATHER_LONGER) - phase) * matched.cycle_frames)
-    return [GameClip("leap", replace(leaping, frames=frames), MOVING, MOVING)]
+    leaping = replace(matched, frames=frames, leap_at=[room + flight / 2], leap_distance=flight, leap_height=None)
+    return [GameClip("leap", leaping, MOVING, MOVING)]
 
 
 def _matched(settings: GaitSettings, loop: GaitSummary, world: World) -> GaitSettings:

@@ -84,7 +84,7 @@ def track_of(walker: Walker, paced: Paced, samples_per_frame: int) -> tuple[Trac
     course = paced.course
     rate = walker.world.fps * samples_per_frame
     step = 1 / rate
-    starts_still = _is_still(walker, course, 0, 1)
+    starts_still = walker.starts_standing or _is_still(walker, course, 0, 1)
     ends_still = _is_still(walker, course, -1, -2)
     frames = _length_in_frames(walker, paced, ends_still)
     padding = math.ceil(_PADDING * walker.stride_time(0.0) * walker.world.fps * samples_per_frame)

@@ -34,6 +34,8 @@ _BLEND = 2.0
 _STEPPING_BLEND = 0.6
 _FIRST_STEP = 0.5
 _SHORTENING_REACH = 2.0
+_UNTOUCHED = (0.8, 1.8)  # from the end of a clip that joins its loop: wholly, and not at all
+_NEARLY_WHOLE = 0.05
 
 Gaits = tuple[list[Pattern], Array]  # the gaits and leads that are used, and which of them each sample is in
 
@@ -60,14 +62,20 @@ def schedule_for(
     if settings.cycle_frames:
         top = np.argmax(pace)
         strides = strides * ticking[top] * settings.cycle_frames / walker.world.fps / strides[choice[top], top]
+    inside = _inside(walker, track, clip)
+    if inside is not None:
+        shortening = 1 + (shortening - 1) * inside
     strides = strides * shortening * (1 - _HILL_SHORTENING * np.abs(np.sin(track.slope)))
     phase, weights = _clock(track, ticking, strides, choice)
+    if inside is not None:
+        count = phase[clip.stop - 1] - phase[clip.start]
+        phase = phase + (np.ceil(count - _NEARLY_WHOLE) - count) * np.cumsum(inside) / inside.sum()
     # A start is timed by its end, so that a loop can follow it.
     timed_at = clip.stop - 1 if settings.from_standing and not settings.to_standing else clip.start
     phase = phase - phase[timed_at]
 
     stepping = smoothed(ease(pace, 0.0, float(ticking.min())), phase, _STEPPING_BLEND)
-    starts_still = bool(pace[clip.start] < _STILL * ticking.min())
+    starts_still = walker.starts_standing or bool(pace[clip.start] < _STILL * ticking.min())
     if starts_still:
         stepping = stepping * ease(phase - phase[clip.start], 0.0, _FIRST_STEP)
     schedule = Schedule(
@@ -95,6 +103,18 @@ def schedule_for(
         for start in np.flatnonzero(np.diff(choice[clip], prepend=-1) | np.diff(steps[clip], prepend=-1)) + clip.start
     ]
     return schedule, changes
+
+
+def _inside(walker: Walker, track: Track, clip: slice) -> Array | None:
+    """For leaps in a shot that lasts whole strides, which joins its loop: 0 around both ends, and 1 between them."""
+    settings = walker.settings
+    cycle = settings.cycle_frames
+    is_steady = not (settings.from_standing or settings.to_standing or settings.speed_keys)
+    if not (settings.leap_at and is_steady and cycle and settings.frames and settings.frames % cycle == 0):
+        return None
+    strides = np.minimum(track.times, track.times[clip.stop - 1] - track.times) * walker.world.fps / cycle
+    inside = ease(strides, *_UNTOUCHED)
+    return inside if inside.any() else None
 
 
 def shortened(shortening: Array, schedule: Schedule, failing: Array) -> Array:

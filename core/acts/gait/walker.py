@@ -64,6 +64,12 @@ class Walker:
         return manner_of(self.body, self.settings)
 
     @property
+    def starts_standing(self) -> bool:
+        """Whether it was asked to, and nothing else sets its speed."""
+        is_led = self.settings.speed_keys or (self.world.path is not None and self.world.path.timed)
+        return self.settings.from_standing and not is_led
+
+    @property
     def changes(self) -> Sequence[float]:
         return self.body.habits.changes if len(self.gaits) > 1 else []
 

@@ -4,7 +4,7 @@ A motion that steps near that end takes up the difference in its last steps. Oth
 """
 
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -40,6 +40,17 @@ _CROUCH_GAIN = 1.5  # times a leg's shortfall
 _CROUCH_WIDTH = 0.3  # of the time in which it eases
 
 
+@dataclass(frozen=True, eq=False)
+class _Shares:
+    """How much of the difference between two moments is made up at each sample."""
+
+    body: Array
+    # (samples, legs)
+    steps: Array  # of each foot's way over the ground
+    rises: Array  # of its height and its turn
+    lifts: Array  # m more
+
+
 def moment_of(motion: Motion, end: int) -> Motion:
     """Its first or its last sample. A foot that is down then has a contact of no length."""
     sample = np.array([end])
@@ -70,11 +81,17 @@ def eased(body: Body, world: World, motion: Motion, end: int, wanted: Motion) ->
     reaches = [swing[1] for swing, moved in zip(swings, is_moved, strict=True) if swing is not None and moved]
     reach = min(max([_EASING_TIME * _unit_frames(body, world), *reaches]), motion.length)
     share = 1 - ease(away, 0.0, reach)
-    foot_shares = np.tile(share[:, None], len(swings))
+    steps = np.tile(share[:, None], len(swings))
+    rises = steps.copy()
     for leg, swing in enumerate(swings):
         if swing is not None and swing[1] <= reach:
-            foot_shares[:, leg] = 1 - _through_swing(away, *swing)
-    return _blended(body, motion, end, wanted, share, foot_shares, np.zeros_like(foot_shares))
+            steps[:, leg] = 1 - _through_swing(away, *swing)
+            rises[:, leg] = steps[:, leg]
+        # A foot that is in the air at the end has stood on the ground until it last left it.
+        lifted = _swings(motion, leg, end)[0, 1]
+        if lifted > 0:
+            rises[:, leg] = 1 - ease(away, 0.0, min(lifted, reach))
+    return _blended(body, motion, end, wanted, _Shares(share, steps, rises, np.zeros_like(steps)))
 
 
 def bridge(body: Body, world: World, start: Motion, end: Motion) -> Motion:
@@ -103,7 +120,7 @@ def bridge(body: Body, world: World, start: Motion, end: Motion) -> Motion:
         contacts.append(np.array([[0.0, lifting], [landing, length]])[is_down])
     held = np.zeros(len(frames), dtype=int)
     holding = Motion(frames, start.pose[held], start.way[held], contacts)
-    return _blended(body, holding, END, end, share, foot_shares, lifts)
+    return _blended(body, holding, END, end, _Shares(share, foot_shares, foot_shares, lifts))
 
 
 def _unit_frames(body: Body, world: World) -> float:
@@ -123,11 +140,16 @@ def _largest_turn(body: Body, a: Motion, b: Motion) -> float:
     return float(angle_between(a.pose.rotations, b.pose.rotations)[0, body.fleshed].max())
 
 
-def _last_swing(motion: Motion, leg: int, end: int) -> tuple[float, float] | None:
-    """The nearest to that end that is not cut too short, in frames away from it."""
+def _swings(motion: Motion, leg: int, end: int) -> Array:
+    """Rows of frames away from that end. The first is of no length if the foot is down there."""
     spans = np.clip(motion.contacts[leg], 0.0, motion.length)
     spans = motion.length - spans[::-1, ::-1] if end == END else spans
-    swings = np.concatenate([[0.0], spans.ravel(), [motion.length]]).reshape(-1, 2)
+    return np.concatenate([[0.0], spans.ravel(), [motion.length]]).reshape(-1, 2)
+
+
+def _last_swing(motion: Motion, leg: int, end: int) -> tuple[float, float] | None:
+    """The nearest to that end that is not cut too short."""
+    swings = _swings(motion, leg, end)
     lengths = swings[:, 1] - swings[:, 0]
     if lengths.max() <= np.diff(motion.frames).min():
         return None
@@ -135,22 +157,22 @@ def _last_swing(motion: Motion, leg: int, end: int) -> tuple[float, float] | Non
     return float(nearest), float(farthest)
 
 
-def _blended(
-    body: Body, motion: Motion, end: int, wanted: Motion, share: Array, foot_shares: Array, lifts: Array
-) -> Motion:
-    """With `share` of the difference between that end and `wanted` added at each sample; and likewise for each foot."""
+def _blended(body: Body, motion: Motion, end: int, wanted: Motion, shares: _Shares) -> Motion:
+    """With those shares of the difference between that end and `wanted` added."""
+    share = shares.body
     own = moment_of(motion, end)
-    changing = np.flatnonzero((share > 0) | (foot_shares > 0).any(1))
+    changing = np.flatnonzero((share > 0) | (shares.steps > 0).any(1))
     before = motion.pose[changing]
     pose = _offset(before, own.pose, wanted.pose, share[changing])
     if body.legs:
         steps = wanted.pose.contact_points(body) - own.pose.contact_points(body)
-        tips = before.contact_points(body) + foot_shares[changing, :, None] * steps + lifts[changing, :, None] * UP
+        made_up = np.stack([shares.steps, shares.steps, shares.rises], axis=-1)[changing]
+        tips = before.contact_points(body) + made_up * steps + shares.lifts[changing, :, None] * UP
         feet = before.copy()
         turns = to_vector(wanted.pose.rotations @ inverse(own.pose.rotations))
         for number, leg in enumerate(body.legs):
             bones = list(leg.bones)
-            turned = from_vector(turns[:, bones] * foot_shares[changing, number, None, None])
+            turned = from_vector(turns[:, bones] * shares.rises[changing, number, None, None])
             feet.rotations[:, bones] = turned @ before.rotations[:, bones]
         pose = _standing_on(body, pose, tips, feet, motion.frames[changing])
     whole = motion.pose.copy()
