@@ -1,4 +1,4 @@
-"""Render the pictures in docs/images: python3 tools/dev.py run tools/pictures.py [parade] [frog] [gallery] [shot]"""
+"""Render the pictures in docs/images: python3 tools/dev.py run tools/pictures.py [parade] [frog] [sequence] and so on"""
 
 import sys
 import tempfile
@@ -14,6 +14,7 @@ import gaitwright
 from gaitwright.addon.exchange import files
 from gaitwright.addon.jobs.leaving import leave
 from gaitwright.addon.scene import isolation
+from gaitwright.addon.scene.clip_record import ClipRecord
 
 ROOT = Path(__file__).parents[1]
 IMAGES = ROOT / "docs" / "images"
@@ -106,8 +107,36 @@ def shot() -> None:
     stage.shoot(camera, np.array([0.0, -12.0, 0.8]), (1, 0, 0.4), 27.0).save(IMAGES / "shot.jpg", quality=85)
 
 
+def sequence() -> None:
+    """The first example of its page, as it stands there."""
+    files.start_afresh()
+    exec((ROOT / "docs" / "sequences.md").read_text(encoding="utf-8").split("```python")[1].split("```")[0], {})
+    armature = bpy.data.objects["Dog"]
+    trot, sit, lie = ClipRecord.load(armature.animation_data.action).summary["steps"]
+    leap = trot["summary"]["leaps"][0]
+    moments = {
+        "trots": 6,
+        "takes off": leap["take_off_frame"] - 1,
+        "clears the log": (leap["take_off_frame"] + leap["landing_frame"]) / 2,
+        "lands": leap["landing_frame"] + 1,
+        "slows": sit["frame"] - 30,
+        "stands": sit["frame"],
+        "sits": lie["frame"],
+        "lies": bpy.context.scene.frame_end,
+    }
+    stage.add_floor(np.array([0.0, -4.0]), 7.0, 0.3)
+    camera = stage.prepare((300, 210), shadows=True)
+    pictures = []
+    for label, frame in moments.items():
+        isolation.go_to(frame)
+        centre = np.array(armature.pose.bones["root"].head) * [1, 1, 0] + [0, 0, 0.55]
+        pictures.append(stage.shoot(camera, centre, (1, -0.25, 0.15), 2.0))
+        ImageDraw.Draw(pictures[-1]).text((6, 4), f"{frame:.0f}: {label}", fill="black", font_size=13)
+    tiled(pictures, 4).save(IMAGES / "sequence.jpg", quality=85)
+
+
 if __name__ == "__main__":
-    for picture in (parade, frog, gallery, shot):
+    for picture in (parade, frog, gallery, shot, sequence):
         if picture.__name__ in sys.argv or not sys.argv[1:]:
             picture()
     leave(0)

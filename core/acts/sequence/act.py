@@ -51,7 +51,8 @@ class SequenceAct(Act[SequenceSettings]):
         self.acts: Acts = {**acts, OwnAction.name: OwnAction()}
 
     def refusal(self, body: Body) -> str | None:
-        return None
+        reasons = [act.refusal(body) for act in self.acts.values() if not isinstance(act, OwnAction)]
+        return reasons[0] if all(reasons) else None
 
     def parts(self, settings: SequenceSettings) -> list[Settings]:
         return [step.settings for step in read_steps(self.acts, settings)]
