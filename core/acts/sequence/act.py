@@ -12,6 +12,7 @@ from ...datafiles import naming
 from ...errors import NoGroundError
 from ...motion.motion import Motion, check_size
 from ...motion.state import State
+from ...quality.measures import LEG_MEASURES
 from ...quality.reading import Reading
 from ...settings import Settings, Values
 from ...solve.plan import Passage, Plan, Summary
@@ -23,11 +24,14 @@ from .placing import Progress
 from .reading import Acts, read_steps, table_of, values_of
 from .settings import SequenceSettings
 
+_BRIDGE_MEASURES = tuple(measure for measure in LEG_MEASURES if measure.name == "slip")
+
 
 @dataclass(frozen=True)
 class StepSummary:
     title: str
     frame: float  # at which it begins, with any way into it
+    bridge: float  # frames of that way in, if it is neither act's own
     cycle: float  # frames, by which its pops are judged
     summary: Values  # of its run
 
@@ -108,7 +112,9 @@ class SequenceAct(Act[SequenceSettings]):
         starts = [step.frame - baked[0].frame + reading.first_frame for step in baked]
         spans = zip(starts, [*starts[1:], np.inf], strict=True)
         for step, own, (first, last) in zip(read_steps(self.acts, settings), baked, spans, strict=True):
-            part = reading.between(first, last)
+            if (way_in := reading.between(first, first + own.bridge)) is not None:
+                yield Stretch(replace(way_in, cycle=own.bridge), _BRIDGE_MEASURES, _place_of([step]))
+            part = reading.between(first + own.bridge, last)
             if part is not None:
                 part = replace(part, cycle=own.cycle, name="")
                 meant = step.act.as_meant(part, step.settings, own.summary)
@@ -148,6 +154,7 @@ def _summaries(steps: list[AnyStep], run: Run, motion: Motion, frame: float, sta
         yield StepSummary(
             step.act.title(step.settings),
             frame if step is steps[0] else round(start + offset, 2),
+            start - frame if step is steps[0] else 0.0,
             motion.cycle or motion.length,
             _delayed(run.plan.summary.as_table(), start - frame),
         )

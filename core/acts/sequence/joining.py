@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from ...body.body import Body
 from ...motion.motion import Motion
 from ...motion.way import Place
@@ -9,6 +11,8 @@ from ...solve.joins.seams import END, START, bridge, can_ease, eased, is_same, m
 from ...solve.plan import Passage, Plan
 from ...world.world import World
 from .placing import advance_of
+
+_LEVEL = 5e-4  # of the body's size: inside what Check Clip allows a planted foot to hover
 
 
 def placed(plan: Plan, place: Place) -> list[Passage]:
@@ -32,9 +36,12 @@ def joined(body: Body, world: World, before: Passage, after: Passage) -> list[Pa
     arriving = moment_of(second, START)
     if is_same(body, leaving, arriving):
         return [before, after]
-    if before.may_ease and can_ease(body, first, END, arriving):
+    # An animator's pose may hold a foot off the ground, and no step is to end there.
+    rises = (arriving.pose.contact_points(body) - leaving.pose.contact_points(body))[..., 2]
+    is_sound = not (before.is_final or after.is_final) or np.abs(rises).max(initial=0.0) < _LEVEL * body.size
+    if is_sound and before.may_ease and can_ease(body, first, END, arriving):
         return [replace(before, ready=eased(body, world, first, END, arriving)), after]
-    if after.may_ease and can_ease(body, second, START, leaving):
+    if is_sound and after.may_ease and can_ease(body, second, START, leaving):
         return [before, replace(after, ready=eased(body, world, second, START, leaving))]
     between = replace(bridge(body, world, leaving, arriving), cycle=first.cycle or first.length)
     return [before, Passage.of(body, world, between), after]

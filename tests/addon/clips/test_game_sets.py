@@ -30,7 +30,9 @@ def worst_join(armature, clips):
         points = np.concatenate([pose.heads, pose.tails()], axis=1) - pose.heads[:, [rig.body.root]]
         ends[clip.action.name[len("set_") :]] = points @ pose.rotations[:, rig.body.root] / rig.body.size
     pairs = {pair for chain in chains_of(ends) for pair in zip(chain, chain[1:], strict=False)}
-    return max((np.linalg.norm(ends[before][1] - ends[after][0], axis=1).max(), before, after) for before, after in pairs)
+    return max(
+        (np.linalg.norm(ends[before][1] - ends[after][0], axis=1).max(), before, after) for before, after in pairs
+    )
 
 
 def test_the_plain_set_keeps_its_six_clips_and_they_join():

@@ -89,7 +89,9 @@ def test_a_dog_trots_leaps_sits_lies_and_gets_up_to_walk():
 
 def test_gaits_follow_each_other_without_a_stop():
     wolf = creature()
-    clip = gaitwright.bake_clip(wolf, steps=[WALK | {"speed": 1}, TROT | {"speed": 2.5}, WALK | {"speed": 0.8, "seconds": 2}])
+    clip = gaitwright.bake_clip(
+        wolf, steps=[WALK | {"speed": 1}, TROT | {"speed": 2.5}, WALK | {"speed": 0.8, "seconds": 2}]
+    )
     assert starts_of(clip) == pytest.approx([1, 25, 61], abs=0.5)
     speeds = speeds_of(wolf)
     assert speeds[[20, 57, -1]] == pytest.approx([1, 2.5, 0.8], rel=0.01) and speeds.min() > 0.79
@@ -111,7 +113,9 @@ def test_a_distance_takes_in_the_stop_and_a_jump_lands_on_its_target():
 @pytest.mark.thorough
 def test_a_frog_walks_and_hops_in_place():
     frog = creature("frog")
-    clip = gaitwright.bake_clip(frog, steps=[WALK, {"jump": True, "seconds": 1.4}, {"jump": {"yaw": 60}}, WALK], in_place=True)
+    clip = gaitwright.bake_clip(
+        frog, steps=[WALK, {"jump": True, "seconds": 1.4}, {"jump": {"yaw": 60}}, WALK], in_place=True
+    )
     assert np.diff(starts_of(clip))[1] == pytest.approx(1.4 * 24, abs=6)
     assert speeds_of(frog).max() < 1e-5
     assert_sound(frog)

@@ -21,7 +21,8 @@ from ..walker import Itinerary, Walker
 # Set by eye. Times are in units of sqrt(h / g).
 _ACCELERATION = 0.4  # g, at the steepest of a change of speed
 _EASE_STEEPNESS = 1.5  # the steepest slope of `ease`, over its mean
-_BRIEFEST_CHANGE = 4.0
+_EASY_CHANGE = (2.5, 4.0)  # the least and the most, of a change that could be quicker
+_CHANGING = 0.6  # of a step's time
 _WAITING = 0.5  # so that it starts from a full stand
 _STEP = 0.12  # between samples
 _USUAL_STRIDES = 4  # of a step that is given no length
@@ -65,25 +66,26 @@ class Stage:
         return self.speed * self.seconds + (self.before - self.speed) * self.change / 2
 
 
-def change_time(walker: Walker, before: float | None, after: float) -> float:
-    """With no speed before, it starts under way."""
+def change_time(walker: Walker, before: float | None, after: float, seconds: float | None = None) -> float:
+    """With no speed before, it starts under way. It is brisker in a step of few `seconds`."""
     if before is None:
         return 0.0
     needed = _EASE_STEEPNESS * abs(after - before) / (_ACCELERATION * walker.world.gravity)
-    return max(needed, _BRIEFEST_CHANGE * walker.unit_time)
+    easy = np.clip(_CHANGING * (seconds or math.inf) / walker.unit_time, *_EASY_CHANGE)
+    return max(needed, float(easy) * walker.unit_time)
 
 
 def timed_stage(walker: Walker, before: float | None, seconds: float | None) -> Stage:
-    """It lasts longer than `seconds` if it needs that to take one stride at its speed."""
+    """It lasts longer than `seconds` if it needs that to take half a stride at its speed."""
     speed = walker.speed
-    change = change_time(walker, before, speed)
+    change = change_time(walker, before, speed, seconds)
     before = speed if before is None else before
     stride = walker.stride_time(abs(speed))
     if seconds is None:
         strides = walker.settings.cycles if walker.settings.cycles > 1 else _USUAL_STRIDES
         return Stage(walker, before, speed, change, change + strides * stride)
     is_faster = abs(speed) - abs(before) > walker.dawdle
-    return Stage(walker, before, speed, change, max(seconds, change + stride * is_faster))
+    return Stage(walker, before, speed, change, max(seconds, change + stride / 2 * is_faster))
 
 
 def measured_stage(walker: Walker, before: float | None, distance: float, stops: bool) -> Stage:
