@@ -22,7 +22,7 @@ from ..rigs import limits
 from ..rigs.character import size_warnings
 from ..rigs.control_rigs import place_poles, pole_names, solve_controls
 from ..rigs.detection import remember, rig_of
-from ..rigs.flesh import skin_of
+from ..rigs.flesh import outline_of, skin_of
 from ..rigs.legless import any_rig_of
 from ..rigs.rig import Rig
 from ..scene import lookup, sampling
@@ -99,7 +99,7 @@ def solve(rig: Rig, request: AnyRequest) -> Generator[float, None, Solved]:
     entry = State.still(rig.current_pose()) if Staging.of(request.settings).from_pose else None
     world = scenery.read_world()
     yield _SCENE_READ
-    body = replace(rig.body, quirks=_quirks_of(rig), skin=skin_of(rig))
+    body = replace(rig.body, quirks=_quirks_of(rig), skin=skin_of(rig), outline=outline_of(rig))
     act = ACTS[request.kind]
     performance = yield from perform(act, body, world, request.settings, entry, limits_of(rig), request.secondary)
     yield _SOLVED

@@ -20,7 +20,7 @@ from ...core.requests.clip import Output
 from ...core.settings import Settings
 from ...core.world.surfaces import FLAT, FLOOR, Level, RouteSurface, Surface
 from ...core.world.world import World
-from ..rigs.flesh import skin_of
+from ..rigs.flesh import outline_of, skin_of
 from ..rigs.rig import Rig
 from ..scene import sampling, units
 from ..scene.clip_record import ClipRecord
@@ -48,7 +48,7 @@ def part_as_baked(
     pose = _moved(shown, travel)
     surface = _surface_of(world, rig.body.size)
     reading = Reading(
-        body=replace(rig.body, skin=skin_of(rig)),
+        body=replace(rig.body, skin=skin_of(rig), outline=outline_of(rig)),
         frames=frames,
         pose=pose,
         contacts=_still_contacts(rig, frames, pose),

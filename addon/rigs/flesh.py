@@ -1,7 +1,8 @@
 """Reading enough of an artist's skin for an act to plan by."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cache
 
 import bpy
 import numpy as np
@@ -16,6 +17,7 @@ from .surveying import mirror_images
 # Weights are slow to read, so only so many vertices are, in all.
 _MOST_SPREAD = 1200
 _MOST_LOW = 600
+_MOST_OUTLINED = 8000
 _LOW = 0.22  # hip heights
 
 
@@ -40,6 +42,21 @@ def skin_of(rig: Rig) -> Skin | None:
     low = _flesh(rig, parts, points, _thinned(np.flatnonzero(heights < _LOW * rig.body.hip_height), _MOST_LOW))
     low = low[low.at_rest(rig.body.skeleton.heads)[:, 2] < _LOW * rig.body.hip_height]
     return Skin(spread, low) if len(spread) else None
+
+
+def outline_of(rig: Rig) -> Callable[[], Flesh | None]:
+    """Of any creature's meshes, built or brought. They are read when it is first called."""
+
+    @cache
+    def outline() -> Flesh | None:
+        parts = list(_parts_of(rig.armature))
+        if not parts:
+            return None
+        points = np.concatenate([part.points for part in parts])
+        flesh = _flesh(rig, parts, points, _thinned(np.arange(len(points)), _MOST_OUTLINED))
+        return flesh.outermost(rig.body.skeleton.heads) if len(flesh) else None
+
+    return outline
 
 
 def _parts_of(armature: bpy.types.Object) -> Iterator[_Part]:

@@ -1,7 +1,7 @@
 """Species files: those that ship, and users' own."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 
@@ -57,7 +57,9 @@ def _shipped(name: str) -> Species:
 def _from_file(path: Path) -> Species:
     table = read_toml(path)
     with naming(path.name):
-        return species_from_table(table, as_text(path.stem))
+        species = species_from_table(table, as_text(path.stem))
+    files = {kind: str((path.parent / own).absolute()) for kind, own in species.behaviours.items() if is_data_file(own)}
+    return replace(species, behaviours={**species.behaviours, **files})
 
 
 def species_from_table(stored: object, name: str) -> Species:
@@ -68,6 +70,7 @@ def species_from_table(stored: object, name: str) -> Species:
     colours = table.pop("colours", {})
     walk = table.pop("walk", {})
     by_gait = table.pop("style", {})
+    behaviours = canonical_keys(table.pop("behaviours", {}), "behaviours")
     gaits = table.pop("gaits", ["walk"])
     features = table.pop("feature", [])
     header = _Header.read(table)
@@ -88,6 +91,7 @@ def species_from_table(stored: object, name: str) -> Species:
         walk=read_given(STYLE, walk, "walk"),
         features=tuple(read_feature(feature) for feature in features),
         by_gait=_by_gait(by_gait),
+        behaviours={kind: Setting(kind, "", kind="text").read(own) for kind, own in behaviours.items()},
     )
 
 
@@ -106,6 +110,7 @@ def species_table(species: Species) -> Values:
         "colours": {name: list(colour) for name, colour in species.colours.items()},
         "walk": species.walk,
         **({"style": species.by_gait} if species.by_gait else {}),
+        **({"behaviours": dict(species.behaviours)} if species.behaviours else {}),
         "feature": [feature.as_table() for feature in species.features],
     }
 

@@ -44,10 +44,11 @@ class Species:
     walk: dict[str, float]  # its own defaults for the gait controls
     features: tuple[Feature, ...] = ()
     by_gait: Mapping[str, Mapping[str, float]] = field(default_factory=dict)  # controls that stand in one gait alone
+    behaviours: Mapping[str, str] = field(default_factory=dict)  # the variant or file that it uses for a kind
 
     @property
     def habits(self) -> Habits:
-        return Habits(self.walk, self.gaits, self.changes, self.by_gait)
+        return Habits(self.walk, self.gaits, self.changes, self.by_gait, self.behaviours)
 
     def build_as(self, kind: type[Build]) -> Build:
         assert isinstance(self.build, kind)

@@ -3,13 +3,14 @@
 Body space is in metres, with Z up, the animal facing -Y, its left at +X and the ground at z = 0.
 """
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
 from ..algebra.vectors import Array, norm
-from .flesh import Skin
+from .flesh import Flesh, Skin
 from .limbs import Leg, Limb
 from .roles import LegRoles, Roles
 from .skeleton import Skeleton
@@ -31,6 +32,7 @@ class Body:
     habits: Habits = Habits()
     quirks: Quirks = Quirks()
     skin: Skin | None = None  # of a rig that was brought; a built one's flesh is made to fit its bones
+    outline: Callable[[], Flesh | None] = field(default=lambda: None)  # all that may touch the ground; slow to read
 
     @classmethod
     def from_roles(cls, skeleton: Skeleton, roles: Roles) -> "Body":

@@ -2,11 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
-from ..algebra.vectors import Array
+from ..algebra.vectors import Array, unit
 from .skeleton import Skeleton
+
+_BLENDS = 2  # steps in which weights are told apart
+_COMPASS = unit(np.array([way for way in product((-1.0, 0.0, 1.0), repeat=3) if any(way)])).T
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +51,14 @@ class Flesh:
     def of_bones(self, bones: Sequence[int]) -> "Flesh":
         """The points that mostly follow these."""
         return self[self.weights[:, list(bones)].sum(1) > 1 / 2]
+
+    def outermost(self, heads: Array) -> "Flesh":
+        """Those that may be the lowest in some pose: the extremes of each patch that follows its bones alike."""
+        points = self.at_rest(heads)
+        blends = np.round(self.weights[:, self.weights.any(0)] * _BLENDS).astype(np.int8)
+        patches = np.unique(np.ascontiguousarray(blends).view(f"V{blends.shape[1]}"), return_inverse=True)[1].ravel()
+        members = (np.flatnonzero(patches == patch) for patch in range(patches.max() + 1))
+        return self[np.unique(np.concatenate([own[(points[own] @ _COMPASS).argmax(0)] for own in members]))]
 
     def at_rest(self, heads: Array) -> Array:
         return np.asarray(self.weights @ heads + self.moments.sum(1))

@@ -12,6 +12,7 @@ class Habits:
     gaits: Sequence[str] = ()  # from slowest to fastest
     changes: Sequence[float] = ()  # the Froude number at which each gives way to the next
     by_gait: Mapping[str, Mapping[str, float]] = field(default_factory=dict)  # what stands in one gait alone
+    behaviours: Mapping[str, str] = field(default_factory=dict)  # the variant or file that it uses for a kind
 
     def in_gait(self, name: str) -> Mapping[str, float]:
         """What is given for "gallop" holds in each of the gallops."""

@@ -6,7 +6,7 @@ from typing import Any, Generic
 from ..acts.act import Own
 from ..acts.registry import ACTS, DEFAULT_ACT
 from ..errors import GaitwrightError
-from ..settings import Setting, Settings, Values, canonical_keys, read_given, setting
+from ..settings import Setting, Settings, Values, at_most_one, canonical_keys, read_given, setting
 from ..solve.secondary.settings import Secondary
 from .reworks import REWORKS
 
@@ -85,6 +85,9 @@ def request_from(kind: str, values: Values) -> AnyRequest:
 
 def flattened(table: Values) -> tuple[str, Values]:
     """The kind that a clip's table names, and its keys together with those of that kind's own table."""
+    if "behavior" in table:
+        at_most_one(behaviour=table.get("behaviour"), behavior=table["behavior"])
+        table = {"behaviour" if key == "behavior" else key: value for key, value in table.items()}
     named = [kind for kind in (*_TABLED_KINDS, DEFAULT_ACT) if table.get(kind) is not None]
     if len(named) > 1:
         raise GaitwrightError(f"Give either '{named[0]}' or '{named[1]}', not both")

@@ -63,7 +63,7 @@ def throw_across(direction: Array, gap: Array, gravity: float) -> tuple[float, f
 
 def flights_between(contacts: list[Array], times: Array) -> Array:
     """Rows of the first and last moment of each spell with no foot down, within evenly spaced `times`."""
-    if not contacts:
+    if not contacts or len(times) < 2:
         return np.zeros((0, 2))
     spells = airborne(contacts)
     lasting = spells[:, 1] - spells[:, 0] > (times[1] - times[0]) / 2

@@ -89,6 +89,7 @@ class Plan:
     title: str = ""  # for the clip, if not the act's name
     exit_phase: float = 0.0
     rebased: Rebased | None = None  # if its targets are for the body in its entry pose
+    settles: bool = False  # secondary motion dies away at both ends, so that other clips join them exactly
 
     def solved(self, secondary: Secondary = USUAL) -> Motion:
         motion = Motion.joined([passage.solved() for passage in self.passages])
@@ -108,6 +109,7 @@ class Plan:
             first.lead_in(),
             leaps if leaps.any() else None,
             frozenset().union(*(passage.targets.driven for passage in self.passages)),
+            settles=self.settles,
         )
 
     @cached_property

@@ -26,6 +26,7 @@ class Take:
     lead_in: Motion | None = None  # what came before its first key, at negative frames
     leaps: Array | None = None  # flags for the samples that are part of a leap
     driven: frozenset[int] = frozenset()  # as `Targets` has it
+    settles: bool = False  # as `Plan` has it
 
     @cached_property
     def times(self) -> Array:
@@ -39,6 +40,8 @@ class Take:
     @cached_property
     def halts(self) -> tuple[bool, bool]:
         """Whether it goes somewhere but is at a stand at its start, and at its end. Another clip may join it there."""
+        if self.settles:
+            return True, True
         turning = np.abs(np.diff(self.motion.way.headings)) / np.diff(self.times)
         paces = self.speeds + self.body.size * turning
         first, last = (paces[[0, -1]] < _STILL * paces.max()).tolist()
