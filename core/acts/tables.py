@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from ..errors import GaitwrightError
-from ..settings import Settings, Values, canonical_keys
+from ..settings import Settings, Values, at_most_one, canonical_keys
 
 DEFAULT_ACT = "gait"  # of a table that names none
 _SPELLINGS = {"behavior": "behaviour"}
@@ -19,7 +19,8 @@ def is_tabled(kind: str, kinds: Kinds) -> bool:
 def flattened(table: Values, kinds: Kinds) -> tuple[str, Values]:
     """The kind that a table names, and its keys together with those of that kind's own table."""
     for spelling, usual in _SPELLINGS.items():
-        if spelling in table and usual not in table:
+        if spelling in table:
+            at_most_one(**{usual: table.get(usual), spelling: table[spelling]})
             table = {usual if key == spelling else key: value for key, value in table.items()}
     named = [kind for kind in sorted(kinds, key=lambda kind: kind == DEFAULT_ACT) if table.get(kind) is not None]
     if len(named) > 1:

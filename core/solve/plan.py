@@ -111,6 +111,7 @@ class Plan:
     title: str = ""  # for the clip, if not the act's name
     exit_phase: float = 0.0
     rebased: Rebased | None = None  # if its targets are for the body in its entry pose
+    settles: bool = False  # secondary motion dies away at both ends, so that other clips join them exactly
 
     def solved(self, secondary: Secondary = USUAL) -> Motion:
         motion = Motion.joined([passage.solved() for passage in self.passages])
@@ -144,6 +145,7 @@ class Plan:
             leaps if leaps.any() else None,
             frozenset(np.flatnonzero(driven.all(0)).tolist()),
             driven[self._owners] if (driven != driven[0]).any() else None,
+            settles=self.settles,
         )
 
     @cached_property

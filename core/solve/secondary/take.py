@@ -27,6 +27,7 @@ class Take:
     leaps: Array | None = None  # flags for the samples that are part of a leap
     driven: frozenset[int] = frozenset()  # as `Targets` has it
     driven_at: Array | None = None  # (samples, bones) flags, where some are so for only a part of the motion
+    settles: bool = False  # as `Plan` has it
 
     @cached_property
     def times(self) -> Array:
@@ -40,6 +41,8 @@ class Take:
     @cached_property
     def halts(self) -> tuple[bool, bool]:
         """Whether it goes somewhere but is at a stand at its start, and at its end. Another clip may join it there."""
+        if self.settles:
+            return True, True
         turning = np.abs(np.diff(self.motion.way.headings)) / np.diff(self.times)
         paces = self.speeds + self.body.size * turning
         first, last = (paces[[0, -1]] < _STILL * paces.max()).tolist()
