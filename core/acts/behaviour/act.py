@@ -57,19 +57,20 @@ class BehaviourAct(Act[BehaviourSettings]):
 
 
 def _game_clips(kind: str, parts: tuple[str, ...]) -> Iterator[GameClip]:
-    """A posture has a way in, and perhaps a loop and a way out. Anything else starts and ends standing."""
+    """A posture has a way in, and unless it is for good a loop and a way out. Anything else starts and ends standing."""
 
     def clip(part: str, starts_in: Seam | None, ends_in: Seam | None) -> GameClip:
         name = kind if part == "whole" else f"{kind}_{part}"
         return GameClip(name, BehaviourSettings(kind=kind, part=part), starts_in, ends_in)
 
-    if "in" not in parts:
+    is_gesture = "out" in parts and "loop" not in parts
+    if is_gesture or "in" not in parts:
         if parts:
             yield clip("loop" if "loop" in parts else "whole", STANDING, STANDING)
         return
-    held: Seam = (f"{kind}_loop", 0) if "loop" in parts else (f"{kind}_in", -1)
-    if "loop" in parts:
+    held = (f"{kind}_loop", 0) if "loop" in parts else None
+    if held:
         yield clip("loop", None, None)
-    yield clip("in", STANDING, held if "loop" in parts else None)
+    yield clip("in", STANDING, held)
     if "out" in parts:
         yield clip("out", held, STANDING)

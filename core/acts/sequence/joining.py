@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...algebra.vectors import norm
 from ...body.body import Body
 from ...motion.motion import Motion
 from ...motion.way import Place
@@ -36,9 +37,10 @@ def joined(body: Body, world: World, before: Passage, after: Passage) -> list[Pa
     arriving = moment_of(second, START)
     if is_same(body, leaving, arriving):
         return [before, after]
-    # An animator's pose may hold a foot off the ground, and no step is to end there.
-    rises = (arriving.pose.contact_points(body) - leaving.pose.contact_points(body))[..., 2]
-    is_sound = not (before.is_final or after.is_final) or np.abs(rises).max(initial=0.0) < _LEVEL * body.size
+    # No step is to end where a foot is held off the ground, as it may be in a rest pose or an animator's.
+    moves = (arriving.pose.contact_points(body) - leaving.pose.contact_points(body))[0]
+    slopes = 0.0 if before.is_final or after.is_final or world.surface.is_floor else norm(moves[:, :2])
+    is_sound = bool((np.abs(moves[:, 2]) < _LEVEL * body.size + slopes).all())
     if is_sound and before.may_ease and can_ease(body, first, END, arriving):
         return [replace(before, ready=eased(body, world, first, END, arriving)), after]
     if is_sound and after.may_ease and can_ease(body, second, START, leaving):

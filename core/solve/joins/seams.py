@@ -26,6 +26,7 @@ END = -1
 # Set by eye or by trial. Lengths are shares of the body's size, and times are in units of sqrt(size / g).
 _SAME = 2e-5
 _SAME_FOOTHOLD = 3e-4  # well inside what Check Clip allows a foot to slip
+_HOVERING = 0.02
 _LONGEST_CORRECTION = 0.2  # of a step
 _LARGEST_EASING = math.radians(40.0)  # of any bone, and over that it takes a bridge
 _EASING_TIME = 2.5
@@ -133,7 +134,9 @@ def _through_swing(frames: Array, first: float, last: float) -> Array:
 
 
 def _foot_gaps(body: Body, a: Motion, b: Motion) -> Array:
-    return np.asarray(norm(a.pose.contact_points(body) - b.pose.contact_points(body))[0] / body.size)
+    """A foot that is modelled a little off the ground is put down on it without a step."""
+    moves = (a.pose.contact_points(body) - b.pose.contact_points(body))[0] / body.size
+    return np.where(np.abs(moves[:, 2]) < _HOVERING, norm(moves[:, :2]), norm(moves))
 
 
 def _largest_turn(body: Body, a: Motion, b: Motion) -> float:
