@@ -70,10 +70,10 @@ def flights_between(contacts: list[Array], times: Array) -> Array:
     return spells[lasting & (spells[:, 0] > times[0]) & (spells[:, 1] < times[-1])]
 
 
-def lift_into_flights(heights: Array, times: Array, spells: Array, gravity: float) -> Array:
+def lift_into_flights(heights: Array, times: Array, spells: Array, gravity: float, easing: float = math.inf) -> Array:
     """What to add to the centre of mass's `heights`: exact in flight, and eased out while feet are down.
 
-    Each flight is the throw that joins the heights at its two ends.
+    Each flight is the throw that joins the heights at its two ends. `easing` is the most seconds that it may take.
     """
     step = times[1] - times[0]
     knots = spells.ravel()
@@ -95,7 +95,7 @@ def lift_into_flights(heights: Array, times: Array, spells: Array, gravity: floa
     kinks = np.concatenate([[0.0], kinks, [0.0]])
     landed = knots[latest + 1]
     leaves = knots[latest + 2]
-    ease_over = np.minimum(leaves - landed, max(2 * lasting.max(), _LEAST_EASING * step))
+    ease_over = np.minimum(leaves - landed, max(min(2 * lasting.max(), easing), _LEAST_EASING * step))
     grounded = hermite((times - landed) / ease_over, 0.0, 0.0, kinks[latest + 1] * ease_over, 0.0)
     grounded += hermite(1 - (leaves - times) / ease_over, 0.0, 0.0, 0.0, kinks[latest + 2] * ease_over)
     return np.where(latest % 2 == 0, in_flight, grounded)

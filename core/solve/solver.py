@@ -87,7 +87,7 @@ def _fly_between_steps(targets: Targets, pose: Pose, limbs: Sequence[LimbTarget]
     spells = flights_between([limb.contacts for limb in limbs], targets.times)
     for _ in range(_FLIGHT_PASSES if len(spells) else 0):
         heights = centre_of_mass(targets.body, pose)[:, 2]
-        lift = lift_into_flights(heights, targets.times, spells, targets.gravity)
+        lift = lift_into_flights(heights, targets.times, spells, targets.gravity, targets.flight_easing)
         pose.heads[:, list(targets.body.borne), 2] += lift[:, None]
         for limb in limbs:
             limb.meet(pose)

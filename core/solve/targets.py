@@ -1,5 +1,6 @@
 """What the solver is asked for, at each of some times."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -61,5 +62,6 @@ class Targets:
     surface: Surface = FLOOR
     gravity: float = EARTH_GRAVITY
     launch: Flight | None = None  # without one, the body flies wherever its limbs' contacts leave a gap
+    flight_easing: float = math.inf  # the most seconds before and after such a gap in which the body is steered
     carried: Mapping[int, Array] = field(default_factory=dict)  # for any loose bone, its turns against its parent
     driven: frozenset[int] = frozenset()  # bones of tails whose every move is given, so that they do not also swing

@@ -18,8 +18,9 @@ from ..act import Planning
 from .course import course_of
 from .easing import mood_warnings
 from .laws import Pattern
+from .leaping.fitting import step_with_leaps
 from .leaping.leap import Leap
-from .leaping.overlay import leaping, leapt, step_with_leaps
+from .leaping.overlay import leaping, leapt
 from .leaping.run_up import run_up_of
 from .leaping.vault import Vault
 from .pacing import pace, track_of
@@ -104,7 +105,8 @@ def _stepped(
     for number in range(_ATTEMPTS):
         schedule, changes = schedule_for(walker, track, clip, gaits, shortening)
         if vaults:
-            attempt = step_with_leaps(walker.world, track, schedule, vaults)
+            cycle = track.step / float(np.diff(schedule.beat.phase[clip]).max())
+            attempt = step_with_leaps(walker.world, track, schedule, vaults, cycle)
         else:
             attempt = step(walker.body, walker.world, track, schedule)
         strained = _strained(attempt) & ~leaping(track.times, vaults)

@@ -15,8 +15,9 @@ from ...solve.plan import Passage
 from ...world.surfaces import FLOOR
 from ...world.world import World
 from ..gait.leaping.ability import Ability, Arc
+from ..gait.leaping.fitting import step_with_leaps
 from ..gait.leaping.leap import Leapt
-from ..gait.leaping.overlay import leapt, step_with_leaps
+from ..gait.leaping.overlay import leapt
 from ..gait.leaping.vault import Vault
 from ..gait.settings import GaitSettings
 from ..gait.stepping.schedule import Schedule
@@ -122,20 +123,21 @@ def leap_standing(world: World, bounds: list[Bound], yaw: float, stands: Array) 
         heading=track.heading if turning else yaw * flights[0],
         slope=slope,
     )
-    attempt = step_with_leaps(world, track, schedule, vaults)
+    # Its legs move as they do in a run at the speed that it leaves at.
+    cycle = walker.stride_time(max(math.hypot(vault.arc.speed, vault.climb) for vault in vaults))
+    attempt = step_with_leaps(world, track, schedule, vaults, cycle)
     if attempt.failing.any():
         raise GaitwrightError(
             f"The legs cannot keep their hold at {world.frames_text(times, attempt.failing)}. "
             "Try a smaller jump, or more even ground"
         )
     contacts = [np.clip(limb.contacts * world.fps, 0.0, length) for limb in attempt.targets.limbs]
-    fastest = max(math.hypot(vault.arc.speed, vault.climb) for vault in vaults)
     passage = Passage(
         attempt.targets,
         np.arange(length * per_frame + 1) / per_frame,
         clip,
         [each[each[:, 1] > each[:, 0]] for each in contacts],
-        cycle=walker.stride_time(fastest) * world.fps,  # its legs move as they do in a run at that speed
+        cycle=cycle * world.fps,
     )
     return passage, [leapt(vault, attempt, world) for vault in vaults]
 

@@ -8,12 +8,15 @@ import numpy as np
 
 from ....body.body import Body
 from ....errors import GaitwrightError
+from ....motion.mass import centre_of_mass
+from ....motion.pose import Pose
 from ....solve.ballistics import apex, climb_to, time_to_descend
 from ....world.world import EARTH_GRAVITY
 from ..stepping.reach import longest_steps
 
 _GROUNDED_GAITS = {"walk", "amble"}
 _TOO_HEAVY = 1.5  # m of hip height, in an animal that has only those gaits
+_MOST_RUNNING_LEGS = 8  # more go in a wave, and cannot be gathered at speed
 
 # Round figures, set by eye. Muscle does much the same work for its weight in any animal (Borelli's law).
 _HIGHEST = 1.0  # m that the centre of mass rises in the air, on Earth
@@ -26,6 +29,7 @@ _BRIEFEST_FLIGHT = 0.7
 _PAST_THE_TOP = 1.2  # times the time to its apex, so that it comes down onto a ledge
 _NOTICEABLE = 0.02  # of what was asked for
 _SPRAWLED_GIVE = 0.7  # hip heights
+_FLAT_FOOTED_GIVE = 0.72  # of that: with its heel down, it has one joint fewer to fold
 _BELLY_ROOM = 2.0  # times the height of the trunk's lowest skin
 _LEAST_GIVE = 0.2  # hip heights
 
@@ -39,6 +43,10 @@ def refusal_to_leap(body: Body) -> str | None:
             "Use a gait"
         )
     return None
+
+
+def can_run_up(body: Body) -> bool:
+    return len(body.legs) <= _MOST_RUNNING_LEGS
 
 
 @dataclass(frozen=True)
@@ -88,9 +96,17 @@ class Ability:
         """What a crouch is a share of: the hip height, or less in an animal whose belly is low."""
         body = self.body
         give = body.hip_height * (_SPRAWLED_GIVE if body.legs[0].sprawled else 1.0)
+        if body.legs[0].foot_bones > 1:
+            give *= _FLAT_FOOTED_GIVE
         if body.skin is not None and len(trunk := body.skin.spread.of_bones(body.trunk)):
             give = min(give, _BELLY_ROOM * float(trunk.at_rest(body.skeleton.heads)[:, 2].min()))
         return max(give, _LEAST_GIVE * body.hip_height)
+
+    @cached_property
+    def top_weight(self) -> float:
+        """How far its centre of mass is above its girdles."""
+        centre = centre_of_mass(self.body, Pose.at_rest(self.body.skeleton, 1))[0]
+        return float(centre[2] - self.body.girdles[:, 2].mean()) * (len(self.body.pairs) > 1)
 
     def usual_flight(self) -> float:
         return min(_USUAL_FLIGHT * self.unit_time, self.longest_flight(0.0))

@@ -15,7 +15,7 @@ from ..course import Course
 from ..pacing import Paced, pace
 from ..stepping.track import Track
 from ..walker import Walker
-from .ability import Ability, Arc, refusal_to_leap
+from .ability import Ability, Arc, can_run_up, refusal_to_leap
 from .leap import Leap
 from .survey import Ledges, Obstacle, Survey
 from .vault import Vault
@@ -80,9 +80,12 @@ def run_up_of(walker: Walker, course: Course, leaps: Sequence[Leap]) -> RunUp | 
     leaps = [*leaps, *(replace(sized, along=mark) for mark in settings.leap_at or ())]
     lengths = level_lengths(course.position)
     is_forward = walker.speed >= 0 and not walker.direction and lengths[-1] > 0
-    if not (leaps or world.marks) and (world.surface.is_floor or refusal_to_leap(body) or not is_forward):
+    is_able = can_run_up(body) and not refusal_to_leap(body)
+    if not (leaps or world.marks) and (world.surface.is_floor or not (is_able and is_forward)):
         return None
     ability = Ability(body, world.gravity)
+    if not is_able:
+        raise GaitwrightError("An animal with so many legs cannot gather them for a leap as it goes. Jump from a stand")
     if not is_forward:
         raise GaitwrightError("A leap needs a run forward. Give a speed above 0, and no direction")
     survey = Survey.along(course.position, world.surface, body.hip_height)

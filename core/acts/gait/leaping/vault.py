@@ -20,6 +20,7 @@ _STEEPEST = math.radians(46.0)
 _STEEPEST_STANDING = math.radians(33.0)
 _LEAST_DIVE = math.radians(14.0)  # so that the forefeet land first, even on a ledge
 _MOST_REARING = 0.95  # hip heights by which one end of a long body is above the other
+_SPRAWLED_REARING = 0.55
 _TURNING_OVER = 0.6  # the rate of pitch at each end of the flight, over its mean
 _REARED_AT = 0.4  # of the push, before take-off
 _DIVES_UNTIL = 0.3  # of the braking
@@ -58,6 +59,8 @@ class Vault:
     arc: Arc
     start: float  # s, as the last foot leaves
     is_standing: bool
+    softness: float = 0.0  # 0 to 1: how much the legs' flourish is held back, so that none whips round
+    depth: float = 1.0  # the share of its crouch and its pitch that the body has room for
     # These are fitted to the legs' reach. In metres over where they stand:
     hips: float = 0.0  # at take-off
     shoulders: float = 0.0  # at landing
@@ -114,7 +117,7 @@ class Vault:
         moments = self._moments
         before = ((0.0, 0.0), _CROUCHED) if self.is_standing else (_RUNNING_IN, _GATHERED)
         after = (_ABSORBED, (0.0, 0.0)) if self.is_standing else (_CAUGHT, _RUNNING_OUT)
-        hips, shoulders = -ability.give * np.array([*before, (0.0, 0.0), (0.0, 0.0), *after]).T
+        hips, shoulders = -self.depth * ability.give * np.array([*before, (0.0, 0.0), (0.0, 0.0), *after]).T
         heights = (hips + shoulders) / 2
         pitches = np.arcsin((shoulders - hips) / max(ability.span, ability.body.hip_height))
         pitches[2:4] = self._end_pitches
@@ -147,11 +150,12 @@ class Vault:
     @property
     def _end_pitches(self) -> Array:
         ability = self.ability
-        rearing = _MOST_REARING * min(ability.give, ability.step) / max(ability.span, 1e-12)
+        most = _SPRAWLED_REARING if ability.body.legs[0].sprawled else _MOST_REARING
+        rearing = most * min(ability.give, ability.step) / max(ability.span, 1e-12)
         leaving = _LEAVING_PITCH * math.atan2(max(self.climb, 0.0), self.arc.speed)
         landing = max(_LANDING_PITCH * math.atan2(self.descent, self.arc.speed), _LEAST_DIVE)
         steepest = min(_STEEPEST_STANDING if self.is_standing else _STEEPEST, math.asin(min(rearing, 1.0)))
-        return soft_clip(np.array([leaving, -landing]), steepest)
+        return self.depth * soft_clip(np.array([leaving, -landing]), steepest)
 
     @property
     def _moments(self) -> Array:
@@ -186,9 +190,11 @@ class Vault:
         touch = self.end + self.braking * (_FORE_LEAD * (1 - rank) + stagger * is_right)
         pushing = (1 - stagger) * self.push
         braking = (1 - stagger) * self.braking
+        # The feet go where the girdles are swung to, as the trunk pitches about its centre of mass.
+        leaving, landing = self.ability.top_weight * np.sin(self._end_pitches) / self.arc.speed
         return (
-            Stance(lift - pushing, lift, lift - (0.5 - _EARLY) * pushing),
-            Stance(touch, touch + braking, touch + (0.5 - _EARLY) * braking),
+            Stance(lift - pushing, lift, lift - (0.5 - _EARLY) * pushing + leaving * (1 - rank)),
+            Stance(touch, touch + braking, touch + (0.5 - _EARLY) * braking + landing * rank),
         )
 
 
