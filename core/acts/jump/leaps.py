@@ -64,6 +64,19 @@ def plan_leaps(body: Body, world: World, settings: JumpSettings) -> Planning:
         if norm(world.target[:2]) < _NEAREST * body.hip_height:
             raise GaitwrightError("The target is right over or under the animal. Move it away")
         yaw = bearing(world.target)
+    plan = yield from _planned(ability, world, settings, yaw)
+    if settings.height is None or plan.warnings:
+        return plan
+    # It seldom lands as tall as it left, which shows only once its legs are fitted.
+    assert isinstance(plan.summary, LeapSummary)
+    height = 2 * settings.height - plan.summary.height
+    if height <= 0 or abs(height / settings.height - 1) < 1 - _BARELY:
+        return plan
+    truer = yield from _planned(ability, world, replace(settings, height=height), yaw)
+    return plan if truer.warnings else truer
+
+
+def _planned(ability: Ability, world: World, settings: JumpSettings, yaw: float) -> Planning:
     if settings.run_up:
         return (yield from _running(ability, world, settings, yaw))
     return _standing(ability, world, settings, yaw)

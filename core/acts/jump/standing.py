@@ -31,6 +31,7 @@ _HIGH_PITCH = math.radians(62.0)  # when only a height is asked for
 _MOST_SWERVE = math.radians(18.0)  # that it turns in the air
 _STRONGEST = 1.25  # times the energy of its highest leap: a long one uses its back as well
 _ROUNDS = 12
+_TOLERABLE_MISS = 0.02  # hip heights: less is baked, and left for the clip's check to report
 # In units of sqrt(h / g).
 _TURN_RATE = math.radians(12.0)
 _BRIEFEST_TURN = 5.0
@@ -126,7 +127,7 @@ def leap_standing(world: World, bounds: list[Bound], yaw: float, stands: Array) 
     # Its legs move as they do in a run at the speed that it leaves at.
     cycle = walker.stride_time(max(math.hypot(vault.arc.speed, vault.climb) for vault in vaults))
     attempt = step_with_leaps(world, track, schedule, vaults, cycle)
-    if attempt.failing.any():
+    if not attempt.worst_miss <= _TOLERABLE_MISS:
         raise GaitwrightError(
             f"The legs cannot keep their hold at {world.frames_text(times, attempt.failing)}. "
             "Try a smaller jump, or more even ground"

@@ -28,7 +28,7 @@ def test_each_act_says_which_bodies_it_fits():
         species: [name for name, act in ACTS.items() if act.fits(built_body({"species": species}))]
         for species in ("frog", "wolf", "ant")
     }
-    assert fits == {"frog": ["gait", "jump"], "wolf": ["gait"], "ant": ["gait"]}
+    assert fits == {"frog": ["gait", "jump"], "wolf": ["gait", "jump"], "ant": ["gait", "jump"]}
     assert not any(act.fits(replace(built_body({"species": "wolf"}), limbs=())) for act in ACTS.values())
 
 

@@ -30,6 +30,8 @@ _PAST_THE_TOP = 1.2  # times the time to its apex, so that it comes down onto a 
 _NOTICEABLE = 0.02  # of what was asked for
 _SPRAWLED_GIVE = 0.7  # hip heights
 _FLAT_FOOTED_GIVE = 0.72  # of that: with its heel down, it has one joint fewer to fold
+_FLAT_FOOTED_STEP = 0.7
+_STEP_OF_LEG = 1.2  # of the shortest leg's length, at the most; and so for the give
 _BELLY_ROOM = 2.0  # times the height of the trunk's lowest skin
 _LEAST_GIVE = 0.2  # hip heights
 
@@ -84,7 +86,16 @@ class Ability:
     @property
     def step(self) -> float:
         """How far its legs can carry it in one stance."""
-        return float(longest_steps(self.body).min())
+        step = min(float(longest_steps(self.body).min()), _STEP_OF_LEG * self._shortest_leg)
+        return step * (_FLAT_FOOTED_STEP if self.is_flat_footed else 1.0)
+
+    @property
+    def is_flat_footed(self) -> bool:
+        return self.body.legs[0].foot_bones > 1
+
+    @property
+    def _shortest_leg(self) -> float:
+        return min(map(self.body.leg_length, self.body.legs))
 
     @property
     def span(self) -> float:
@@ -96,7 +107,8 @@ class Ability:
         """What a crouch is a share of: the hip height, or less in an animal whose belly is low."""
         body = self.body
         give = body.hip_height * (_SPRAWLED_GIVE if body.legs[0].sprawled else 1.0)
-        if body.legs[0].foot_bones > 1:
+        give = min(give, _STEP_OF_LEG * self._shortest_leg)
+        if self.is_flat_footed:
             give *= _FLAT_FOOTED_GIVE
         if body.skin is not None and len(trunk := body.skin.spread.of_bones(body.trunk)):
             give = min(give, _BELLY_ROOM * float(trunk.at_rest(body.skeleton.heads)[:, 2].min()))

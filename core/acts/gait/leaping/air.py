@@ -47,7 +47,7 @@ def carried(limb: FootTarget, pose: Pose, vault: Vault, before: Stance, after: S
     until = ease(after.touch - times[inside], 0.0, _LETTING_GO * vault.braking)
     way = mix(holds[1], mix(holds[0], way, column(since)), column(until))
     is_up = holds[1, 2] > holds[0, 2]
-    floor = mix(*holds[:, 2], ease(swing, 1 - _UPPER_END, 1.0) if is_up else ease(swing, 0.0, _UPPER_END))
+    floor = mix(holds[0, 2], holds[1, 2], ease(swing, 1 - _UPPER_END, 1.0) if is_up else ease(swing, 0.0, _UPPER_END))
     room = _ROOM * abs(limb.linkage.segments[:, 2].sum()) * (since * until) ** _ROOM_POWER
     way[:, 2] = soft_floor(way[:, 2], floor + 2 * room, floor + room)
 
@@ -74,7 +74,7 @@ def _against_trunk(limb: FootTarget, vault: Vault, leaving: Array, landing: Arra
     else:
         posed = np.column_stack([plain[:, 0], aheads * rest[2], downs * rest[2]])
     fullness = min(vault.arc.seconds / (_FULL_FLIGHT * ability.unit_time), 1.0)
-    if ability.body.legs[0].foot_bones > 1:
+    if ability.is_flat_footed:
         fullness *= _FLAT_FOOTED_CARRIAGE
     keys = np.vstack([leaving, mix(plain, posed, fullness * mix(1.0, _SOFT_CARRIAGE, vault.softness)), landing])
     return np.column_stack([through_keys(swing, np.array([0.0, *shares, 1.0]), axis) for axis in keys.T])

@@ -16,7 +16,7 @@ _ADJUSTING = 3.0  # strides
 _LEAST_ADJUSTING = 1.2
 _MOST_DELAY = 0.2  # strides: it had rather put in short steps than reach
 _TUCKED_WRIST = math.radians(100.0)
-_TAIL_LIFT = math.radians(24.0)
+_TAIL_LIFT = math.radians(24.0)  # not of a biped, whose tail is its counterweight
 _HEAD_LIFT = 0.16  # hip heights, as the forelegs take the landing
 
 
@@ -34,7 +34,7 @@ def scheduled(schedule: Schedule, vaults: Sequence[Vault]) -> Schedule:
         style=replace(schedule.style, carpus_fold=wrist),
         bearing=replace(
             bearing,
-            tail_lift=bearing.tail_lift + _TAIL_LIFT * flourish,
+            tail_lift=bearing.tail_lift + _TAIL_LIFT * flourish * (len(vaults[0].ability.body.pairs) > 1),
             head_offset=bearing.head_offset + _HEAD_LIFT * landing,
         ),
         activity=schedule.activity * (1 - weight),

@@ -20,7 +20,7 @@ _STEEPEST = math.radians(46.0)
 _STEEPEST_STANDING = math.radians(33.0)
 _LEAST_DIVE = math.radians(14.0)  # so that the forefeet land first, even on a ledge
 _MOST_REARING = 0.95  # hip heights by which one end of a long body is above the other
-_SPRAWLED_REARING = 0.55
+_LOW_REARING = 0.55  # of a sprawling or flat-footed animal
 _TURNING_OVER = 0.6  # the rate of pitch at each end of the flight, over its mean
 _REARED_AT = 0.4  # of the push, before take-off
 _DIVES_UNTIL = 0.3  # of the braking
@@ -60,7 +60,7 @@ class Vault:
     start: float  # s, as the last foot leaves
     is_standing: bool
     softness: float = 0.0  # 0 to 1: how much the legs' flourish is held back, so that none whips round
-    depth: float = 1.0  # the share of its crouch and its pitch that the body has room for
+    depth: float = 1.0  # the share of its crouch, its pitch and its running stances that the body has room for
     # These are fitted to the legs' reach. In metres over where they stand:
     hips: float = 0.0  # at take-off
     shoulders: float = 0.0  # at landing
@@ -150,7 +150,7 @@ class Vault:
     @property
     def _end_pitches(self) -> Array:
         ability = self.ability
-        most = _SPRAWLED_REARING if ability.body.legs[0].sprawled else _MOST_REARING
+        most = _LOW_REARING if ability.body.legs[0].sprawled or ability.is_flat_footed else _MOST_REARING
         rearing = most * min(ability.give, ability.step) / max(ability.span, 1e-12)
         leaving = _LEAVING_PITCH * math.atan2(max(self.climb, 0.0), self.arc.speed)
         landing = max(_LANDING_PITCH * math.atan2(self.descent, self.arc.speed), _LEAST_DIVE)
@@ -172,7 +172,7 @@ class Vault:
         if self.is_standing:
             seconds = 2 * _STANDING_STROKE * ability.step / math.hypot(self.arc.speed, upward)
             return min(seconds, _LONGEST_STANDING_PUSH * ability.unit_time)
-        along = _RUNNING_STROKE * ability.step / self.arc.speed
+        along = self.depth * _RUNNING_STROKE * ability.step / self.arc.speed
         return min(along, _UPWARD_STROKE * ability.step / max(upward, 1e-12), _LONGEST_STANCE * ability.unit_time)
 
     def _stances_of(self, number: int) -> tuple[Stance, Stance]:
