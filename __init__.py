@@ -13,6 +13,7 @@ _API = (
     "add_creature",
     "update_creature",
     "save_species",
+    "save_behaviour",
     "list_species",
     "list_gaits",
     "bake_clip",

@@ -23,6 +23,7 @@ from .built import creatures
 from .clips import analysis, baking, checking, game_set
 from .clips.takes import Clip
 from .editing import controls, hinges, joints, polishing, repairing, reworking
+from .exchange import behaviours
 from .jobs import batch
 from .jobs.clip import bake_request
 from .rigs import character, detection, limits
@@ -54,6 +55,11 @@ def update_creature(armature: Reference | None = None, **settings: object) -> li
 def save_species(armature: Reference | None, path: File) -> None:
     """Write the creature's shape as a species file."""
     creatures.save_species(lookup.armature_of(armature), Path(path))
+
+
+def save_behaviour(armature: Reference | None, path: File) -> None:
+    """Write the rig's current pose as a behaviour file, which goes into that pose from standing and holds it."""
+    behaviours.save_pose(lookup.armature_of(armature, editable=False), Path(path))
 
 
 def bake_clip(armature: Reference | None = None, **clip: object) -> Clip:

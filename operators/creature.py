@@ -70,6 +70,20 @@ class GAITWRIGHT_OT_save_species(FileOperator):
         return f"Saved {self.file.name}"
 
 
+class GAITWRIGHT_OT_save_behaviour(FileOperator):
+    """Save the current pose as a behaviour file, for this animal or any other"""
+
+    bl_idname = "gaitwright.save_behaviour"
+    bl_label = "Save Pose as Behaviour"
+    bl_options = {"REGISTER"}
+    suffix = ".toml"
+    __annotations__ = file_properties(suffix)
+
+    def run(self, context: bpy.types.Context) -> str:
+        api.save_behaviour(self.armature, self.file)
+        return f"Saved {self.file.name}"
+
+
 def _show_shape(armature: bpy.types.Object) -> None:
     sidebar.show(armature, "shape", creatures.creature_record(armature).shape.as_table())
 

@@ -107,6 +107,7 @@ _TAILORED = {
         "Head and Tail": _Group(inside="Style"),
         OUTPUT: _Group(draw_more=_buttons(*_GAIT_TOOLS)),
     },
+    "behaviour": {OUTPUT: _Group(draw_more=_buttons(_REBAKE, ("save_behaviour", "FILE_TICK")))},
     "jump": {OUTPUT: _Group(draw_more=_buttons(_REBAKE, ("export_jump_angles", "SPREADSHEET")))},
 }
 

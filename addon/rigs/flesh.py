@@ -17,7 +17,7 @@ from .surveying import mirror_images
 # Weights are slow to read, so only so many vertices are, in all.
 _MOST_SPREAD = 1200
 _MOST_LOW = 600
-_MOST_OUTLINED = 8000
+_MOST_OUTLINED = 20_000
 _LOW = 0.22  # hip heights
 
 

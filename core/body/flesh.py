@@ -9,7 +9,7 @@ import numpy as np
 from ..algebra.vectors import Array, unit
 from .skeleton import Skeleton
 
-_BLENDS = 2  # steps in which weights are told apart
+_BLENDS = 3  # steps in which weights are told apart
 _COMPASS = unit(np.array([way for way in product((-1.0, 0.0, 1.0), repeat=3) if any(way)])).T
 
 

@@ -5,7 +5,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from ...algebra.rotations import about, apply, arc, attitude, slerp, to_vector
+from ...algebra.rotations import about, apply, arc, attitude, from_vector, slerp, to_vector
 from ...algebra.signals import mix, soft_ceiling, soft_floor
 from ...algebra.vectors import FORWARD, LEFT, UP, Array, norm, unit
 from ...body.body import Body
@@ -18,6 +18,7 @@ from ...solve.solver import solve
 from ...solve.steps import Steps
 from ...solve.stilts import StiltTarget
 from ...solve.targets import Targets
+from ...world.surfaces import Level
 from ...world.world import World
 from .carriage import carry_head, carry_tails
 from .ground import Ground
@@ -32,7 +33,9 @@ _HOCK_SHARE = 1.0  # of a standing hind leg's folding
 _EASY_BEND = np.radians((7.0, 20.0))  # the least and the most, past which a knee straightens slowly
 _OF_REST_BEND = 0.7
 _CARRIED_ROOM = 0.03  # hip heights, under a foot that is not planted
+_LIMP_ROOM = 0.008
 _EASY_REACH = (0.9, 0.97)  # of its length at rest: how far a foot that is not planted may be from its hip
+_FAR_BELOW = 100.0  # hip heights
 _ALWAYS = np.array([[-np.inf, np.inf]])
 
 
@@ -59,7 +62,8 @@ class Figure:
         each = np.zeros((1, count))
         return Stance(
             self.girdles[None, :, 2],
-            *[none] * 14,
+            *[none] * 15,
+            bends=np.zeros((1, len(self.body.skeleton), 3)),
             spots=self.contacts[None],
             offsets=np.zeros((1, count, 3)),
             carried=each,
@@ -85,7 +89,11 @@ class Figure:
             climb = np.clip(np.diff(stance.heights)[:, 0] / self.span, -_STEEPEST, _STEEPEST)
             rest_climb = np.clip(np.diff(self.girdles[:, 2]) / self.span, -_STEEPEST, _STEEPEST)
             pitch = np.arcsin(climb) - np.arcsin(rest_climb) * np.cos(stance.roll)
-        return Bends(attitude(stance.yaw, pitch, stance.roll)[:, None] @ bends, anchors, middle)
+        return Bends(
+            attitude(stance.yaw, pitch, stance.roll)[:, None] @ bends @ from_vector(stance.bends[:, bones]),
+            anchors,
+            middle,
+        )
 
     def torso(self, stance: Stance) -> Pose:
         """With the trunk placed, and everything else following it."""
@@ -111,7 +119,9 @@ class Figure:
             self.trunk(stance),
             legs,
             (partial(carry_head, body, stance), partial(carry_tails, body, stance, self.hide.radii, self.ground)),
-            self.world.surface,
+            Level(
+                -_FAR_BELOW * body.size
+            ),  # a stance is fitted to the ground, tails and ears included, and may lie on it
             self.world.gravity,
         )
 
@@ -181,7 +191,7 @@ class Figure:
         if carried.any():
             held = hip + apply(trunk_turn(torso, leg), linkage.segments.sum(0) + stance.offsets[:, number])
             floor = self.ground.heights(held) + max(leg.contact[2], 0.0)
-            room = _CARRIED_ROOM * self.body.size
+            room = mix(_CARRIED_ROOM, _LIMP_ROOM, stance.limp[:, number]) * self.body.size
             held[:, 2] = soft_floor(mix(held[:, 2], floor, stance.limp[:, number]), floor + 2 * room, floor + room)
             tip = mix(tip, held, carried[:, None])
         tip = tip + np.outer(stance.raised[:, number], UP)

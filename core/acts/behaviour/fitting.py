@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...algebra.vectors import Array, norm
-from ...solve.solver import solve
+from ...solve.solver import Solution, solve
 from .figure import Figure
 from .hide import deepest
 from .legs import PosedLeg
@@ -17,7 +17,9 @@ _PASSES = 10
 _REACH_PASSES = 5
 _LEAST_LEVER = 0.35  # hip heights
 _MOST_NOD = 0.3  # radians in one pass
+_CROWDING_GAIN = 20.0  # a tightly folded leg lies across the way that its hip rises
 # In hip heights.
+_CROWDING_MARGIN = 0.01
 _CLEAR = 2e-3
 _REACHED = 1e-4
 _MOST_MOVE = 0.15  # in one pass
@@ -29,32 +31,43 @@ def fitted(figure: Figure, stance: Stance, spread: Spread = np.asarray) -> Stanc
     """Girdles, head and feet each rise by what their own skin needs. A planted foot's hold has the last word."""
     size = figure.body.size
     hide = figure.hide
-    for _ in range(_PASSES):
+    for attempt in range(_PASSES):
         stance = within_reach(figure, stance, spread)
         solution = solve(figure.targets(stance))
         depths = np.clip(figure.depths(solution.pose), 0.0, _MOST_MOVE * size)
-        ends, feet, head = (np.maximum(deepest(depths, each), 0.0) for each in (hide.ends, hide.feet, hide.head[None]))
-        for number, leg in enumerate(solution.limbs):
-            if isinstance(leg, PosedLeg) and not leg.slides:
-                crowding = leg.crowding(solution.pose) * stance.planted[:, number] * stance.ready
-                # Far more than the miss, since a tightly folded leg lies across the way that its hip rises.
-                end = figure.ends[number]
-                ends[:, end] = np.maximum(ends[:, end], np.minimum(_CLEAR / _REACHED * crowding, crowding + 5 * _CLEAR * size))
-        # A leg that hangs in the air is lifted by its foot.
-        feet = np.maximum(feet, deepest(depths, hide.legs) * np.maximum(stance.carried * (1 - stance.limp), stance.stepping))
-        if max(ends.max(), feet.max(), head.max()) < _CLEAR * size:
+        regions = (hide.ends, hide.legs, hide.feet, np.array([hide.head, hide.tails]))
+        ends, legs, feet, others = (np.maximum(deepest(depths, each), 0.0) for each in regions)
+        ends = np.maximum(ends, _crowding(figure, stance, solution))
+        # A leg in the air is lifted by its foot. So in the end is one that its girdle does not lift, such as a heel.
+        hanging = np.maximum(stance.carried * (1 - stance.limp), stance.stepping)
+        feet = np.maximum(feet, legs * (hanging if attempt < _PASSES / 2 else 1.0))
+        if max(ends.max(), feet.max(), others.max()) < _CLEAR * size:
             return stance
         if not figure.span:
             ends[:] = ends.max(1, keepdims=True)
-        nod = np.minimum(spread(head)[:, 0] / neck_length(figure), _MOST_NOD)
+        head, tails = spread(others).T
+        nod = np.minimum(head / neck_length(figure), _MOST_NOD)
         stance = replace(
             stance,
             heights=stance.heights + spread(ends),
             raised=stance.raised + spread(feet),
             neck=stance.neck + nod,
             head=stance.head + nod / 2,
+            room=np.minimum(stance.room + tails, _MOST_MOVE * size),
         )
     return within_reach(figure, stance, spread)
+
+
+def _crowding(figure: Figure, stance: Stance, solution: Solution) -> Array:
+    """(samples, 2): how far each girdle must rise for legs that cannot fold as tightly as they are asked to."""
+    rises = np.zeros((len(stance), 2))
+    for number, leg in enumerate(solution.limbs):
+        if isinstance(leg, PosedLeg) and not leg.slides:
+            crowding = leg.crowding(solution.pose) * stance.planted[:, number] * stance.ready
+            rise = np.minimum(_CROWDING_GAIN * crowding, crowding + _CROWDING_MARGIN * figure.body.size)
+            end = figure.ends[number]
+            rises[:, end] = np.maximum(rises[:, end], rise)
+    return rises
 
 
 def within_reach(figure: Figure, stance: Stance, spread: Spread = np.asarray) -> Stance:

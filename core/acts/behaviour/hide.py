@@ -7,6 +7,7 @@ import numpy as np
 from ...algebra.vectors import Array, distance_to_segment
 from ...body.body import Body
 from ...body.flesh import Flesh
+from ...motion.mass import bone_masses, centre_of_mass
 from ...motion.pose import Pose
 
 # In hip heights; set by trial.
@@ -34,8 +35,10 @@ class Hide:
     legs: Array  # (legs, points), without their feet
     feet: Array  # (legs, points)
     head: Array  # with the neck
+    tails: Array
     muzzle: Array  # whatever the head bears, an elephant's trunk included
     radii: Array  # (bones,): how thick each bone of a tail is
+    sag: Array  # how far the middle of the trunk's flesh is from its bones, at rest
 
     @classmethod
     def of(cls, body: Body) -> "Hide":
@@ -66,7 +69,19 @@ class Hide:
         halves = end_of_legs(body)
         ends = trunk | np.array([legs[halves == end].any(0) for end in (0, 1)])
         muzzle = share(() if body.head is None else (body.head,)) > 1 / 2
-        return cls(flesh, floors, trunk, ends, legs, feet, head, muzzle, _radii(body, flesh[tails]))
+        between = (
+            trunk.any(0) & is_skin & (np.abs(rest[:, 1] - body.girdles[:, 1].mean()) <= np.ptp(body.girdles[:, 1]) / 2)
+        )
+        sag = np.zeros(3)
+        if between.any():
+            spine = (skeleton.heads + skeleton.tails)[list(body.trunk), 2].mean() / 2
+            sag[2] = (rest[between, 2].min() + rest[between, 2].max()) / 2 - spine
+        return cls(flesh, floors, trunk, ends, legs, feet, head, tails, muzzle, _radii(body, flesh[tails]), sag)
+
+    def centre(self, body: Body, pose: Pose) -> Array:
+        """Of mass. The belly hangs from the spine, which matters once the body is reared or on its side."""
+        turn = pose.rotations[:, body.trunk[len(body.trunk) // 2]]
+        return np.asarray(centre_of_mass(body, pose) + bone_masses(body)[list(body.trunk)].sum() * turn @ self.sag)
 
     def points(self, pose: Pose) -> Array:
         return self.flesh.posed(pose.rotations, pose.heads)

@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 
 from ...algebra.vectors import Array, norm
-from ...motion.mass import centre_of_mass
 from ...quality.measure import Finding, Measure
 from ...quality.measures import LEG_MEASURES
 from ...quality.reading import Reading
@@ -46,10 +45,11 @@ def _off_balance(clip: Reading) -> Finding:
     """How far the centre of mass of a held pose is outside whatever touches the ground."""
     values = np.zeros(len(clip.frames))
     if len(held := _held(clip)):
-        points, gaps = _gaps(clip, Hide.of(clip.body), held)
+        hide = Hide.of(clip.body)
+        points, gaps = _gaps(clip, hide, held)
         tips = clip.tips[held]
         bears = np.concatenate([gaps < _BEARING * clip.body.size, clip.footing.touching[held]], axis=1)
-        offsets = np.concatenate([points, tips], axis=1) - centre_of_mass(clip.body, clip.pose[held])[:, None]
+        offsets = np.concatenate([points, tips], axis=1) - hide.centre(clip.body, clip.pose[held])[:, None]
         reaches = np.where(bears[..., None], offsets[..., :2] @ _DIRECTIONS, -clip.body.size).max(1)
         values[held] = -reaches.min(1)
     return Finding.among(clip.percent(values)[:, None], clip.body.trunk, clip)

@@ -7,7 +7,9 @@ import numpy as np
 
 from ...algebra.signals import ease, envelope, mix, runs
 from ...algebra.vectors import Array, norm
+from ...motion.pose import Pose
 from ...solve.plan import Passage
+from ...solve.solver import solve
 from .figure import Figure
 from .fitting import fitted
 from .postures import foot_name, in_units
@@ -18,7 +20,7 @@ _WHOLE = (0.0, 1.0)
 _GROUPS = {
     "trunk": ("forward", "left", "yaw", "roll", "twist", "arch", "curl"),
     "head": ("neck", "head", "turn", "tilt"),
-    "tail": ("tail", "wag"),
+    "tail": ("tail", "wag", "room"),
 }
 # Set by eye.
 _STEP_WINDOWS = {"lh": (0.0, 0.35), "rf": (0.2, 0.55), "rh": (0.4, 0.75), "lf": (0.6, 0.95)}
@@ -29,6 +31,7 @@ _SMOOTHING = 0.16  # of a move
 _STEP_TOE = np.radians(25.0)
 _STEP_FOLD = 0.7  # the wrist's share of the folding in mid step
 # In hip heights.
+_SWINGING_ROOM = 0.12
 _SAME_SPOT = 1e-6
 _STEP_HEIGHT = (0.04, 0.1)  # of the shortest step, and of one a hip height long
 # Keys.
@@ -54,7 +57,9 @@ class Move:
         shares = keys / frames
         stance = fitted(figure, self._stances(figure, shares), partial(_spread, shares))
         contacts = [keys[runs(flags)] for flags in stance.planted.T]
-        return Passage(figure.targets(stance, keys / fps), keys, contacts=contacts, cycle=_CYCLE * figure.beat * fps)
+        targets = figure.targets(stance, keys / fps)
+        targets = replace(targets, driven=_grounded_tails(figure, solve(targets).pose))
+        return Passage(targets, keys, contacts=contacts, cycle=_CYCLE * figure.beat * fps)
 
     def _stances(self, figure: Figure, shares: Array) -> Stance:
         start = self.start
@@ -74,6 +79,7 @@ class Move:
             start.repeated(len(shares)),
             heights=mix(start.heights, end.heights, girdles if figure.span else girdles[:, :1]),
             ready=mix(start.ready, end.ready, _progress(shares, waking)),
+            bends=mix(start.bends, end.bends, _progress(shares, when.get("trunk", _WHOLE))[:, None, None]),
             **values,
         )
         for leg, girdle in enumerate(figure.ends):
@@ -102,15 +108,30 @@ class Move:
         return stance.with_legs(
             leg,
             spots=mixed("spots", np.ones(len(shares)) if was_carried and not is_carried else progress),
-            offsets=mixed("offsets", progress if was_carried == is_carried else np.full(len(shares), float(is_carried))),
+            offsets=mixed(
+                "offsets", progress if was_carried == is_carried else np.full(len(shares), float(is_carried))
+            ),
             carried=mixed("carried", progress),
             limp=mixed("limp", progress),
             raised=mixed("raised", shaping) + arch * np.interp(distance, _WHOLE, _STEP_HEIGHT) * size,
             stepping=arch,
             toe=mixed("toe", shaping) + _STEP_TOE * arch**2,
-            fold=mix(fold, np.maximum(fold, _STEP_FOLD), arch * (stance.heights[:, -1] / figure.girdles[1, 2]).clip(0, 1) ** 2),
+            fold=mix(
+                fold,
+                np.maximum(fold, _STEP_FOLD),
+                arch * (stance.heights[:, -1] / figure.girdles[1, 2]).clip(0, 1) ** 2,
+            ),
             knee=mixed("knee", shaping),
         )
+
+
+def _grounded_tails(figure: Figure, pose: Pose) -> frozenset[int]:
+    """Those that come down to the ground, into which they would swing."""
+    body = figure.body
+    tips = pose.tails()
+    heights = (tips[..., 2] - figure.ground.heights(tips)).min(0) - figure.hide.radii
+    is_low = heights < _SWINGING_ROOM * body.size
+    return frozenset(bone for chain in body.tails if is_low[list(chain)].any() for bone in chain)
 
 
 def _progress(shares: Array, window: Window) -> Array:

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...algebra.signals import mix
+from ...algebra.signals import mix, resample
 from ...algebra.vectors import FORWARD, LEFT, UP, Array, norm
-from ...motion.mass import centre_of_mass
 from ...solve.linkage import linkages_of
 from ...solve.solver import solve
+from .carriage import bent_chains
 from .figure import Figure
 from .fitting import fitted, within_reach
 from .hide import deepest
@@ -50,14 +50,26 @@ def in_units(figure: Figure, shape: Shape) -> dict[str, float]:
     return {name: value * scales[name] for name, value in shape.as_table().items() if value is not None}
 
 
-def reached(figure: Figure, before: Stance, key: Key) -> Stance:
+def reached(figure: Figure, before: Stance, key: Key, fits: bool = True) -> Stance:
     """Whatever the key does not mention stays as it was."""
     given = {name: np.array([value]) for name, value in in_units(figure, key.shape).items()}
-    stance = _at_heights(figure, replace(before, ready=np.ones(1), **given), key.aims)
+    stance = replace(before, ready=np.ones(1), **given)
+    for name, bones in bent_chains(figure.body).items():
+        if name in key.bends:
+            turns = np.radians(key.bends[name]).reshape(-1, 3)
+            along = resample(np.linspace(0.0, 1.0, len(bones)), np.linspace(0.0, 1.0, len(turns)), turns)
+            stance = stance.with_legs(bones, bends=along)
     feet = {leg: key.feet[name] for leg in range(len(figure.ends)) if (name := foot_name(figure, leg)) in key.feet}
-    stance = _with_feet(figure, stance, feet)
-    if any(foot.place in ("under", "laid", "tucked") for foot in feet.values()):
-        stance = _with_feet(figure, fitted(figure, stance), feet)  # their girdles have moved
+    stance = _with_feet(figure, _at_heights(figure, stance, key.aims), feet)
+    if not fits:
+        return stance
+    # Where a foot goes depends on its girdle's height, and that on the skin of its leg.
+    if any(foot.place in ("under", "laid", "tucked", "limp") for foot in feet.values()):
+        stance = _with_feet(figure, _at_heights(figure, stance, key.aims), feet)
+        stance = fitted(figure, stance)
+        if key.aims.shoulders is None:
+            stance = within_reach(figure, _at_heights(figure, stance, Aims(pitch=key.aims.pitch)))
+        stance = _with_feet(figure, stance, feet)
     for _ in range(_BALANCINGS if key.aims.balance else 0):
         stance = _balanced(figure, _at_heights(figure, stance, key.aims))
     if key.aims.muzzle is not None and figure.body.head is not None:
@@ -79,12 +91,19 @@ def _at_heights(figure: Figure, stance: Stance, aims: Aims) -> Stance:
             heights[:, end] = share * figure.girdles[end, 2] + _levels(figure)[end]
     is_resting = np.array([share == 0 for share in shares])
     for _ in range(_SETTLINGS if is_resting.any() else 1):
-        if aims.pitch is not None:
-            heights[:, 1] = heights[:, 0] + figure.span * np.sin(np.radians(aims.pitch))
+        heights = _pitched(figure, heights, aims)
         if is_resting.any():
             depths = deepest(figure.depths(figure.pose(replace(stance, heights=heights))), figure.hide.trunk)
             heights = heights + np.where(is_resting & np.isfinite(depths), depths, 0.0)
-    return replace(stance, heights=heights)
+    return replace(stance, heights=_pitched(figure, heights, aims))
+
+
+def _pitched(figure: Figure, heights: Array, aims: Aims) -> Array:
+    if aims.pitch is None:
+        return heights
+    hips, shoulders = heights[0]
+    rise = figure.span * np.sin(np.radians(aims.pitch))
+    return np.array([[hips, hips + rise] if aims.shoulders is None else [max(hips, shoulders - rise), shoulders]])
 
 
 def _grounded(figure: Figure, spots: Array, legs: list[int]) -> Array:
@@ -159,7 +178,9 @@ def _folded(figure: Figure, stance: Stance, feet: dict[int, FootKey]) -> Stance:
         linkage = linkages_of(body)[number]
         is_first = linkage.free_bones == 2 or linkage.leg.fore != _is_tucked(figure, number, foot.place)
         joint = solution.pose.heads[:, linkage.leg.bones[1 if is_first else 2]]
-        strain = solution.misses[number] + norm(solution.pose.heads[:, linkage.leg.top] - torso.heads[:, linkage.leg.top])
+        strain = solution.misses[number] + norm(
+            solution.pose.heads[:, linkage.leg.top] - torso.heads[:, linkage.leg.top]
+        )
         costs = joint[:, 2] - figure.ground.heights(joint) + _DEPTH_COST * (depths[:, number] + strain)
         spot = tries.spots[np.argmin(costs + _DISTANCE_COST * np.abs(shifts[number])), number]
         stance = stance.with_legs(number, spots=_grounded(figure, spot[None], [number]))
@@ -173,7 +194,7 @@ def _balanced(figure: Figure, stance: Stance) -> Stance:
     soles = np.array([linkage.sole for linkage in linkages_of(figure.body)])
     support = (stance.spots[0] - soles / 2)[planted].mean(0)
     stance = within_reach(figure, stance)
-    lacking = support - centre_of_mass(figure.body, figure.pose(stance))[0]
+    lacking = support - figure.hide.centre(figure.body, figure.pose(stance))[0]
     return replace(stance, forward=stance.forward + lacking @ FORWARD, left=stance.left + lacking @ LEFT)
 
 

@@ -1,6 +1,6 @@
 """What a behaviour file says: keys, each of which changes some of the posture before it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from ...datafiles import naming, without_version
@@ -13,6 +13,7 @@ _PAIRS = {"hind": FEET[:2], "fore": FEET[2:]}
 _TIMED = ("hips", "shoulders", "trunk", "head", "tail", *_PAIRS, *FEET)
 _PLACES = ("home", "under", "laid", "tucked", "carried", "limp")
 _NEEDS = ("legs", "four_legs", "folding_legs", "neck")
+_BENT = ("trunk", "neck", "head", "tail")
 _MOST_KEYS = 100
 
 Window = tuple[float, float]  # shares of a key's time
@@ -49,12 +50,10 @@ class Shape(Settings):
 class Aims(Settings):
     """What has to be worked out on the body."""
 
-    RIVALS = (("shoulders", "pitch"),)
-
     time: float = setting("How long the move takes, in units of sqrt(h/g)", 3.0, low=0.2, high=200)
     hips: float | None = setting("Of their standing height; 0 is down until they rest", low=0, high=3)
     shoulders: float | None = setting("Likewise", low=0, high=5)
-    pitch: float | None = _angle("The slope from hips to shoulders", 80)
+    pitch: float | None = _angle("The slope from hips to shoulders; with both heights, the steepest", 80)
     muzzle: float | None = setting("The height to which the neck lowers the head", unit="h", low=0, high=3)
     balance: bool = setting("Shift the trunk until its weight is over the planted feet", False, "switch")
     waves: float = setting("How many times whatever is in 'wave' goes to and fro", 1.0, low=0.5, high=50)
@@ -86,6 +85,7 @@ class Key:
     wave: Shape = Shape()
     feet: Mapping[str, FootKey] = field(default_factory=dict)
     when: Mapping[str, Window] = field(default_factory=dict)
+    bends: Mapping[str, Sequence[float]] = field(default_factory=dict)  # along a chain: x, y and z of each further turn
 
 
 Keys = tuple[Key, ...]
@@ -152,8 +152,12 @@ def _key(table: Values) -> Key:
             raise GaitwrightError(f"'when.{name}' must be a start and a later end, such as [0, 0.6]")
     for pair, own in _PAIRS.items():
         when |= {foot: when[pair] for foot in own if pair in when and foot not in when}
+    turns = [Setting(name, "", kind="numbers", unit="°", low=-180, high=180) for name in _BENT]
+    bends = read_given(turns, table.pop("bends", {}), "bends")
+    for name, numbers in bends.items():
+        if not numbers or len(numbers) % 3:
+            raise GaitwrightError(f"'bends.{name}' must be rows of three numbers")
     values = read_given((*Aims.declared(), *Shape.declared()), table)
     aims = Aims.picked_from(values)
-    aims.refuse_rivals()
     windows = {name: (start, end) for name, (start, end) in when.items()}
-    return Key(aims, Shape.picked_from(values), wave, feet, windows)
+    return Key(aims, Shape.picked_from(values), wave, feet, windows, bends)

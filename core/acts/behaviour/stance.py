@@ -26,7 +26,9 @@ class Stance:
     tilt: Array
     tail: Array
     wag: Array
+    room: Array  # kept under the tails, beyond their thickness
     ready: Array  # 0 in the rest pose, whose legs may be straighter than a solved leg can be; otherwise 1
+    bends: Array  # (samples, bones, 3): a further turn of any bone of the axis, as a vector
 
     # (samples, legs), or with a further axis of 3.
     spots: Array  # where each foot is on the ground

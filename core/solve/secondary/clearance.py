@@ -42,7 +42,7 @@ def keep_off_ground(take: Take, chain: LooseChain) -> None:
     samples = np.unique([*np.searchsorted(take.times, np.arange(0.0, take.times[-1], spacing)), len(pose) - 1])
     depths = _depths(take, chain, samples)
     carried = pose.rotations[:, chain.bones]
-    fading = take.fading(period / 2, ((depths[[0, -1]] <= _GRAZING * body.size) | take.settles) & take.halts)
+    fading = take.fading(period / 2, (depths[[0, -1]] <= _GRAZING * body.size) & take.halts)
     curl = np.zeros(len(pose))
     for _ in range(_PASSES):
         if depths.max() <= _GRAZING * body.size:
