@@ -24,6 +24,7 @@ from .carriage import carry_head, carry_tails
 from .ground import Ground
 from .hide import Hide, end_of_legs
 from .legs import PosedLeg
+from .script import Shape
 from .stance import Stance
 
 # Set by eye.
@@ -62,7 +63,7 @@ class Figure:
         each = np.zeros((1, count))
         return Stance(
             self.girdles[None, :, 2],
-            *[none] * 15,
+            **dict.fromkeys((*(each.name for each in Shape.declared()), "room", "ready"), none),
             bends=np.zeros((1, len(self.body.skeleton), 3)),
             spots=self.contacts[None],
             offsets=np.zeros((1, count, 3)),

@@ -13,7 +13,7 @@ from .legs import PosedLeg
 from .stance import Stance
 
 # Set by trial.
-_PASSES = 10
+_PASSES = 14
 _REACH_PASSES = 5
 _LEAST_LEVER = 0.35  # hip heights
 _MOST_NOD = 0.3  # radians in one pass
@@ -35,11 +35,14 @@ def fitted(figure: Figure, stance: Stance, spread: Spread = np.asarray) -> Stanc
         stance = within_reach(figure, stance, spread)
         solution = solve(figure.targets(stance))
         depths = np.clip(figure.depths(solution.pose), 0.0, _MOST_MOVE * size)
-        regions = (hide.ends, hide.legs, hide.feet, np.array([hide.head, hide.tails]))
+        regions = (hide.haunches, hide.legs, hide.feet, np.array([hide.head, hide.tails]))
         ends, legs, feet, others = (np.maximum(deepest(depths, each), 0.0) for each in regions)
         ends = np.maximum(ends, _crowding(figure, stance, solution))
+        for end in (0, 1):
+            propping = (legs * (1 - stance.carried))[:, figure.ends == end].max(1, initial=0.0)
+            ends[:, end] = np.maximum(ends[:, end], propping)
         # A leg in the air is lifted by its foot. So in the end is one that its girdle does not lift, such as a heel.
-        hanging = np.maximum(stance.carried * (1 - stance.limp), stance.stepping)
+        hanging = np.maximum(stance.carried, stance.stepping)
         feet = np.maximum(feet, legs * (hanging if attempt < _PASSES / 2 else 1.0))
         if max(ends.max(), feet.max(), others.max()) < _CLEAR * size:
             return stance

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...algebra.vectors import Array, distance_to_segment
+from ...algebra.vectors import Array, distance_to_segment, norm
 from ...body.body import Body
 from ...body.flesh import Flesh
 from ...motion.mass import bone_masses, centre_of_mass
@@ -14,6 +14,7 @@ from ...motion.pose import Pose
 GIVE = 0.008  # by which flesh may press into the ground
 _JOINT_ROOM = 0.012
 _FOOT_HEIGHT = 0.1  # skin of a leg that is lower than this at rest is its foot's
+_HAUNCH = 0.3  # and skin that is nearer than this to its hip or shoulder cannot be lifted by its foot
 _SOLE_GAP = 0.3  # skin that ends further from the bones' ground is not what the animal stands on
 # Of a body with no mesh.
 _TRUNK_RADIUS = 0.2
@@ -32,6 +33,7 @@ class Hide:
     floors: Array  # the height over the ground that each point may come down to
     trunk: Array  # (2, points): the rear half and the front half, without their legs
     ends: Array  # likewise, with their legs but not their feet
+    haunches: Array  # likewise, with only the tops of their legs
     legs: Array  # (legs, points), without their feet
     feet: Array  # (legs, points)
     head: Array  # with the neck
@@ -68,6 +70,8 @@ class Hide:
         trunk = np.array([is_rear, ~is_rear]) & is_moved & ~(tails | head | on_legs)
         halves = end_of_legs(body)
         ends = trunk | np.array([legs[halves == end].any(0) for end in (0, 1)])
+        hips = skeleton.heads[[leg.bones[0] for leg in body.legs]]
+        haunches = trunk | (ends & (norm(rest[:, None] - hips).min(1) < _HAUNCH * body.size))
         muzzle = share(() if body.head is None else (body.head,)) > 1 / 2
         between = (
             trunk.any(0) & is_skin & (np.abs(rest[:, 1] - body.girdles[:, 1].mean()) <= np.ptp(body.girdles[:, 1]) / 2)
@@ -76,7 +80,9 @@ class Hide:
         if between.any():
             spine = (skeleton.heads + skeleton.tails)[list(body.trunk), 2].mean() / 2
             sag[2] = (rest[between, 2].min() + rest[between, 2].max()) / 2 - spine
-        return cls(flesh, floors, trunk, ends, legs, feet, head, tails, muzzle, _radii(body, flesh[tails]), sag)
+        return cls(
+            flesh, floors, trunk, ends, haunches, legs, feet, head, tails, muzzle, _radii(body, flesh[tails]), sag
+        )
 
     def centre(self, body: Body, pose: Pose) -> Array:
         """Of mass. The belly hangs from the spine, which matters once the body is reared or on its side."""
