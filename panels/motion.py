@@ -121,6 +121,7 @@ _TAILORED = {
         "Shot": _Group("Path and Ground"),
         OUTPUT: _Group(draw_more=_buttons(_REBAKE, *_KEEPING)),
     },
+    "behaviour": {OUTPUT: _Group(draw_more=_buttons(_REBAKE, ("save_behaviour", "FILE_TICK")))},
     "jump": {OUTPUT: _Group(draw_more=_buttons(_REBAKE, ("export_jump_angles", "SPREADSHEET")))},
 }
 

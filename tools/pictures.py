@@ -1,4 +1,4 @@
-"""Render the pictures in docs/images: python3 tools/dev.py run tools/pictures.py [parade] [frog] [sequence] and so on"""
+"""Render the pictures in docs/images: python3 tools/dev.py run tools/pictures.py [parade] [frog] [sequence] ..."""
 
 import sys
 import tempfile

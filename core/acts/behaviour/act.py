@@ -57,7 +57,7 @@ class BehaviourAct(Act[BehaviourSettings]):
 
 
 def _game_clips(kind: str, parts: tuple[str, ...]) -> Iterator[GameClip]:
-    """A posture has a way in, and unless it is for good a loop and a way out. Anything else starts and ends standing."""
+    """A posture has a way in, and unless it is for good a loop and a way out. All else starts and ends standing."""
 
     def clip(part: str, starts_in: Seam | None, ends_in: Seam | None) -> GameClip:
         name = kind if part == "whole" else f"{kind}_{part}"
