@@ -112,9 +112,11 @@ class Plan:
     exit_phase: float = 0.0
     rebased: Rebased | None = None  # if its targets are for the body in its entry pose
     settles: bool = False  # secondary motion dies away at both ends, so that other clips join them exactly
+    closes: bool = False  # its passages together are a loop, though none is by itself
 
     def solved(self, secondary: Secondary = USUAL) -> Motion:
         motion = Motion.joined([passage.solved() for passage in self.passages])
+        motion = replace(motion, loops=motion.loops or self.closes)
         add_secondary(self._take(motion), secondary)
         motion = motion.looped(self.repeats)
         return motion if self.rebased is None else self.rebased.restored(motion)

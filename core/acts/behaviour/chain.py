@@ -62,10 +62,11 @@ def plan_part(body: Body, world: World, wish: BehaviourSettings) -> Plan:
     if wish.part in ("loop", "out"):
         chain.at = lineage
     chain.perform(wish)
-    plan = chain.plan()
-    if wish.part == "loop" or lineage[-1].parts == ("whole", "loop"):
-        plan = replace(plan, passages=[replace(passage, loops=True) for passage in plan.passages])
-    return replace(plan, title=lineage[-1].name + ("" if wish.part == "whole" else f" {wish.part}"))
+    return replace(
+        chain.plan(),
+        title=lineage[-1].name + ("" if wish.part == "whole" else f" {wish.part}"),
+        closes=wish.part == "loop" or lineage[-1].parts == ("whole", "loop"),
+    )
 
 
 class _Chain:

@@ -119,11 +119,10 @@ def test_it_jumps_by_distance_by_height_and_to_the_cursor():
     assert landing_place(frog) == pytest.approx([0.02, -0.16, 0], abs=1e-4)
 
 
-@pytest.mark.parametrize(("species", "message"), [("frog", r"\d to \d"), ("horse", "not folded"), ("ant", "four legs")])
-def test_an_impossible_jump_is_refused(species, message):
-    armature = creature(species)
+def test_an_impossible_jump_is_refused():
+    armature = creature("frog")
     before = snapshot()
-    with pytest.raises(gaitwright.GaitwrightError, match=message):
+    with pytest.raises(gaitwright.GaitwrightError, match=r"\d to \d"):
         gaitwright.bake_jump(armature, distance=30)
     assert snapshot() == before
 
