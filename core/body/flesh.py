@@ -10,7 +10,15 @@ from ..algebra.vectors import Array, unit
 from .skeleton import Skeleton
 
 _BLENDS = 3  # steps in which weights are told apart
-_COMPASS = unit(np.array([way for way in product((-1.0, 0.0, 1.0), repeat=3) if any(way)])).T
+_BROAD = 0.12  # of the whole's length: between the extremes of a longer patch, much can bulge out
+
+
+def _compass(steps: int) -> Array:
+    return unit(np.array([way for way in product(range(-steps, steps + 1), repeat=3) if any(way)], dtype=float)).T
+
+
+_COARSE = _compass(1)
+_FINE = _compass(3)
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,8 +65,13 @@ class Flesh:
         points = self.at_rest(heads)
         blends = np.round(self.weights[:, self.weights.any(0)] * _BLENDS).astype(np.int8)
         patches = np.unique(np.ascontiguousarray(blends).view(f"V{blends.shape[1]}"), return_inverse=True)[1].ravel()
-        members = (np.flatnonzero(patches == patch) for patch in range(patches.max() + 1))
-        return self[np.unique(np.concatenate([own[(points[own] @ _COMPASS).argmax(0)] for own in members]))]
+        broad = _BROAD * np.ptp(points, axis=0).max()
+        extremes = []
+        for patch in range(patches.max() + 1):
+            own = np.flatnonzero(patches == patch)
+            ways = _FINE if np.ptp(points[own], axis=0).max() > broad else _COARSE
+            extremes.append(own[(points[own] @ ways).argmax(0)])
+        return self[np.unique(np.concatenate(extremes))]
 
     def at_rest(self, heads: Array) -> Array:
         return np.asarray(self.weights @ heads + self.moments.sum(1))
@@ -67,7 +80,8 @@ class Flesh:
         """(samples, points, 3)"""
         used = self.weights.any(0)
         turned = np.tensordot(rotations[:, used], self.moments[:, used], axes=([1, 3], [1, 2]))
-        return np.asarray(self.weights[:, used] @ heads[:, used] + turned.transpose(0, 2, 1))
+        turned += np.tensordot(heads[:, used], self.weights[:, used], axes=(1, 1))
+        return turned.transpose(0, 2, 1)
 
 
 @dataclass(frozen=True, eq=False)

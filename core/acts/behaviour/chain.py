@@ -1,5 +1,6 @@
 """Behaviours one after another, from standing."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -9,7 +10,9 @@ import numpy as np
 from ...body.body import Body
 from ...errors import GaitwrightError
 from ...motion.motion import check_size
+from ...motion.pops import abruptness
 from ...solve.plan import Passage, Plan, Summary
+from ...solve.solver import solve
 from ...world.world import World
 from .catalogue import lineage_of, parts_of, refusal_of
 from .figure import Figure
@@ -22,6 +25,9 @@ from .stance import Stance
 __all__ = ["parts_of", "plan_behaviours", "plan_part", "require_suited"]
 
 _LEAST_HOLD = 0.25  # of a loop's own time: a hold that is shorter is spent on the way in
+# Set by trial.
+_SMOOTH_ENOUGH = 0.8  # of the limits on pops
+_MOST_SLOWED = 2.5
 
 
 @dataclass(frozen=True)
@@ -78,6 +84,7 @@ class _Chain:
         self._standing = standing(figure)
         self._ways_in: dict[str, list[Move]] = {}
         self._made: dict[tuple[Move, int], Passage] = {}
+        self._paces: dict[Move, int] = {}
 
     @property
     def length(self) -> float:
@@ -146,17 +153,28 @@ class _Chain:
         """Each takes whole frames, and together they take `frames` if that is given."""
         if not moves:
             return
-        ends = np.cumsum([0.0, *(move.key.aims.time for move in moves)])
+        ends = np.cumsum([0.0, *map(self._pace, moves)])
         marks = np.round(ends / ends[-1] * (self._frames(moves) if frames is None else frames))
         for move, own in zip(moves, np.maximum(np.diff(marks), 1).astype(int).tolist(), strict=True):
             check_size(self.figure.body.skeleton, self.length + own, self.length + own)
-            if (move, own) not in self._made:
-                self._made[move, own] = move.passage(self.figure, own)
-            self.passages.append(self._made[move, own])
+            self.passages.append(self._passage(move, own))
+
+    def _passage(self, move: Move, frames: int) -> Passage:
+        if (move, frames) not in self._made:
+            self._made[move, frames] = move.passage(self.figure, frames)
+        return self._made[move, frames]
 
     def _frames(self, moves: list[Move]) -> int:
-        beats = sum(move.key.aims.time for move in moves)
-        return max(round(beats * self.figure.beat * self.figure.world.fps), len(moves))
+        return sum(map(self._pace, moves))
+
+    def _pace(self, move: Move) -> int:
+        """The frames that it takes when it is not hurried: more than its file says, if a bone would whip round."""
+        if move not in self._paces:
+            frames = max(round(move.key.aims.time * self.figure.beat * self.figure.world.fps), 1)
+            passage = self._passage(move, frames)
+            haste = abruptness(solve(passage.targets).pose) * (passage.cycle or frames) / frames / _SMOOTH_ENOUGH
+            self._paces[move] = math.ceil(frames * np.clip(haste, 1.0, _MOST_SLOWED))
+        return self._paces[move]
 
     def _held(self, lineage: list[Script]) -> Stance:
         if not lineage:

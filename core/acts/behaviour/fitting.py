@@ -23,6 +23,7 @@ _CROWDING_MARGIN = 0.01
 _CLEAR = 2e-3
 _REACHED = 1e-4
 _MOST_MOVE = 0.15  # in one pass
+_MOST_RAISED = 0.2  # a foot, for the sake of its leg's skin
 
 Spread = Callable[[Array], Array]  # from what each sample needs to what it is given
 
@@ -38,12 +39,13 @@ def fitted(figure: Figure, stance: Stance, spread: Spread = np.asarray) -> Stanc
         regions = (hide.haunches, hide.legs, hide.feet, np.array([hide.head, hide.tails]))
         ends, legs, feet, others = (np.maximum(deepest(depths, each), 0.0) for each in regions)
         ends = np.maximum(ends, _crowding(figure, stance, solution))
+        liftable = stance.raised < _MOST_RAISED * size
         for end in (0, 1):
-            propping = (legs * (1 - stance.carried))[:, figure.ends == end].max(1, initial=0.0)
+            propping = (legs * (1 - stance.carried * liftable))[:, figure.ends == end].max(1, initial=0.0)
             ends[:, end] = np.maximum(ends[:, end], propping)
         # A leg in the air is lifted by its foot. So in the end is one that its girdle does not lift, such as a heel.
         hanging = np.maximum(stance.carried, stance.stepping)
-        feet = np.maximum(feet, legs * (hanging if attempt < _PASSES / 2 else 1.0))
+        feet = np.maximum(feet, liftable * legs * (hanging if attempt < _PASSES / 2 else 1.0))
         if max(ends.max(), feet.max(), others.max()) < _CLEAR * size:
             return stance
         if not figure.span:

@@ -21,6 +21,7 @@ _TRUNK_RADIUS = 0.2
 _HEAD_RADIUS = 0.1
 _LIMB_RADIUS = 0.04
 
+_THIGH_SHARE = 0.75  # of a long thigh, which is haunch too
 _WHOLLY = 0.9  # of a point's weight
 _AROUND = np.concatenate([np.eye(3), -np.eye(3)])
 
@@ -51,7 +52,7 @@ class Hide:
         rest = flesh.at_rest(skeleton.heads)
         is_skin = np.arange(len(flesh)) < len(skin)
         sole = rest[is_skin, 2].min()
-        sole = sole if abs(sole) < _SOLE_GAP * body.size and body.outline() else 0.0
+        sole = sole if abs(sole) < _SOLE_GAP * body.size and body.skin is not None else 0.0
         floors = np.minimum(np.where(is_skin, sole - GIVE * body.size, _JOINT_ROOM * body.size), rest[:, 2])
 
         def share(bones: tuple[int, ...]) -> Array:
@@ -71,7 +72,9 @@ class Hide:
         halves = end_of_legs(body)
         ends = trunk | np.array([legs[halves == end].any(0) for end in (0, 1)])
         hips = skeleton.heads[[leg.bones[0] for leg in body.legs]]
-        haunches = trunk | (ends & (norm(rest[:, None] - hips).min(1) < _HAUNCH * body.size))
+        knees = skeleton.tails[[leg.bones[0] for leg in body.legs]]
+        reaches = np.maximum(_HAUNCH * body.size, _THIGH_SHARE * norm(knees - hips))
+        haunches = trunk | (ends & (norm(rest[:, None] - hips) < reaches).any(1))
         muzzle = share(() if body.head is None else (body.head,)) > 1 / 2
         between = (
             trunk.any(0) & is_skin & (np.abs(rest[:, 1] - body.girdles[:, 1].mean()) <= np.ptp(body.girdles[:, 1]) / 2)

@@ -9,6 +9,7 @@ from ...algebra.signals import ease, envelope, mix, runs
 from ...algebra.vectors import Array, norm
 from ...motion.pose import Pose
 from ...solve.plan import Passage
+from ...solve.secondary.chains import chains_of
 from ...solve.solver import solve
 from .figure import Figure
 from .fitting import fitted
@@ -58,7 +59,7 @@ class Move:
         stance = fitted(figure, self._stances(figure, shares), partial(_spread, shares))
         contacts = [keys[runs(flags)] for flags in stance.planted.T]
         targets = figure.targets(stance, keys / fps)
-        targets = replace(targets, driven=_grounded_tails(figure, solve(targets).pose))
+        targets = replace(targets, driven=_grounded_chains(figure, solve(targets).pose))
         return Passage(targets, keys, contacts=contacts, cycle=_CYCLE * figure.beat * fps)
 
     def _stances(self, figure: Figure, shares: Array) -> Stance:
@@ -125,13 +126,13 @@ class Move:
         )
 
 
-def _grounded_tails(figure: Figure, pose: Pose) -> frozenset[int]:
-    """Those that come down to the ground, into which they would swing."""
+def _grounded_chains(figure: Figure, pose: Pose) -> frozenset[int]:
+    """The bones of tails and ears that come down to the ground, into which they would swing."""
     body = figure.body
     tips = pose.tails()
     heights = (tips[..., 2] - figure.ground.heights(tips)).min(0) - figure.hide.radii
     is_low = heights < _SWINGING_ROOM * body.size
-    return frozenset(bone for chain in body.tails if is_low[list(chain)].any() for bone in chain)
+    return frozenset(bone for chain in chains_of(body) if is_low[chain.bones].any() for bone in chain.bones)
 
 
 def _progress(shares: Array, window: Window) -> Array:

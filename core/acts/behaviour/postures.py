@@ -74,7 +74,19 @@ def reached(figure: Figure, before: Stance, key: Key, fits: bool = True) -> Stan
         stance = _balanced(figure, _at_heights(figure, stance, key.aims))
     if key.aims.muzzle is not None and figure.body.head is not None:
         stance = _stooped(figure, stance, key.aims.muzzle * figure.body.size)
-    return fitted(figure, stance)
+    return _settled(figure, fitted(figure, stance), key.aims)
+
+
+def _settled(figure: Figure, stance: Stance, aims: Aims) -> Stance:
+    """Fitting only lifts, so an end that is to rest may have been left in the air."""
+    is_resting = np.array([aims.hips, aims.shoulders if figure.span else aims.hips]) == 0
+    for _ in range(_SETTLINGS if is_resting.any() else 0):
+        gaps = -deepest(figure.depths(figure.pose(stance)), figure.hide.ends)
+        gaps = np.where(is_resting & np.isfinite(gaps), gaps, 0.0)
+        if gaps.max() < _NEAR_ENOUGH * figure.body.size:
+            break
+        stance = fitted(figure, replace(stance, heights=stance.heights - gaps))
+    return stance
 
 
 def _levels(figure: Figure) -> Array:
@@ -103,7 +115,10 @@ def _pitched(figure: Figure, heights: Array, aims: Aims) -> Array:
         return heights
     hips, shoulders = heights[0]
     rise = figure.span * np.sin(np.radians(aims.pitch))
-    return np.array([[hips, hips + rise] if aims.shoulders is None else [max(hips, shoulders - rise), shoulders]])
+    if aims.shoulders is None:
+        return np.array([[hips, hips + rise]])
+    standing_rise = max(figure.girdles[1, 2] - figure.girdles[0, 2], 0.0)
+    return np.array([[max(hips, shoulders - rise - standing_rise), shoulders]])
 
 
 def _grounded(figure: Figure, spots: Array, legs: list[int]) -> Array:

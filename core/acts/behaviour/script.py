@@ -53,7 +53,7 @@ class Aims(Settings):
     time: float = setting("How long the move takes, in units of sqrt(h/g)", 3.0, low=0.2, high=200)
     hips: float | None = setting("Of their standing height; 0 is down until they rest", low=0, high=3)
     shoulders: float | None = setting("Likewise", low=0, high=5)
-    pitch: float | None = _angle("The slope from hips to shoulders; with both heights, the steepest", 80)
+    pitch: float | None = _angle("The slope from hips to shoulders; with both heights, the most it gains", 80)
     muzzle: float | None = setting("The height to which the neck lowers the head", unit="h", low=0, high=3)
     balance: bool = setting("Shift the trunk until its weight is over the planted feet", False, "switch")
     waves: float = setting("How many times whatever is in 'wave' goes to and fro", 1.0, low=0.5, high=50)
