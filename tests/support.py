@@ -1,5 +1,6 @@
 """What the Blender tests share."""
 
+import csv
 import json
 from pathlib import Path
 
@@ -8,17 +9,25 @@ import numpy as np
 import pytest
 
 import gaitwright
+from gaitwright.addon.exchange import files
 from gaitwright.addon.rigs.detection import rig_of
 from gaitwright.addon.scene import arrays, compat, isolation, modes, sampling
 
 ROOT = Path(__file__).parents[1]
 QUADRUPEDS = ["dog", "wolf", "cat", "lion", "cheetah", "horse", "deer", "camel", "elephant", "bear"]
 FROGS = ["frog", "tree_frog", "bullfrog", "toad"]
+HIP_HEIGHTS = {"khronos_Fox.glb": 0.3, "mesh2motion_horse.glb": 1.2, "quaternius_Horse_2018.fbx": 1.2}
 
 
 def mostly_thorough(values, *quick):
     """Test parameters, of which only `quick` run on every Blender version."""
     return [pytest.param(value, marks=[] if value in quick else [pytest.mark.thorough]) for value in values]
+
+
+def mostly_exhaustive(values, *usual):
+    """Test parameters of a long sweep, of which only `usual` run unless the rest are asked for."""
+    rest = [pytest.mark.thorough, pytest.mark.exhaustive]
+    return [pytest.param(value, marks=rest[:1] if value in usual else rest) for value in values]
 
 
 def creature(species="wolf", **settings):
@@ -120,3 +129,17 @@ def bake_job(folder, text, *flags, status=0):
     (folder / "job.toml").write_text(text, encoding="utf-8")
     assert gaitwright.main(["bake", folder / "job.toml", "--out", folder / "out", *flags]) == status
     return json.loads((folder / "out" / "report.json").read_text(encoding="utf-8")) if status < 2 else None
+
+
+def source_and_height(data, file):
+    if file in HIP_HEIGHTS:
+        return data / "rigs" / file, HIP_HEIGHTS[file]
+    rows = csv.DictReader((data / "wild-rigs/INDEX.tsv").read_text(encoding="utf-8").splitlines(), delimiter="\t")
+    return data / "wild-rigs" / file, next(float(row["hip_height"]) for row in rows if row["file"] == file)
+
+
+def artists_rig(data, folder, file):
+    """At its real size, in a scene of its own."""
+    source, height = source_and_height(data, file)
+    bake_job(folder, f"[[creature]]\nname = 'animal'\nsource = '{source}'\nhip_height = {height}\n")
+    return files.open_armature(folder / "out/animal.blend", "animal")

@@ -39,8 +39,11 @@ def test_the_commands_and_code_run(page, tmp_path, monkeypatch, request):
             assert gaitwright.main(["bake", "job.toml", "--out", "out"]) == 0
         else:
             (tmp_path / "gait.toml").write_text(text, encoding="utf-8")
-            key = "gait" if "touch_down" in text else "mood"
-            gaitwright.bake_gait(horse := creature("horse"), **{key: "gait.toml"})
+            if "[[in]]" in text:
+                clip = {"behaviour": {"kind": "gait.toml"}}
+            else:
+                clip = {"gait": "gait.toml"} if "touch_down" in text else {"gait": "auto", "mood": "gait.toml"}
+            gaitwright.bake_clip(horse := creature("horse"), **clip)
             assert_sound(horse)
 
 

@@ -96,6 +96,7 @@ def _test_part_in_blender(python: Path, blender: str, environment: dict[str, str
 
 
 def test(bpy: str, everywhere: bool, arguments: list[str]) -> None:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the workers already fill the cores
     python = prepared(bpy)
     install_readers()
     if everywhere:

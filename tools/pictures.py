@@ -13,8 +13,9 @@ from PIL import Image, ImageDraw
 import gaitwright
 from gaitwright.addon.exchange import files
 from gaitwright.addon.jobs.leaving import leave
-from gaitwright.addon.scene import isolation
+from gaitwright.addon.scene import isolation, sampling
 from gaitwright.addon.scene.clip_record import ClipRecord
+from gaitwright.core.acts.behaviour.catalogue import behaviour_names
 
 ROOT = Path(__file__).parents[1]
 IMAGES = ROOT / "docs" / "images"
@@ -135,8 +136,22 @@ def sequence() -> None:
     tiled(pictures, 4).save(IMAGES / "sequence.jpg", quality=85)
 
 
+def behaviours() -> None:
+    """Each where the body is furthest from how it stands."""
+    kinds = [kind for kind in behaviour_names() if kind not in ("idle", "side_step")]
+    pictures = []
+    for species in ("dog", "horse", "bear"):
+        for kind in kinds:
+            armature = new(species)
+            frames = np.linspace(*gaitwright.bake_clip(armature, behaviour={"kind": kind}).action.frame_range, 25)
+            places = sampling.evaluated(armature, armature.animation_data.action, frames)[0][..., :3, 3]
+            furthest = np.linalg.norm(places - places[0], axis=-1).sum(1).argmax()
+            pictures += strip(armature, frames[[furthest]], (220, 170), kind, (1, -0.6, 0.25))
+    tiled(pictures, len(kinds) // 2).save(IMAGES / "behaviours.jpg", quality=85)
+
+
 if __name__ == "__main__":
-    for picture in (parade, frog, gallery, shot, sequence):
+    for picture in (parade, frog, gallery, shot, sequence, behaviours):
         if picture.__name__ in sys.argv or not sys.argv[1:]:
             picture()
     leave(0)

@@ -75,11 +75,23 @@ def _step(start: Array, end: Array) -> Array:
     return np.asarray(sign * multiply(end, conjugate(start)) - IDENTITY)
 
 
+def _worst(pose: Pose) -> Array:
+    """The largest turn between two samples, and the largest change in it."""
+    turns = watched_turns(quaternions.from_matrix(pose.rotations), pose.skeleton, list(range(len(pose.skeleton))))
+    probes = np.arange(1.0, len(pose) - 1)[:, None] + [-1, 0, 1]
+    sizes = sizes_at(probes, lambda samples: turns[samples.astype(int)])
+    return np.asarray(np.nan_to_num(sizes, nan=_HALF_TURN).max(0, initial=0.0))
+
+
+def abruptness_of_keys(keys: Pose, keys_in_cycle: float) -> float:
+    """As `abruptness`, of even keys. Where they are sparser than the samples, a key's whole change may show in one."""
+    turn, pop = _worst(keys)
+    spacing = keys_in_cycle / SAMPLES_PER_CYCLE
+    return float(max(turn * spacing / MOST_TURN, (pop * spacing * max(spacing, 1.0) / MOST_POP) ** 0.5))
+
+
 def abruptness(cycle: Pose) -> float:
     """How near the quickest bone of an evenly sampled cycle comes to the limits on pops; over 1 is past them."""
-    turns = watched_turns(quaternions.from_matrix(cycle.rotations), cycle.skeleton, list(range(len(cycle.skeleton))))
-    probes = np.arange(1.0, len(cycle) - 1)[:, None] + [-1, 0, 1]
-    sizes = sizes_at(probes, lambda samples: turns[samples.astype(int)])
-    turn, pop = np.nan_to_num(sizes, nan=_HALF_TURN).max(0, initial=0.0)
+    turn, pop = _worst(cycle)
     nearest = max(turn / MOST_TURN, (pop / MOST_POP) ** 0.5)
     return float(nearest * (len(cycle) - 1) / SAMPLES_PER_CYCLE)

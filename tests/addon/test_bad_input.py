@@ -3,7 +3,7 @@ import json
 import bpy
 import numpy as np
 import pytest
-from support import assert_sound, chain, creature, key, keys_of, mostly_thorough, snapshot
+from support import assert_sound, chain, creature, key, keys_of, mostly_exhaustive, snapshot
 
 import gaitwright
 from gaitwright.addon.exchange import files
@@ -105,7 +105,7 @@ def random_settings(random, declared, count):
     return values
 
 
-@pytest.mark.parametrize("seed", mostly_thorough(range(12), 0))
+@pytest.mark.parametrize("seed", [0, *mostly_exhaustive(range(1, 12), *range(1, 6))])
 def test_random_settings_bake_planted_feet_or_change_nothing(seed):
     random, baked = np.random.default_rng(seed), 0
     species = ["wolf", "frog", "horse", "ant", "ostrich", "lizard"][seed % 6]

@@ -95,6 +95,11 @@ def with_bare_vertices(shot, folder):
     shot.collar.vertex_groups[0].remove([0, 1])
 
 
+def with_steps(shot, folder):
+    for act in ("gait", "behaviour"):
+        ops.add_step(act=act)
+
+
 def on_route(shot, folder):
     settings = shot.subject.gaitwright.gait
     settings.path, settings.ground = shot.route, shot.hills
@@ -114,6 +119,11 @@ WORK = {
     "route": Work("bake_gait", on_route),
     "follow": Work("bake_gait", lambda shot, folder: {"path": shot.lead.name}),
     "jump": Work("bake_jump", lambda shot, folder: {"target": shot.pad.name, "name": "short"}, species="frog"),
+    "behaviour": Work("bake_behaviour", lambda shot, folder: {"kind": "flinch", "ground": shot.hills.name}),
+    "steps": Work("bake_steps", lambda shot, folder: {"steps": "[{ gait = 'walk', seconds = 1 }]", "markers": False}),
+    "add_step": Work("add_step", lambda shot, folder: {"act": "gait"}),
+    "move_step": Work("move_step", lambda shot, folder: {"by": -1}, with_steps),
+    "remove_step": Work("remove_step", prepare=with_steps),
     "rebake": Work("rebake", prepare=with_shot),
     "game_set": Work("bake_game_set", lambda shot, folder: {"gait": "trot", "name": "set"}),
     "recall": Work("recall_settings", prepare=with_shot),
@@ -135,6 +145,7 @@ WORK = {
     "check": Work("check_clip", prepare=with_shot),
 }
 WRITE_ONLY_FILES = {"save_species", "save_limits", "save_preset", "write_job", "learn_gait", "export_jump_angles"}
+WRITE_ONLY_FILES.add("save_behaviour")
 clean_results = {}
 
 
@@ -174,6 +185,7 @@ def result_of(shot, known):
         "scenery": [thing and thing.get(ROLE) for thing in (settings.gait.path, settings.gait.ground)],
         "rows": [(row.name, row.bone) for row in settings.body if row.bone],
         "weights": [[each.weight for each in vertex.groups] for vertex in shot.collar.data.vertices],
+        "steps": [row.act for row in settings.steps.steps],
         "map": [(pair.name, pair.target) for pair in settings.bone_map],
         "strides": records.peek(armature, "analysis").get("table", {}).get("strides"),
         "faults": records.peek(armature, "check").get("table", {}).get("faults"),
@@ -234,6 +246,8 @@ def pairs():
     for row, name in enumerate(WORK):
         for column, state in enumerate(STATES):
             marks = [] if column == row % len(STATES) else [pytest.mark.thorough]
+            if (column - row % len(STATES)) % 3:
+                marks.append(pytest.mark.exhaustive)
             yield pytest.param(name, state, marks=marks, id=f"{name}-{state.__name__}")
 
 

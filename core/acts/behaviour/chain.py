@@ -10,7 +10,7 @@ import numpy as np
 from ...body.body import Body
 from ...errors import GaitwrightError
 from ...motion.motion import check_size
-from ...motion.pops import abruptness
+from ...motion.pops import abruptness_of_keys
 from ...solve.plan import Passage, Plan, Summary
 from ...solve.solver import solve
 from ...world.world import World
@@ -26,7 +26,7 @@ __all__ = ["parts_of", "plan_behaviours", "plan_part", "require_suited"]
 
 _LEAST_HOLD = 0.25  # of a loop's own time: a hold that is shorter is spent on the way in
 # Set by trial.
-_SMOOTH_ENOUGH = 0.8  # of the limits on pops
+_SMOOTH_ENOUGH = 0.85  # of the limits on pops
 _MOST_SLOWED = 2.5
 
 
@@ -172,7 +172,8 @@ class _Chain:
         if move not in self._paces:
             frames = max(round(move.key.aims.time * self.figure.beat * self.figure.world.fps), 1)
             passage = self._passage(move, frames)
-            haste = abruptness(solve(passage.targets).pose) * (passage.cycle or frames) / frames / _SMOOTH_ENOUGH
+            keys_in_cycle = (passage.cycle or frames) / passage.frames[1]
+            haste = abruptness_of_keys(solve(passage.targets).pose, keys_in_cycle) / _SMOOTH_ENOUGH
             self._paces[move] = math.ceil(frames * np.clip(haste, 1.0, _MOST_SLOWED))
         return self._paces[move]
 

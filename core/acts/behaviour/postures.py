@@ -29,7 +29,10 @@ _TUCKED_FOLD = 1.2
 _LOWEST_NECK = np.radians(-62.0)  # below level
 _STOOPS = 3
 _LOWEST_STOOP = 0.72  # of the shoulders' height
-_NEAR_ENOUGH = 0.02  # hip heights
+_OVERSHOOT = 4.0  # times a miss: a leg at the end of its range follows its foot only in part
+# In hip heights.
+_NEAR_ENOUGH = 0.02
+_MISSED = 3e-4
 
 
 def standing(figure: Figure) -> Stance:
@@ -74,7 +77,18 @@ def reached(figure: Figure, before: Stance, key: Key, fits: bool = True) -> Stan
         stance = _balanced(figure, _at_heights(figure, stance, key.aims))
     if key.aims.muzzle is not None and figure.body.head is not None:
         stance = _stooped(figure, stance, key.aims.muzzle * figure.body.size)
-    return _settled(figure, fitted(figure, stance), key.aims)
+    return _drawn_in(figure, _settled(figure, fitted(figure, stance), key.aims), list(feet))
+
+
+def _drawn_in(figure: Figure, stance: Stance, legs: list[int]) -> Stance:
+    """A foot that was placed before the trunk settled may now be out of its leg's range."""
+    solution = solve(figure.targets(stance))
+    tips = solution.pose.contact_points(figure.body)
+    for leg in legs:
+        if solution.misses[leg, 0] > _MISSED * figure.body.size:
+            spot = mix(stance.spots[:, leg], tips[:, leg], _OVERSHOOT)
+            stance = stance.with_legs(leg, spots=_grounded(figure, spot, [leg]))
+    return stance
 
 
 def _settled(figure: Figure, stance: Stance, aims: Aims) -> Stance:

@@ -69,7 +69,7 @@ BAKES = {
 }
 
 
-@pytest.mark.parametrize("name", BAKES)
+@pytest.mark.parametrize("name", mostly_thorough(BAKES, *list(BAKES)[::5]))
 def test_a_clip_passes_on_its_ground_and_fails_above_or_below_it(name):
     species, bake = BAKES[name]
     animal = creature(species, mesh="body")

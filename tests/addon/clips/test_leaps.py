@@ -1,11 +1,19 @@
 """Leaps of animals other than frogs, measured on what Blender evaluates."""
 
-import csv
-
 import bpy
 import numpy as np
 import pytest
-from support import assert_sound, bake_job, creature, empty, hip_height, mostly_thorough, pose_of, snapshot
+from support import (
+    assert_sound,
+    bake_job,
+    creature,
+    empty,
+    hip_height,
+    mostly_thorough,
+    pose_of,
+    snapshot,
+    source_and_height,
+)
 
 import gaitwright
 from gaitwright import GaitwrightError
@@ -107,9 +115,7 @@ def test_any_legs_leap_from_a_stand_and_from_a_run(species):
 @pytest.mark.thorough
 @pytest.mark.parametrize("file", WILD)
 def test_artists_rigs_leap_on_their_skin(data, tmp_path, file):
-    source = data / "wild-rigs" / file
-    rows = csv.DictReader((data / "wild-rigs/INDEX.tsv").read_text(encoding="utf-8").splitlines(), delimiter="\t")
-    height = next(float(row["hip_height"]) for row in rows if row["file"] == file)
+    source, height = source_and_height(data, file)
     job = f"[[creature]]\nname = 'animal'\nsource = '{source}'\nhip_height = {height}\n"
     job += "[[creature.clip]]\nname = 'run'\njump = {{ distance = {distance}, run_up = {run_up} }}\n".format(
         **running(height)

@@ -84,7 +84,19 @@ def fall_on_the_moon(wolf):
     bpy.context.scene.gravity.z = -1.6
 
 
+def sit_on_air(wolf):
+    gaitwright.bake_clip(wolf, behaviour={"kind": "sit", "part": "loop"})
+    shift_root(wolf, 2, lambda frame: 0.1)
+
+
+def rear_and_lean(wolf):
+    gaitwright.bake_clip(wolf, behaviour={"kind": "rear", "part": "loop"})
+    change_keys(wolf, "root", "rotation_quaternion", 2, lambda *_: 0.3)
+
+
 SPOILS = {
+    "rest_gap": sit_on_air,
+    "off_balance": rear_and_lean,
     "slip": lambda wolf: shift_root(wolf, 0, lambda frame: 0.002 * frame),
     "above_ground": lambda wolf: shift_root(wolf, 2, lambda frame: 0.01),
     "below_ground": lambda wolf: shift_root(wolf, 2, lambda frame: -0.01),

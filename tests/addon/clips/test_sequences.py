@@ -7,11 +7,10 @@ import bpy
 import numpy as np
 import pytest
 import scenery
-from support import assert_sound, bake_job, creature, empty, hip_height, key, keys_of, pose_of, snapshot
+from support import artists_rig, assert_sound, creature, empty, hip_height, key, keys_of, pose_of, snapshot
 
 import gaitwright
 from gaitwright import GaitwrightError
-from gaitwright.addon.exchange import files
 from gaitwright.addon.rigs.detection import rig_of
 from gaitwright.addon.scene import animation, compat, poses
 from gaitwright.core.acts.behaviour.catalogue import behaviour_names, parts_of
@@ -234,12 +233,9 @@ def test_random_sequences_meet_the_measures_across_every_join(seed, species):
 
 
 @pytest.mark.thorough
-@pytest.mark.parametrize(
-    ("seed", "file", "height"), [(5, "rigs/khronos_Fox.glb", 0.3), (6, "wild-rigs/quaternius_Deer.glb", 0.9)]
-)
-def test_they_do_on_artists_rigs(data, tmp_path, seed, file, height):
-    bake_job(tmp_path, f"[[creature]]\nname = 'animal'\nsource = '{data / file}'\nhip_height = {height}\n")
-    armature = files.open_armature(tmp_path / "out/animal.blend", "animal")
+@pytest.mark.parametrize(("seed", "file"), [(5, "pillar_wolf.fbx"), (6, "quaternius_Deer.glb")])
+def test_they_do_on_artists_rigs(data, tmp_path, seed, file):
+    armature = artists_rig(data, tmp_path, file)
     steps = random_steps(rig_of(armature).body, seed)
     gaitwright.bake_clip(armature, steps=steps)
     assert_sound(armature, steps)

@@ -1,18 +1,15 @@
 """Artists' rigs walk and gallop at the first try, with only a hip height given; also after seeded damage."""
 
-import csv
-
 import bpy
 import numpy as np
 import pytest
 from damage import DAMAGES, strip
 from skin_damage import SKIN_DAMAGES
-from support import bake_job, mostly_thorough, world_points
+from support import HIP_HEIGHTS, bake_job, mostly_thorough, source_and_height, world_points
 
 from gaitwright.addon.exchange import files
 from gaitwright.addon.rigs.detection import rig_of
 
-HIP_HEIGHTS = {"khronos_Fox.glb": 0.3, "mesh2motion_horse.glb": 1.2, "quaternius_Horse_2018.fbx": 1.2}
 WILD = """def_cow.glb hallo_dog.blend ixi_crab.fbx m2m_dragon.glb m2m_kaiju.glb mesh2motion_fox.glb nal_tiger.glb
 pillar_wolf.fbx q_raptor.glb quaternius_Deer.glb rag_horse.fbx rts_wolf.fbx sf_chicken.glb sf_fox.gltf sf_horse.gltf
 sf_puppy.gltf sf_tooncat.glb sf_wolf.glb sync_cat.fbx tuma_cat.glb unirig_giraffe.fbx wash_horse.fbx""".split()  # noqa: SIM905
@@ -20,13 +17,6 @@ KNOWN_FAULTS = {("rts_wolf.fbx", "gallop"): {"feet_moving", "skin_below_ground"}
 SKIN_MEASURES = {"skin_below_ground", "feet_moving", "foot_lift", "back_drop", "back_tilt"}
 HARMS = DAMAGES | {f"skin_{name}": damage for name, damage in SKIN_DAMAGES.items()}
 VICTIMS = ("khronos_Fox.glb", "quaternius_Deer.glb", "pillar_wolf.fbx")
-
-
-def source_and_height(data, file):
-    if file in HIP_HEIGHTS:
-        return data / "rigs" / file, HIP_HEIGHTS[file]
-    rows = csv.DictReader((data / "wild-rigs/INDEX.tsv").read_text(encoding="utf-8").splitlines(), delimiter="\t")
-    return data / "wild-rigs" / file, next(float(row["hip_height"]) for row in rows if row["file"] == file)
 
 
 def baked(folder, source, hip_height, gaits):

@@ -6,7 +6,7 @@ import bpy
 import numpy as np
 import pytest
 from outside import block, hung, read, skin_error, tube
-from support import bake_job, chain, creature, empty, key, snapshot, world_points
+from support import bake_job, chain, creature, empty, key, mostly_thorough, snapshot, world_points
 
 import gaitwright
 from gaitwright.addon.exchange import files
@@ -123,7 +123,7 @@ def source_with_clips(folder, suffix):
 
 
 @pytest.mark.parametrize("staged", [False, pytest.param(True, marks=pytest.mark.thorough)])
-@pytest.mark.parametrize("suffix", ["glb", "fbx", "bvh", "blend"])
+@pytest.mark.parametrize("suffix", mostly_thorough(["glb", "fbx", "bvh", "blend"], "glb", "blend"))
 def test_a_sources_own_clips_follow_the_jobs_and_keep_their_seconds(tmp_path, suffix, staged):
     seconds = source_with_clips(tmp_path, suffix)
     files.start_afresh()

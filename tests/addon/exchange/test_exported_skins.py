@@ -6,7 +6,7 @@ import bpy
 import numpy as np
 import pytest
 from outside import SUFFIXES, block, hung, read, skin_error, tube, vertices_in_blender
-from support import bake_job, creature, empty, hip_height, key, mostly_thorough, snapshot
+from support import bake_job, creature, empty, hip_height, key, mostly_exhaustive, mostly_thorough, snapshot
 
 import gaitwright
 from gaitwright.addon.exchange import files
@@ -108,8 +108,7 @@ def test_a_rigify_rig_is_one_tree_of_deforming_bones(tmp_path, rigify_rig):
         assert joints["saddle"] == "DEF-spine.006"
 
 
-@pytest.mark.thorough
-@pytest.mark.parametrize("file", WILD)
+@pytest.mark.parametrize("file", mostly_exhaustive(WILD, *WILD[:3]))
 def test_artists_rigs_with_their_own_actions(tmp_path, data, file):
     source = json.dumps(str(data / "wild-rigs" / file))
     tables = (

@@ -15,7 +15,7 @@ import numpy as np
 import pytest
 from hypothesis import HealthCheck, Phase, event, given, settings
 from hypothesis import strategies as st
-from support import ROOT, creature, keys_of
+from support import ROOT, creature, keys_of, mostly_thorough
 
 import gaitwright
 from gaitwright import GaitwrightError
@@ -216,7 +216,7 @@ def test_damaged_text_is_read_or_named(tmp_path, reader, sample, choices):
         event("was read")
 
 
-@pytest.mark.parametrize("name", ["elephant", "frog", "lizard", "ostrich"])
+@pytest.mark.parametrize("name", mostly_thorough(["elephant", "frog", "lizard", "ostrich"], "frog"))
 @examples(15)
 @given(choices=st.data())
 def test_a_species_that_is_read_builds_and_moves_or_is_named(tmp_path, name, choices):

@@ -2,7 +2,7 @@ import bpy
 import numpy as np
 import pytest
 from mathutils import Euler, Matrix
-from support import assert_sound, chain, creature, keys_of, mostly_thorough, snapshot, world_points
+from support import assert_sound, chain, creature, keys_of, mostly_exhaustive, mostly_thorough, snapshot, world_points
 
 import gaitwright
 from gaitwright.addon.exchange import files
@@ -90,7 +90,7 @@ def test_scrambled_rigs_are_read_alike_and_move(file, seed, request):
         assert_walks_trots_and_gallops(armature)
 
 
-@pytest.mark.parametrize("kind", mostly_thorough(["basic_quadruped", "wolf", "horse", "cat"], "basic_quadruped"))
+@pytest.mark.parametrize("kind", ["basic_quadruped", *mostly_exhaustive(["wolf", "horse", "cat"], "horse")])
 def test_rigify_rigs_are_keyed_on_their_controls(rigify, kind):
     getattr(bpy.ops.object, f"armature_{kind}_metarig_add")()
     metarig = bpy.context.object

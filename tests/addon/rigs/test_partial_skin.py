@@ -2,7 +2,7 @@
 
 import bpy
 import pytest
-from support import creature
+from support import creature, mostly_thorough
 
 from gaitwright.addon.rigs.detection import detected_roles
 
@@ -33,7 +33,7 @@ def keep_skin(mesh, is_kept):
             mesh.vertex_groups.new(name=name).add(owned, 1.0, "REPLACE")
 
 
-@pytest.mark.parametrize("part", PARTS)
+@pytest.mark.parametrize("part", mostly_thorough(PARTS, *list(PARTS)[::4]))
 def test_a_partly_skinned_skeleton_is_detected_as_with_a_whole_skin(part):
     horse = creature("horse", mesh="body")
     (mesh,) = horse.children

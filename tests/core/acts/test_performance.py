@@ -26,9 +26,9 @@ def performed(name, body, entry=None, **given):
 def test_each_act_says_which_bodies_it_fits():
     fits = {
         species: [name for name, act in ACTS.items() if act.fits(built_body({"species": species}))]
-        for species in ("frog", "wolf", "ant")
+        for species in ("frog", "wolf", "elephant")
     }
-    assert fits == {"frog": ["gait", "jump"], "wolf": ["gait", "jump"], "ant": ["gait", "jump"]}
+    assert fits == {"frog": list(ACTS), "wolf": list(ACTS), "elephant": ["gait", "behaviour", "steps"]}
     assert not any(act.fits(replace(built_body({"species": "wolf"}), limbs=())) for act in ACTS.values())
 
 

@@ -39,7 +39,8 @@ _LEAST_GIVE = 0.2  # hip heights
 def refusal_to_leap(body: Body) -> str | None:
     if not body.legs:
         return "A jump needs legs, and this rig has none. Correct its body mapping"
-    if body.hip_height > _TOO_HEAVY and body.habits.gaits and set(body.habits.gaits) <= _GROUNDED_GAITS:
+    only_walks = body.habits.gaits and set(body.habits.gaits) <= _GROUNDED_GAITS
+    if body.hip_height > _TOO_HEAVY and only_walks and not body.legs[0].sprawled:
         return (
             "This animal cannot jump: like an elephant, it is too heavy ever to have all its feet off the ground. "
             "Use a gait"

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ....algebra.vectors import Array
-from ....motion.pops import abruptness
+from ....motion.pops import abruptness, abruptness_of_keys
 from ....world.world import World
 from ..stepping.engine import Attempt, step
 from ..stepping.schedule import Schedule, Stance
@@ -48,7 +48,10 @@ def _eased(vault: Vault, attempt: Attempt, cycle: float) -> Vault:
     own = leaping(targets.times, [vault])
     times = targets.times[own]
     pose = attempt.pose[own]
-    is_abrupt = abruptness(pose) * cycle / np.ptp(times) > _SMOOTH_ENOUGH
+    haste = abruptness(pose) * cycle / np.ptp(times)
+    if vault.is_standing:  # its slow strokes are keyed sparsely
+        haste = abruptness_of_keys(pose, cycle / (times[1] - times[0]))
+    is_abrupt = haste > _SMOOTH_ENOUGH
     is_sunk = attempt.failing[own].any()
     if body.skin is not None and len(flesh := body.skin.spread.of_bones(body.spine)):
         depths = targets.surface.depth(flesh.posed(pose.rotations, pose.heads)[::2], times[::2], _HEADROOM * body.size)
