@@ -19,6 +19,7 @@ from .skin_track import SkinTrack
 # Hip heights that the body covers, beyond which it must take steps. Set by trial.
 _LOOP_TRAVEL = 0.05
 _SHOT_TRAVEL = 2.0
+_SWAY = 0.5  # to and fro on the spot, however long it goes on
 _FEWEST_FRAMES = 3
 
 
@@ -106,7 +107,10 @@ class Reading:
     @cached_property
     def takes_steps(self) -> bool:
         """Whether every foot must: it is no idle, and no shuffle of a step or two."""
-        if self.pace.distance > (_LOOP_TRAVEL if self.loops else _SHOT_TRAVEL) * self.body.size:
+        places = self.pace.centres[:, :2] / self.body.size
+        if self.loops and np.linalg.norm(places[-1] - places[0]) > _LOOP_TRAVEL:
+            return True
+        if self.pace.distance > _SHOT_TRAVEL * self.body.size and np.ptp(places, axis=0).max() > _SWAY:
             return True
         return self.is_named_walk and not self.is_exact
 

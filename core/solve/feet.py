@@ -124,7 +124,7 @@ class FootTarget(LimbTarget):
         if not self.lifts_left or not len(samples) or (surface.is_floor and self.sole is None):
             return None
         arch = np.sin(np.pi * steps.swing) ** _LIFT_SHARPNESS
-        points = pose.leg_points(self.linkage.leg, first=2)[samples]
+        points = pose.leg_points(self.linkage.leg, first=1)[samples]
         depth = surface.depth(points, steps.times[samples], _STEP_HEADROOM * self.hip_height).max(1)
         depth = depth + _SWING_ROOM * self.hip_height * arch[samples]
         if self.sole is not None:

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...algebra.signals import mix, resample
 from ...algebra.vectors import FORWARD, LEFT, UP, Array, norm
+from ...motion.pose import Pose
 from ...solve.linkage import linkages_of
 from ...solve.solver import solve
 from .carriage import bent_chains
@@ -21,6 +22,7 @@ _BALANCINGS = 4
 _TRIES = 41  # places for a folded leg's foot, or slopes for the neck
 _LAID = (-0.1, 0.95)  # leg lengths ahead of its hip or shoulder
 _TUCKED = (-0.5, 0.25)
+_FOLDING_ROOM = np.array([0.08, 0.2])  # leg lengths, under a hip and under a shoulder
 _DEPTH_COST = 6.0  # against the height of the joint that should be down
 _DISTANCE_COST = 0.04
 _LAID_SOLE = np.radians(30.0)  # the steepest that a laid leg's foot stands
@@ -29,6 +31,7 @@ _TUCKED_FOLD = 1.2
 _LOWEST_NECK = np.radians(-62.0)  # below level
 _STOOPS = 3
 _LOWEST_STOOP = 0.72  # of the shoulders' height
+_LOW = 0.6  # of a girdle's standing height
 _OVERSHOOT = 4.0  # times a miss: a leg at the end of its range follows its foot only in part
 # In hip heights.
 _NEAR_ENOUGH = 0.02
@@ -80,11 +83,12 @@ def reached(figure: Figure, before: Stance, key: Key, fits: bool = True) -> Stan
     return _drawn_in(figure, _settled(figure, fitted(figure, stance), key.aims), list(feet))
 
 
-def _drawn_in(figure: Figure, stance: Stance, legs: list[int]) -> Stance:
-    """A foot that was placed before the trunk settled may now be out of its leg's range."""
+def _drawn_in(figure: Figure, stance: Stance, placed: list[int]) -> Stance:
+    """A foot may be left out of its leg's range as the trunk settles, and a girdle that is down cannot drop to it."""
     solution = solve(figure.targets(stance))
     tips = solution.pose.contact_points(figure.body)
-    for leg in legs:
+    is_low = (stance.heights[0] - _levels(figure) < _LOW * figure.girdles[:, 2])[figure.ends]
+    for leg in sorted({*placed, *np.flatnonzero(is_low).tolist()}):
         if solution.misses[leg, 0] > _MISSED * figure.body.size:
             spot = mix(stance.spots[:, leg], tips[:, leg], _OVERSHOOT)
             stance = stance.with_legs(leg, spots=_grounded(figure, spot, [leg]))
@@ -95,7 +99,8 @@ def _settled(figure: Figure, stance: Stance, aims: Aims) -> Stance:
     """Fitting only lifts, so an end that is to rest may have been left in the air."""
     is_resting = np.array([aims.hips, aims.shoulders if figure.span else aims.hips]) == 0
     for _ in range(_SETTLINGS if is_resting.any() else 0):
-        gaps = -deepest(figure.depths(figure.pose(stance)), figure.hide.ends)
+        pose = figure.pose(stance)
+        gaps = -np.maximum(deepest(figure.depths(pose), figure.hide.ends), _lacking_room(figure, stance, pose))
         gaps = np.where(is_resting & np.isfinite(gaps), gaps, 0.0)
         if gaps.max() < _NEAR_ENOUGH * figure.body.size:
             break
@@ -119,9 +124,18 @@ def _at_heights(figure: Figure, stance: Stance, aims: Aims) -> Stance:
     for _ in range(_SETTLINGS if is_resting.any() else 1):
         heights = _pitched(figure, heights, aims)
         if is_resting.any():
-            depths = deepest(figure.depths(figure.pose(replace(stance, heights=heights))), figure.hide.trunk)
+            pose = figure.pose(replace(stance, heights=heights))
+            depths = np.maximum(deepest(figure.depths(pose), figure.hide.trunk), _lacking_room(figure, stance, pose))
             heights = heights + np.where(is_resting & np.isfinite(depths), depths, 0.0)
     return replace(stance, heights=_pitched(figure, heights, aims))
+
+
+def _lacking_room(figure: Figure, stance: Stance, pose: Pose) -> Array:
+    """(samples, 2): by how much a hip or a shoulder is too low for its leg to fold under it the right way up."""
+    body = figure.body
+    joints = pose.heads[:, [leg.bones[0] for leg in body.legs]]
+    least = np.outer(np.cos(stance.roll), _FOLDING_ROOM[figure.ends] * [body.leg_length(leg) for leg in body.legs])
+    return deepest(least + figure.ground.heights(joints) - joints[..., 2], figure.ends == np.arange(2)[:, None])
 
 
 def _pitched(figure: Figure, heights: Array, aims: Aims) -> Array:

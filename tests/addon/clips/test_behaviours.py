@@ -25,7 +25,7 @@ from gaitwright.addon.scene import compat, isolation, lookup, poses
 from gaitwright.core.acts.behaviour.catalogue import behaviour_names
 
 BUILT = ["dog", "cat", "horse", "bear", "elephant"]
-WILD = ["def_cow.glb", "nal_tiger.glb", "pillar_wolf.fbx"]
+WILD = ["def_cow.glb", "nal_tiger.glb", "pillar_wolf.fbx", "quaternius_Deer.glb", "mesh2motion_fox.glb", "sf_wolf.glb"]
 RESTING = {"sit", "lie", "sleep", "fall_dead"}
 BOW = "version = 1\n[[in]]\nshoulders = 0.7\nneck = -30\n"
 

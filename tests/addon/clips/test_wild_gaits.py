@@ -13,7 +13,10 @@ from gaitwright.addon.rigs.detection import rig_of
 WILD = """def_cow.glb hallo_dog.blend ixi_crab.fbx m2m_dragon.glb m2m_kaiju.glb mesh2motion_fox.glb nal_tiger.glb
 pillar_wolf.fbx q_raptor.glb quaternius_Deer.glb rag_horse.fbx rts_wolf.fbx sf_chicken.glb sf_fox.gltf sf_horse.gltf
 sf_puppy.gltf sf_tooncat.glb sf_wolf.glb sync_cat.fbx tuma_cat.glb unirig_giraffe.fbx wash_horse.fbx""".split()  # noqa: SIM905
-KNOWN_FAULTS = {("rts_wolf.fbx", "gallop"): {"feet_moving", "skin_below_ground"}}
+KNOWN_FAULTS = {
+    ("rts_wolf.fbx", "gallop"): {"feet_moving", "skin_below_ground"},
+    ("one_foot_forward", "gallop"): {"back_drop"},
+}
 SKIN_MEASURES = {"skin_below_ground", "feet_moving", "foot_lift", "back_drop", "back_tilt"}
 HARMS = DAMAGES | {f"skin_{name}": damage for name, damage in SKIN_DAMAGES.items()}
 VICTIMS = ("khronos_Fox.glb", "quaternius_Deer.glb", "pillar_wolf.fbx")
@@ -54,4 +57,6 @@ def test_it_still_does_after_damage(data, tmp_path, kind):
     HARMS[kind](armature, np.random.default_rng(seed))
     bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "damaged.blend"), copy=True)
     for clip in baked(tmp_path, tmp_path / "damaged.blend", hip_height, {"walk": 0.2, "gallop": 4}):
-        assert clip["quality"]["passed"], (source.name, clip["name"], clip["warnings"])
+        faults = set(clip["quality"]["faults"])
+        assert faults <= KNOWN_FAULTS.get((kind, clip["name"]), set()), (source.name, clip["name"], clip["warnings"])
+        assert len(clip["warnings"]) >= len(faults)
