@@ -224,7 +224,7 @@ def test_the_sidebar_list_is_baked_recalled_and_saved_as_a_job(tmp_path):
 
 
 @pytest.mark.thorough
-@pytest.mark.parametrize(("seed", "species"), enumerate(["dog", "cat", "horse", "bear", "frog"]))
+@pytest.mark.parametrize(("seed", "species"), list(enumerate(["dog", "cat", "horse", "bear", "frog"])))
 def test_random_sequences_meet_the_measures_across_every_join(seed, species):
     armature = creature(species)
     steps = random_steps(rig_of(armature).body, seed)

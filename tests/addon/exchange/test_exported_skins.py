@@ -108,7 +108,7 @@ def test_a_rigify_rig_is_one_tree_of_deforming_bones(tmp_path, rigify_rig):
         assert joints["saddle"] == "DEF-spine.006"
 
 
-@pytest.mark.parametrize("file", mostly_exhaustive(WILD, *WILD[:3]))
+@pytest.mark.parametrize("file", mostly_exhaustive(WILD, *list(WILD)[:3]))
 def test_artists_rigs_with_their_own_actions(tmp_path, data, file):
     source = json.dumps(str(data / "wild-rigs" / file))
     tables = (
