@@ -85,14 +85,28 @@ def _parts_with_a_scene() -> list[Path]:
 
 
 def _test_part_in_blender(python: Path, blender: str, environment: dict[str, str], arguments: list[str]) -> int:
-    """Debian's Blender 4.3 now and then crashes in its glTF importer, so a crash there is given a second try."""
     command = [str(python), *_PYTEST, "--blender-executable", blender, "-m", "not thorough", *arguments]
     for _ in range(2):
         done = subprocess.run(command, cwd=ROOT, env=environment, capture_output=True, text=True, errors="replace")
         print(*arguments, done.stdout, done.stderr if done.returncode else "", sep="\n", flush=True)
-        if not ("Segmentation fault" in done.stderr and "io_scene_gltf2" in done.stderr):
+        if not _importer_crashed(done.stderr):
             break
     return 0 if done.returncode == _NO_TESTS else done.returncode
+
+
+def test_in_wheel(python: Path, arguments: list[str]) -> None:
+    command = [str(python), *_PYTEST, *_IN_THE_WHEEL, *arguments]
+    done = subprocess.run(command, cwd=ROOT, stderr=subprocess.PIPE, text=True, errors="replace")
+    print(done.stderr, end="", file=sys.stderr, flush=True)
+    if done.returncode and _importer_crashed(done.stderr):
+        run(*command)
+    elif done.returncode:
+        sys.exit(done.returncode)
+
+
+def _importer_crashed(errors: str) -> bool:
+    """Blender 4.2 and 4.3 now and then crash in their glTF importer, so a crash there is given a second try."""
+    return "Segmentation fault" in errors and "io_scene_gltf2" in errors
 
 
 def test(bpy: str, everywhere: bool, arguments: list[str]) -> None:
@@ -103,12 +117,12 @@ def test(bpy: str, everywhere: bool, arguments: list[str]) -> None:
         lint(python)
         for other in sorted({"4.2", "4.5", "5.2"} - {bpy}):
             print(f"Testing on bpy {other}", flush=True)
-            run(prepared(other), *_PYTEST, *_IN_THE_WHEEL, "-m", "not thorough", *arguments)
+            test_in_wheel(prepared(other), ["-m", "not thorough", *arguments])
     if blender := os.environ.get("BLENDER"):
         print(f"Testing the installed zip in {blender}", flush=True)
         test_in_blender(python, os.path.abspath(shutil.which(blender) or blender), arguments)
     print(f"Testing on bpy {bpy}", flush=True)
-    run(python, *_PYTEST, *_IN_THE_WHEEL, *arguments)
+    test_in_wheel(python, arguments)
 
 
 def main() -> None:
