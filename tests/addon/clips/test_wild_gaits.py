@@ -3,9 +3,10 @@
 import bpy
 import numpy as np
 import pytest
-from damage import DAMAGES, strip
+from damage import DAMAGES
 from skin_damage import SKIN_DAMAGES
 from support import HIP_HEIGHTS, bake_job, mostly_thorough, source_and_height, world_points
+from victim import strip
 
 from gaitwright.addon.exchange import files
 from gaitwright.addon.rigs.detection import rig_of

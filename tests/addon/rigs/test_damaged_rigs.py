@@ -3,8 +3,9 @@
 import bpy
 import numpy as np
 import pytest
-from damage import DAMAGES, strip
+from damage import DAMAGES
 from support import creature, mostly_thorough
+from victim import strip
 
 from gaitwright.addon.exchange import files
 from gaitwright.addon.rigs.detection import detected_roles
